@@ -1,0 +1,22 @@
+cmake_minimum_required(VERSION 3.20)
+project(costep VERSION 0.1.0 LANGUAGES C)
+
+option(COSTEP_TESTS "Build the tests, and make warnings errors" OFF)
+set(COSTEP_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+find_package(PkgConfig REQUIRED)
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+find_package(Threads REQUIRED)
+
+include(cmake/Flags.cmake)
+include(cmake/Parts.cmake)
+
+# Each part uses only those before it.
+add_subdirectory(src/base)
+
+include(cmake/Library.cmake)
+
+if(COSTEP_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,39 @@
+# The short way in. CMake does the building; tools/provision installs what each goal lacks.
+BUILD ?= build
+JOBS ?= $(shell nproc)
+VENV ?= build/venv
+PYTHON = $(VENV)/bin/python
+
+.PHONY: all test sanitize lint format clean
+MAKEFLAGS += --no-print-directory
+
+all:
+	@tools/provision build
+	@test -f $(BUILD)/build.ninja || cmake -S . -B $(BUILD) -G Ninja $(CMAKE_FLAGS)
+	@cmake --build $(BUILD) -j $(JOBS)
+
+test:
+	@tools/provision build test
+	@tools/provision-python $(VENV) tests/requirements.txt
+	@cmake -S . -B $(BUILD) -G Ninja -DCOSTEP_TESTS=ON -DCOSTEP_TEST_PYTHON=$(abspath $(PYTHON)) \
+	  --log-level=WARNING $(CMAKE_FLAGS)
+	@cmake --build $(BUILD) -j $(JOBS)
+	@ctest --test-dir $(BUILD) -j $(JOBS) --output-on-failure
+	@COSTEP_BUILD=$(BUILD) $(PYTHON) -m pytest -q -n $(JOBS)
+
+sanitize:
+	@$(MAKE) test BUILD=build/sanitize CMAKE_FLAGS="-DCOSTEP_SANITIZE=address,undefined"
+
+lint:
+	@tools/provision lint
+	@tools/provision-python $(VENV) tools/requirements.txt
+	@tools/lint $(BUILD) $(VENV)
+
+format:
+	@tools/provision lint
+	@tools/provision-python $(VENV) tools/requirements.txt
+	@git ls-files -co --exclude-standard '*.c' '*.h' '*.cpp' | xargs clang-format -i
+	@$(VENV)/bin/ruff format -q
+
+clean:
+	rm -rf build

@@ -1,0 +1,31 @@
+# costep_part(NAME [USES part...] [PACKAGES pkg-config-name...])
+#
+# Makes the static library part_NAME from the C files of the current folder.
+function(costep_part name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "USES;PACKAGES")
+  file(GLOB sources CONFIGURE_DEPENDS *.c)
+  add_library(part_${name} STATIC ${sources})
+  target_include_directories(part_${name}
+    PUBLIC ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src
+    PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+  list(TRANSFORM arg_USES PREPEND part_)
+  target_link_libraries(part_${name} PUBLIC ${arg_USES})
+  foreach(package IN LISTS arg_PACKAGES)
+    pkg_check_modules(${package} REQUIRED QUIET IMPORTED_TARGET GLOBAL ${package})
+    target_link_libraries(part_${name} PRIVATE PkgConfig::${package})
+    set_property(GLOBAL APPEND PROPERTY COSTEP_PACKAGES PkgConfig::${package})
+  endforeach()
+  set_property(GLOBAL APPEND PROPERTY COSTEP_PARTS part_${name})
+endfunction()
+
+# costep_embed(TARGET SYMBOL FILE [dependency...])
+#
+# Gives TARGET `const costep_bytes SYMBOL`, which holds the content of FILE.
+function(costep_embed target symbol file)
+  set(source ${CMAKE_CURRENT_BINARY_DIR}/${symbol}.c)
+  add_custom_command(OUTPUT ${source}
+    COMMAND Python3::Interpreter ${PROJECT_SOURCE_DIR}/tools/embed.py ${symbol} ${file} ${source}
+    DEPENDS ${PROJECT_SOURCE_DIR}/tools/embed.py ${file} ${ARGN}
+    COMMENT "Embedding ${symbol}" VERBATIM)
+  target_sources(${target} PRIVATE ${source})
+endfunction()

@@ -1,0 +1,35 @@
+// Text encodings, and text made safe inside other formats.
+#ifndef COSTEP_BASE_TEXT_H
+#define COSTEP_BASE_TEXT_H
+
+#include "base/buffer.h"
+
+// The length of the valid UTF-8 character that `text` starts with, or 0 if there is none.
+size_t utf8_character_length(costep_bytes text);
+bool utf8_is_valid(costep_bytes text);
+void buffer_add_utf8(buffer *out, uint32_t code_point);
+
+typedef enum text_encoding {
+  TEXT_UTF8,  // A byte that is not valid UTF-8 is read as Windows-1252.
+  TEXT_UTF16_LITTLE,
+  TEXT_UTF16_BIG,
+} text_encoding;
+
+// Tells the encoding from a file's first bytes, and steps over its byte-order mark.
+text_encoding text_detect_encoding(costep_bytes *start);
+
+// Appends `text` as UTF-8, and returns how many bytes it took. Unless `is_last`, it leaves a
+// character that may be cut for the next call.
+size_t text_decode(buffer *out, text_encoding encoding, costep_bytes text, bool is_last);
+
+// Appends a JSON string with its quotes. A byte that is not valid UTF-8 becomes U+FFFD.
+void buffer_add_json_string(buffer *out, costep_bytes text);
+
+// Appends one CSV cell, in quotes if it needs them. Text that a spreadsheet would take for a
+// formula gets an apostrophe in front.
+void buffer_add_csv_cell(buffer *out, costep_bytes text);
+
+// Whether a CSV cell starts with an apostrophe that buffer_add_csv_cell put there.
+bool csv_cell_is_guarded(costep_bytes cell);
+
+#endif

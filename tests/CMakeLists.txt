@@ -1,0 +1,3 @@
+set(COSTEP_TEST_PYTHON ${Python3_EXECUTABLE} CACHE FILEPATH "A Python with tests/requirements.txt")
+
+add_subdirectory(unit)

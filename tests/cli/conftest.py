@@ -1,0 +1,44 @@
+"""Fixtures for the tests that drive the built command and libraries from outside."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+@pytest.fixture(scope="session")
+def build():
+    return (ROOT / os.environ.get("COSTEP_BUILD", "build")).resolve()
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    folder = (ROOT / os.environ.get("COSTEP_CORPUS", "../shared/corpus")).resolve()
+    if not folder.is_dir():
+        pytest.skip("the corpus is absent: set COSTEP_CORPUS")
+    return folder
+
+
+@pytest.fixture
+def costep(build, tmp_path, tmp_path_factory):
+    """Runs the command in tmp_path, and checks its exit status and that it tidies up."""
+    temporary = tmp_path_factory.mktemp("temporary")
+
+    def run(*arguments, status=0, text=True, env=None, **options):
+        result = subprocess.run(
+            [build / "costep", *map(str, arguments)],
+            cwd=tmp_path,
+            env={**os.environ, "TMPDIR": str(temporary), **(env or {})},
+            capture_output=True,
+            text=text,
+            timeout=120,
+            **options,
+        )
+        assert result.returncode == status, result.stderr
+        assert not list(temporary.iterdir())
+        return result
+
+    return run

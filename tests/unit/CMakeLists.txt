@@ -1,0 +1,16 @@
+# Each *_test.c is a cmocka program that may use any part. The other C files support them.
+pkg_check_modules(cmocka REQUIRED QUIET IMPORTED_TARGET cmocka)
+get_property(parts GLOBAL PROPERTY COSTEP_PARTS)
+
+file(GLOB tests CONFIGURE_DEPENDS *_test.c)
+file(GLOB support CONFIGURE_DEPENDS *.c)
+list(REMOVE_ITEM support ${tests})
+add_library(test_support STATIC ${support})
+target_link_libraries(test_support PUBLIC ${parts} PkgConfig::cmocka)
+
+foreach(source IN LISTS tests)
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE test_support)
+  add_test(NAME ${name} COMMAND ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+endforeach()
