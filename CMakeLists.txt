@@ -15,6 +15,7 @@ include(cmake/Parts.cmake)
 add_subdirectory(src/base)
 
 include(cmake/Library.cmake)
+add_subdirectory(cli)
 
 if(COSTEP_TESTS)
   enable_testing()

@@ -4,7 +4,7 @@ JOBS ?= $(shell nproc)
 VENV ?= build/venv
 PYTHON = $(VENV)/bin/python
 
-.PHONY: all test sanitize lint format clean
+.PHONY: all bench test sanitize lint format clean
 MAKEFLAGS += --no-print-directory
 
 all:
@@ -20,6 +20,13 @@ test:
 	@cmake --build $(BUILD) -j $(JOBS)
 	@ctest --test-dir $(BUILD) -j $(JOBS) --output-on-failure
 	@COSTEP_BUILD=$(BUILD) $(PYTHON) -m pytest -q -n $(JOBS)
+
+# GROUPS picks some of the benchmarks: make bench GROUPS=models
+bench: all
+	@tools/provision bench
+	@tools/provision-python $(VENV) bench/requirements.txt
+	@cmake --build $(BUILD) -j $(JOBS) --target bench_programs
+	@$(PYTHON) bench $(BUILD) $(GROUPS)
 
 sanitize:
 	@$(MAKE) test BUILD=build/sanitize CMAKE_FLAGS="-DCOSTEP_SANITIZE=address,undefined"

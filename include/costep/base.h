@@ -24,6 +24,10 @@
 // The library's version, as "major.minor.patch".
 COSTEP_API const char *costep_version(void);
 
+// The one of `names` that someone who typed `typed` most likely meant, or NULL if none is near.
+COSTEP_API const char *costep_nearest_name(const char *typed, const char *const *names,
+                                           size_t count);
+
 // Later versions may add statuses. Treat one that you do not know as a failure.
 typedef enum costep_status {
   COSTEP_OK = 0,

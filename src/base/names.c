@@ -112,3 +112,11 @@ void suggestion_append(const suggestion *guess, costep_error *err) {
     error_append(err, "; did you mean '%s'?", guess->best);
   }
 }
+
+const char *costep_nearest_name(const char *typed, const char *const *names, size_t count) {
+  suggestion guess = {.typed = typed};
+  for (size_t i = 0; i < count; i++) {
+    suggestion_consider(&guess, names[i]);
+  }
+  return guess.best;
+}

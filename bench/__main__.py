@@ -1,0 +1,27 @@
+"""Usage: python bench BUILD [GROUP]...
+
+Runs the named groups of benchmarks, or all. Each is a module here with a `run(bench)`.
+"""
+
+import importlib
+import sys
+import tempfile
+from pathlib import Path
+
+from harness import Bench
+
+GROUPS: list[str] = []
+
+
+def main() -> None:
+    build, *groups = sys.argv[1:]
+    with tempfile.TemporaryDirectory(prefix="bench-", dir=build) as scratch:
+        bench = Bench(Path(build).resolve(), Path(scratch).resolve())
+        for group in groups or GROUPS:
+            print(f"\n{group}")
+            importlib.import_module(group).run(bench)
+    print(f"\nTargets missed: {', '.join(bench.missed) or 'none'}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,7 @@
+// The whole interface of libcostep. base.h states the conventions that all of it follows.
+#ifndef COSTEP_H
+#define COSTEP_H
+
+#include <costep/base.h>
+
+#endif
