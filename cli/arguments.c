@@ -140,12 +140,12 @@ int verb_dispatch(const verb *chosen, int count, char **words) {
 
   // No list can be longer than the command line.
   size_t longest = (size_t)count + 1;
-  const char **storage = calloc((given.option_count + 1) * longest, sizeof *storage);
+  const char **storage = calloc((MOST_OPTIONS + 1) * longest, sizeof *storage);
   if (!storage) {
     return console_usage("out of memory");
   }
   given.operands.words = storage;
-  for (size_t i = 0; i < given.option_count; i++) {
+  for (size_t i = 0; i < MOST_OPTIONS; i++) {
     given.values[i].words = storage + (i + 1) * longest;
   }
   int status = parse_and_run(&given, words, words + count);
