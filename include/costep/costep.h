@@ -3,5 +3,6 @@
 #define COSTEP_H
 
 #include <costep/base.h>
+#include <costep/message.h>
 
 #endif

@@ -73,7 +73,8 @@ typedef struct costep_field {
   int64_t integer;                  // An integer, bool or enum. Cast an unsigned one to uint64_t.
   costep_bytes bytes;               // A string, bytes or a message; an enum value's name, if any.
   const costep_message_type *type;  // Of a message.
-  uint32_t wire_type;               // How the value was encoded, for costep_builder_copy.
+  uint32_t wire_type;               // The value as it is stored, for costep_builder_copy.
+  uint64_t wire_value;
   COSTEP_RESERVED(2);
 } costep_field;
 
@@ -92,7 +93,7 @@ COSTEP_API costep_status costep_decoder_new(costep_decoder **decoder, costep_err
 COSTEP_API void costep_decoder_free(costep_decoder *decoder);
 
 // Whether the path leads to a value. A field that is set to its default is there, and an absent
-// one is not.
+// one is not, except where proto3 makes the two the same.
 COSTEP_API bool costep_decoder_has(costep_decoder *decoder, costep_bytes message,
                                    const costep_path *path);
 

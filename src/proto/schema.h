@@ -42,7 +42,7 @@ typedef struct proto_enum {
   const char *name;
   proto_enum_value *values;  // As declared, so the first name of a number comes before its aliases.
   size_t value_count;
-  bool is_closed;  // To protobuf, a number without a name is then an unknown field.
+  size_t counted;  // This many values at the start are numbered 0, 1, 2 and so on.
 } proto_enum;
 
 typedef struct costep_message_type proto_type;
@@ -122,8 +122,14 @@ void proto_no_such_field(const proto_type *type, const char *name, size_t length
 void proto_no_such_enum_value(const proto_enum *enumeration, const char *name, size_t length,
                               costep_status status, costep_error *err);
 
-// "double", "sint32", ...
-const char *proto_kind_name(proto_kind kind);
+typedef struct proto_kind_facts {
+  const char *name;  // "double", "sint32", ...
+  wire_type wire;
+  costep_field_kind family;
+  bool is_narrow;  // 32 bits wide.
+} proto_kind_facts;
+
+extern const proto_kind_facts proto_kinds[PROTO_SINT64 + 1];
 
 // Whether a stored field of this wire type is a packed run of the field's values.
 static inline bool proto_is_packed_run(const proto_field *field, wire_type type) {

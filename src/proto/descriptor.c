@@ -1,0 +1,478 @@
+// Loads a FileDescriptorSet. The first pass names every type; the second gives them their fields,
+// so the files may come in any order.
+#include <stdlib.h>
+
+#include "proto/escape.h"
+#include "proto/value.h"
+
+// Field numbers and values from google/protobuf/descriptor.proto.
+enum { SET_FILE = 1, ANY_NAME = 1 };
+enum { FILE_PACKAGE = 2, FILE_MESSAGE = 4, FILE_ENUM, FILE_EXTENSION = 7, FILE_OPTIONS };
+enum { FILE_SYNTAX = 12, FILE_OPTION_FEATURES = 50 };
+enum { MESSAGE_FIELD = 2, MESSAGE_NESTED, MESSAGE_ENUM, MESSAGE_EXTENSION = 6, MESSAGE_OPTIONS };
+enum { MESSAGE_OPTION_MAP_ENTRY = 7, ENUM_VALUE = 2, VALUE_NUMBER = 2 };
+enum { FIELD_EXTENDEE = 2, FIELD_NUMBER, FIELD_LABEL, FIELD_TYPE, FIELD_TYPE_NAME, FIELD_DEFAULT };
+enum { FIELD_OPTIONS = 8, FIELD_ONEOF, FIELD_JSON_NAME, LABEL_REPEATED = 3 };
+enum { FIELD_OPTION_PACKED = 2, FIELD_OPTION_FEATURES = 21 };
+enum { FEATURE_PRESENCE = 1, FEATURE_REPEATED_ENCODING = 3, FEATURE_MESSAGE_ENCODING = 5 };
+enum { PRESENCE_IMPLICIT = 2, REPEATED_PACKED = 1, MESSAGE_DELIMITED = 2 };
+
+enum { RECORD_SIZE = FILE_SYNTAX + 1, LARGEST_TABLE = 128, LONGEST_NAME = 1024 };
+
+// What a file's syntax or edition decides for its fields.
+typedef struct features {
+  bool is_implicit;
+  bool is_packed;
+  bool is_delimited;
+} features;
+
+// A file or a message: something that holds declarations.
+typedef struct scope {
+  const char *name;  // A file's is its package.
+  size_t package_length;
+  costep_bytes descriptor;
+  proto_type *type;  // NULL for a file.
+  features defaults;
+} scope;
+
+typedef struct loader {
+  costep_schema *schema;
+  arena temporary;
+  scope *scopes;
+  size_t scope_count;
+  proto_enum **enums;
+  size_t enum_count;
+  name_index enum_names;
+  buffer text;
+  costep_error *err;
+} loader;
+
+// The last of each low-numbered field of a descriptor. An absent one is zeroed.
+typedef struct record {
+  wire_field at[RECORD_SIZE];
+} record;
+
+static costep_status read_record(loader *load, costep_bytes descriptor, record *fields) {
+  *fields = (record){0};
+  wire_reader reader = wire_open(descriptor);
+  for (wire_field field; wire_next(&reader, &field);) {
+    if (field.number < RECORD_SIZE) {
+      fields->at[field.number] = field;
+    }
+  }
+  return wire_is_done(&reader) ? COSTEP_OK : wire_fail(&reader, load->err);
+}
+
+static size_t count_fields(costep_bytes descriptor, uint32_t number) {
+  size_t count = 0;
+  wire_reader reader = wire_open(descriptor);
+  for (wire_field field; wire_next(&reader, &field);) {
+    count += field.number == number;
+  }
+  return count;
+}
+
+// Names are printed unquoted in text and JSON, so they may hold nothing but these characters.
+static bool is_name(costep_bytes name) {
+  for (size_t i = 0; i < name.size; i++) {
+    if (!proto_is_name_character(name.data[i]) && name.data[i] != '.') {
+      return false;
+    }
+  }
+  return name.size > 0;
+}
+
+// Makes "prefix.name", or only the name if the prefix is empty.
+static costep_status make_name(loader *load, const char *prefix, costep_bytes name,
+                               const char **made) {
+  size_t start = *prefix ? strlen(prefix) + 1 : 0;
+  if (!name.data || !is_name(name) || start + name.size > LONGEST_NAME) {
+    return costep_fail(load->err, COSTEP_MALFORMED,
+                       "a name is missing, is not an identifier or is longer than %d bytes",
+                       LONGEST_NAME);
+  }
+  char *text = arena_alloc(&load->schema->memory, start + name.size + PROTO_NAME_PIECE, 1);
+  if (!text) {
+    return costep_fail_memory(load->err);
+  }
+  *stpcpy(text, prefix) = '.';
+  memcpy(text + start, name.data, name.size);
+  *made = text;
+  return COSTEP_OK;
+}
+
+static features with_options(features inherited, costep_bytes options, uint32_t number) {
+  wire_field set;
+  wire_field feature;
+  if (wire_find(options, number, WIRE_LENGTH, &set)) {
+    if (wire_find(set.bytes, FEATURE_PRESENCE, WIRE_VARINT, &feature)) {
+      inherited.is_implicit = feature.value == PRESENCE_IMPLICIT;
+    }
+    if (wire_find(set.bytes, FEATURE_REPEATED_ENCODING, WIRE_VARINT, &feature)) {
+      inherited.is_packed = feature.value == REPEATED_PACKED;
+    }
+    if (wire_find(set.bytes, FEATURE_MESSAGE_ENCODING, WIRE_VARINT, &feature)) {
+      inherited.is_delimited = feature.value == MESSAGE_DELIMITED;
+    }
+  }
+  return inherited;
+}
+
+// ---- First pass
+
+static costep_status add_enum_value(loader *load, proto_enum *owner, costep_bytes descriptor) {
+  wire_field name;
+  wire_field number;
+  wire_find(descriptor, ANY_NAME, WIRE_LENGTH, &name);
+  wire_find(descriptor, VALUE_NUMBER, WIRE_VARINT, &number);
+  proto_enum_value *value = &owner->values[owner->value_count];
+  value->name_length = (uint32_t)name.bytes.size;
+  value->number = (int32_t)number.value;
+  owner->counted += owner->counted == owner->value_count && number.value == owner->counted;
+  owner->value_count++;
+  return make_name(load, "", name.bytes, &value->name);
+}
+
+static costep_status declare_enum(loader *load, const scope *outer, costep_bytes descriptor) {
+  arena *memory = &load->schema->memory;
+  record fields;
+  TRY(read_record(load, descriptor, &fields));
+  proto_enum *made = ARENA_NEW(memory, proto_enum, 1);
+  proto_enum **slot = ARENA_PUSH(&load->temporary, load->enums, load->enum_count);
+  if (!made || !slot) {
+    return costep_fail_memory(load->err);
+  }
+  *slot = made;
+  TRY(make_name(load, outer->name, fields.at[ANY_NAME].bytes, &made->name));
+  made->values = ARENA_NEW(memory, proto_enum_value, count_fields(descriptor, ENUM_VALUE));
+  if (!made->values ||
+      !name_index_put(&load->enum_names, &load->temporary, made->name, load->enum_count - 1)) {
+    return costep_fail_memory(load->err);
+  }
+  wire_reader reader = wire_open(descriptor);
+  for (wire_field field; wire_next(&reader, &field);) {
+    if (field.number == ENUM_VALUE) {
+      TRY(add_enum_value(load, made, field.bytes));
+    }
+  }
+  return COSTEP_OK;
+}
+
+static costep_status declare_scope(loader *load, const scope *declared, int depth);
+
+static costep_status declare_message(loader *load, const scope *outer, costep_bytes descriptor,
+                                     int depth) {
+  costep_schema *schema = load->schema;
+  record fields;
+  TRY(read_record(load, descriptor, &fields));
+  scope inner = *outer;
+  inner.descriptor = descriptor;
+  TRY(make_name(load, outer->name, fields.at[ANY_NAME].bytes, &inner.name));
+  if (proto_find_type(schema, inner.name)) {
+    return COSTEP_OK;  // One file under two names, such as with and without its folder.
+  }
+  inner.type = ARENA_NEW(&schema->memory, proto_type, 1);
+  proto_type **slot = ARENA_PUSH(&schema->memory, schema->types, schema->type_count);
+  if (!inner.type || !slot ||
+      !name_index_put(&schema->type_names, &schema->memory, inner.name, schema->type_count - 1)) {
+    return costep_fail_memory(load->err);
+  }
+  wire_field map_entry;
+  wire_find(fields.at[MESSAGE_OPTIONS].bytes, MESSAGE_OPTION_MAP_ENTRY, WIRE_VARINT, &map_entry);
+  *slot = inner.type;
+  *inner.type = (proto_type){.name = inner.name,
+                             .in_file = inner.name + inner.package_length,
+                             .is_map_entry = map_entry.value != 0,
+                             .index = schema->type_count - 1,
+                             .file = schema->file_count - 1,
+                             .schema = schema};
+  return declare_scope(load, &inner, depth + 1);
+}
+
+static costep_status declare_scope(loader *load, const scope *declared, int depth) {
+  if (depth > WIRE_MOST_DEPTH) {
+    return costep_fail(load->err, COSTEP_LIMIT, "types nest more than %d deep", WIRE_MOST_DEPTH);
+  }
+  scope *slot = ARENA_PUSH(&load->temporary, load->scopes, load->scope_count);
+  if (!slot) {
+    return costep_fail_memory(load->err);
+  }
+  *slot = *declared;
+  wire_reader reader = wire_open(declared->descriptor);
+  for (wire_field field; wire_next(&reader, &field);) {
+    if (field.number == (declared->type ? MESSAGE_NESTED : FILE_MESSAGE)) {
+      TRY(declare_message(load, declared, field.bytes, depth));
+    } else if (field.number == (declared->type ? MESSAGE_ENUM : FILE_ENUM)) {
+      TRY(declare_enum(load, declared, field.bytes));
+    }
+  }
+  return COSTEP_OK;
+}
+
+static costep_status declare_file(loader *load, costep_bytes descriptor) {
+  costep_schema *schema = load->schema;
+  record fields;
+  TRY(read_record(load, descriptor, &fields));
+  costep_bytes name = fields.at[ANY_NAME].bytes;
+  proto_file *file = ARENA_PUSH(&schema->memory, schema->files, schema->file_count);
+  if (file) {
+    *file = (proto_file){arena_copy(&schema->memory, name.data, name.size), descriptor};
+  }
+  if (!file || !file->name ||
+      !name_index_put(&schema->file_names, &schema->memory, file->name, schema->file_count - 1)) {
+    return costep_fail_memory(load->err);
+  }
+  bool is_proto3 = bytes_equal(fields.at[FILE_SYNTAX].bytes, bytes_of_string("proto3"));
+  bool is_edition = bytes_equal(fields.at[FILE_SYNTAX].bytes, bytes_of_string("editions"));
+  features defaults = {.is_implicit = is_proto3, .is_packed = is_proto3 || is_edition};
+  defaults = with_options(defaults, fields.at[FILE_OPTIONS].bytes, FILE_OPTION_FEATURES);
+  scope declared = {.name = "", .descriptor = descriptor, .defaults = defaults};
+  costep_bytes package = fields.at[FILE_PACKAGE].bytes;
+  if (package.size > 0) {
+    TRY(make_name(load, "", package, &declared.name));
+    declared.package_length = package.size + 1;
+  }
+  return declare_scope(load, &declared, 0);
+}
+
+// ---- Second pass
+
+// protoc writes names in full, after a dot. Other tools leave them relative to a scope around them.
+static size_t resolve(const name_index *names, const scope *within, costep_bytes name) {
+  if (!name.data || !is_name(name) || name.size > LONGEST_NAME + 1) {
+    return NAME_NOT_FOUND;
+  }
+  if (name.data[0] == '.') {
+    return name_index_get_sized(names, (const char *)name.data + 1, name.size - 1);
+  }
+  char full[2 * LONGEST_NAME + 2];
+  char *end = stpcpy(full, within->name);
+  for (; end && end > full; end = memrchr(full, '.', (size_t)(end - full))) {
+    *end = '.';
+    memcpy(end + 1, name.data, name.size);
+    size_t found = name_index_get_sized(names, full, (size_t)(end + 1 - full) + name.size);
+    if (found != NAME_NOT_FOUND) {
+      return found;
+    }
+  }
+  return name_index_get_sized(names, (const char *)name.data, name.size);
+}
+
+static costep_status set_kind(loader *load, const scope *within, const record *fields,
+                              bool is_delimited, proto_field *field) {
+  uint64_t kind = fields->at[FIELD_TYPE].value;
+  if (kind == 0 || kind == PROTO_GROUP || kind == PROTO_MESSAGE || kind == PROTO_ENUM) {
+    costep_bytes name = fields->at[FIELD_TYPE_NAME].bytes;
+    size_t message = resolve(&load->schema->type_names, within, name);
+    size_t enumeration = resolve(&load->enum_names, within, name);
+    if (message != NAME_NOT_FOUND && (kind != PROTO_ENUM || enumeration == NAME_NOT_FOUND)) {
+      field->message = load->schema->types[message];
+      bool is_group = kind == PROTO_GROUP || (is_delimited && !field->message->is_map_entry);
+      kind = is_group ? PROTO_GROUP : PROTO_MESSAGE;
+    } else if (enumeration != NAME_NOT_FOUND) {
+      field->enumeration = load->enums[enumeration];
+      kind = PROTO_ENUM;
+    } else {
+      return costep_fail(load->err, COSTEP_MALFORMED,
+                         "its type '%.*s' is missing; was the set made with --include_imports?",
+                         is_name(name) ? (int)name.size : 0, name.size ? (char *)name.data : "");
+    }
+  }
+  if (kind > PROTO_SINT64) {
+    return costep_fail(load->err, COSTEP_MALFORMED, "it has no valid type");
+  }
+  field->kind = (proto_kind)kind;
+  field->wire = proto_kinds[kind].wire;
+  field->family = proto_kinds[kind].family;
+  return COSTEP_OK;
+}
+
+static costep_status set_default(loader *load, costep_bytes text, proto_field *field) {
+  if (field->enumeration && field->enumeration->value_count > 0) {
+    field->default_value = (uint64_t)(int64_t)field->enumeration->values[0].number;
+  }
+  if (text.size == 0) {
+    return COSTEP_OK;
+  }
+  bool is_valid = true;
+  if (field->kind == PROTO_STRING) {
+    field->default_bytes = text;
+  } else if (field->kind == PROTO_BYTES) {
+    buffer_clear(&load->text);
+    is_valid = proto_unescape(&load->text, text);
+    uint8_t *copy = arena_copy(&load->schema->memory, load->text.data, load->text.size);
+    if (!copy || load->text.failed) {
+      return costep_fail_memory(load->err);
+    }
+    field->default_bytes = (costep_bytes){copy, load->text.size};
+  } else {
+    is_valid = proto_parse_scalar(field, (const char *)text.data, text.size, &field->default_value);
+  }
+  return is_valid ? COSTEP_OK : costep_fail(load->err, COSTEP_MALFORMED, "its default is invalid");
+}
+
+static costep_status describe_field(loader *load, const scope *within, const record *fields,
+                                    proto_field *field) {
+  uint64_t number = fields->at[FIELD_NUMBER].value;
+  if (number == 0 || number > WIRE_MOST_NUMBER) {
+    return costep_fail(load->err, COSTEP_MALFORMED, "it has no valid number");
+  }
+  costep_bytes options = fields->at[FIELD_OPTIONS].bytes;
+  features own = with_options(within->defaults, options, FIELD_OPTION_FEATURES);
+  wire_field packed;
+  if (wire_find(options, FIELD_OPTION_PACKED, WIRE_VARINT, &packed)) {
+    own.is_packed = packed.value != 0;
+  }
+  bool is_in_map = within->type && within->type->is_map_entry;
+  TRY(set_kind(load, within, fields, own.is_delimited && !is_in_map, field));
+  field->number = (uint32_t)number;
+  field->is_repeated = fields->at[FIELD_LABEL].value == LABEL_REPEATED;
+  field->is_packed = own.is_packed && proto_is_packed_run(field, WIRE_LENGTH);
+  field->oneof = fields->at[FIELD_ONEOF].number ? (uint32_t)fields->at[FIELD_ONEOF].value + 1 : 0;
+  field->has_presence = !own.is_implicit || field->message || field->oneof || field->is_repeated ||
+                        is_in_map || fields->at[FIELD_EXTENDEE].number;
+  costep_bytes json_name = fields->at[FIELD_JSON_NAME].bytes;
+  if (json_name.size > 0 && field->name[0] != '[') {
+    field->json_name = arena_copy(&load->schema->memory, json_name.data, json_name.size);
+    if (!field->json_name) {
+      return costep_fail_memory(load->err);
+    }
+  }
+  return set_default(load, fields->at[FIELD_DEFAULT].bytes, field);
+}
+
+static costep_status name_extension(loader *load, const scope *within, proto_field *field) {
+  field->name = arena_printf(&load->schema->memory, "[%s%s%s]%c%*s", within->name,
+                             *within->name ? "." : "", field->name, 0, PROTO_NAME_PIECE, "");
+  return field->name ? COSTEP_OK : costep_fail_memory(load->err);
+}
+
+// Fields gather in temporary memory until finish_type.
+static costep_status add_field(loader *load, const scope *within, costep_bytes descriptor,
+                               bool is_extension) {
+  record fields;
+  TRY(read_record(load, descriptor, &fields));
+  proto_type *owner = within->type;
+  if (is_extension) {
+    size_t index = resolve(&load->schema->type_names, within, fields.at[FIELD_EXTENDEE].bytes);
+    owner = index == NAME_NOT_FOUND ? NULL : load->schema->types[index];
+  }
+  if (!owner) {
+    return COSTEP_OK;  // Many sets leave out descriptor.proto, which only options extend.
+  }
+  proto_field *field = ARENA_PUSH(&load->temporary, owner->fields, owner->field_count);
+  if (!field) {
+    return costep_fail_memory(load->err);
+  }
+  TRY(make_name(load, "", fields.at[ANY_NAME].bytes, &field->name));
+  if (is_extension) {
+    TRY(name_extension(load, within, field));
+  }
+  field->name_length = (uint32_t)strlen(field->name);
+  costep_status status = describe_field(load, within, &fields, field);
+  return costep_fail_within(load->err, status, "field %s.%s", owner->name, field->name);
+}
+
+static costep_status add_fields(loader *load, const scope *within) {
+  wire_reader reader = wire_open(within->descriptor);
+  for (wire_field field; wire_next(&reader, &field);) {
+    bool is_extension = field.number == (within->type ? MESSAGE_EXTENSION : FILE_EXTENSION);
+    if (is_extension || (within->type && field.number == MESSAGE_FIELD)) {
+      TRY(add_field(load, within, field.bytes, is_extension));
+    }
+  }
+  return COSTEP_OK;
+}
+
+static int compare_numbers(const void *a, const void *b) {
+  return (int)((const proto_field *)a)->number - (int)((const proto_field *)b)->number;
+}
+
+static bool has_key_and_value(const proto_type *type) {
+  const proto_field *fields = type->fields;
+  return type->field_count == 2 && fields[1].number == 2 && !fields[0].is_repeated &&
+         !fields[1].is_repeated && !fields[0].message && fields[0].family != COSTEP_FIELD_REAL;
+}
+
+static costep_status finish_type(loader *load, proto_type *type) {
+  arena *memory = &load->schema->memory;
+  proto_field *fields = arena_copy(memory, type->fields, type->field_count * sizeof *fields);
+  if (!fields) {
+    return costep_fail_memory(load->err);
+  }
+  qsort(fields, type->field_count, sizeof *fields, compare_numbers);
+  size_t kept = 0;
+  for (size_t i = 0; i < type->field_count; i++) {
+    if (kept == 0 || fields[i].number != fields[kept - 1].number) {
+      fields[kept++] = fields[i];
+      type->table_size = fields[i].number < LARGEST_TABLE ? fields[i].number + 1 : type->table_size;
+    } else if (strcmp(fields[i].name, fields[kept - 1].name) != 0) {
+      return costep_fail(load->err, COSTEP_MALFORMED, "%s has two fields with the number %u",
+                         type->name, fields[i].number);
+    }
+  }
+  type->fields = fields;
+  type->field_count = kept;
+  type->is_map_entry = type->is_map_entry && has_key_and_value(type);
+  type->by_number = ARENA_NEW(memory, const proto_field *, type->table_size);
+  if (!type->by_number) {
+    return costep_fail_memory(load->err);
+  }
+  for (size_t i = 0; i < kept && fields[i].number < type->table_size; i++) {
+    type->by_number[fields[i].number] = &fields[i];
+  }
+  return COSTEP_OK;
+}
+
+static costep_status load_set(loader *load, costep_bytes descriptor_set) {
+  wire_reader reader = wire_open(descriptor_set);
+  for (wire_field field; wire_next(&reader, &field);) {
+    if (field.number == SET_FILE) {
+      TRY(declare_file(load, field.bytes));
+    }
+  }
+  if (!wire_is_done(&reader)) {
+    return wire_fail(&reader, load->err);
+  }
+  for (size_t i = 0; i < load->scope_count; i++) {
+    TRY(add_fields(load, &load->scopes[i]));
+  }
+  for (size_t i = 0; i < load->schema->type_count; i++) {
+    TRY(finish_type(load, load->schema->types[i]));
+  }
+  return COSTEP_OK;
+}
+
+static costep_status new_schema(costep_bytes descriptor_set, bool copies, costep_schema **schema,
+                                costep_error *err) {
+  *schema = NULL;
+  loader load = {.schema = calloc(1, sizeof *load.schema), .err = err};
+  if (load.schema && copies) {
+    descriptor_set.data =
+        arena_copy(&load.schema->memory, descriptor_set.data, descriptor_set.size);
+  }
+  costep_status status = COSTEP_OK;
+  if (!load.schema || (copies && !descriptor_set.data)) {
+    status = costep_fail_memory(err);
+  } else {
+    status = load_set(&load, descriptor_set);
+  }
+  arena_free(&load.temporary);
+  buffer_free(&load.text);
+  if (status != COSTEP_OK) {
+    costep_schema_free(load.schema);
+    return costep_fail_within(err, status, "protobuf descriptor set");
+  }
+  *schema = load.schema;
+  return COSTEP_OK;
+}
+
+costep_status proto_schema_load(costep_bytes descriptor_set, costep_schema **schema,
+                                costep_error *err) {
+  return new_schema(descriptor_set, false, schema, err);
+}
+
+costep_status costep_schema_new(costep_bytes descriptor_set, costep_schema **schema,
+                                costep_error *err) {
+  return new_schema(descriptor_set, true, schema, err);
+}

@@ -1,0 +1,25 @@
+// Strings and names as protobuf's text format spells them.
+#ifndef COSTEP_PROTO_ESCAPE_H
+#define COSTEP_PROTO_ESCAPE_H
+
+#include "base/buffer.h"
+
+static inline bool proto_is_name_character(uint8_t character) {
+  return (unsigned)((character | 0x20) - 'a') < 26 || (unsigned)(character - '0') < 10 ||
+         character == '_';
+}
+
+// The value of a digit in any base up to 36, or 36 if the character is none.
+static inline unsigned proto_digit_value(uint8_t character) {
+  unsigned digit = (unsigned)(character - '0');
+  unsigned letter = (unsigned)((character | 0x20) - 'a');
+  return digit < 10 ? digit : letter < 26 ? letter + 10 : 36;
+}
+
+// Appends the bytes in double quotes. Valid UTF-8 stays as it is if `is_text`.
+void proto_add_quoted(buffer *out, costep_bytes bytes, bool is_text);
+
+// Appends what stood between quotes, with its escapes replaced. False if one is invalid.
+bool proto_unescape(buffer *out, costep_bytes text);
+
+#endif

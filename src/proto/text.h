@@ -1,0 +1,26 @@
+// Protobuf's text format, out and in. A message reads back to the bytes it came from, provided that
+// those were in the order and form that protobuf's own libraries write.
+//
+// Unknown fields are spelled by number: `7: 300` is a varint, `7: 0x` and 8 or 16 digits is a fixed
+// value, `7: "..."` or `7 { ... }` is length-delimited and `7 < ... >` is a group.
+#ifndef COSTEP_PROTO_TEXT_H
+#define COSTEP_PROTO_TEXT_H
+
+#include "proto/schema.h"
+
+typedef enum proto_layout {
+  PROTO_ONE_LINE,    // With no line break, not even at the end.
+  PROTO_MULTI_LINE,  // Indented, and each line ended.
+} proto_layout;
+
+// Appends the text. On failure, which names the field, `out` is as it was.
+costep_status proto_add_text(buffer *out, const proto_type *type, costep_bytes message,
+                             proto_layout layout, costep_error *err);
+
+// Appends the encoding of the one message that all of `text` spells. A failure starts with
+// "line L, column C", where the text's first line has the number `first_line`. A single field that
+// is given twice is an error, as in protobuf.
+costep_status proto_parse_text(buffer *out, const proto_type *type, costep_bytes text,
+                               size_t first_line, costep_error *err);
+
+#endif
