@@ -168,3 +168,19 @@ void buffer_add_csv_cell(buffer *out, costep_bytes text) {
   }
   buffer_add(out, "\"", quoted);
 }
+
+void buffer_add_base64(buffer *out, costep_bytes bytes) {
+  static const char alphabet[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  for (size_t at = 0; at < bytes.size; at += 3) {
+    size_t count = bytes.size - at < 3 ? bytes.size - at : 3;
+    uint32_t bits = 0;
+    char group[4] = {'=', '=', '=', '='};
+    for (size_t i = 0; i < count; i++) {
+      bits |= (uint32_t)bytes.data[at + i] << (16 - 8 * i);
+    }
+    for (size_t i = 0; i <= count; i++) {
+      group[i] = alphabet[bits >> (18 - 6 * i) & 63];
+    }
+    buffer_add(out, group, sizeof group);
+  }
+}

@@ -25,6 +25,9 @@ size_t text_decode(buffer *out, text_encoding encoding, costep_bytes text, bool 
 // Appends a JSON string with its quotes. A byte that is not valid UTF-8 becomes U+FFFD.
 void buffer_add_json_string(buffer *out, costep_bytes text);
 
+// Appends the standard alphabet's encoding, with padding.
+void buffer_add_base64(buffer *out, costep_bytes bytes);
+
 // Appends one CSV cell, in quotes if it needs them. Text that a spreadsheet would take for a
 // formula gets an apostrophe in front.
 void buffer_add_csv_cell(buffer *out, costep_bytes text);

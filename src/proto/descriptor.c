@@ -17,7 +17,7 @@ enum { FIELD_OPTION_PACKED = 2, FIELD_OPTION_FEATURES = 21 };
 enum { FEATURE_PRESENCE = 1, FEATURE_REPEATED_ENCODING = 3, FEATURE_MESSAGE_ENCODING = 5 };
 enum { PRESENCE_IMPLICIT = 2, REPEATED_PACKED = 1, MESSAGE_DELIMITED = 2 };
 
-enum { RECORD_SIZE = FILE_SYNTAX + 1, LARGEST_TABLE = 128, LONGEST_NAME = 1024 };
+enum { RECORD_SIZE = FILE_SYNTAX + 1, LARGEST_TABLE = 128 };
 
 // What a file's syntax or edition decides for its fields.
 typedef struct features {
@@ -74,22 +74,21 @@ static size_t count_fields(costep_bytes descriptor, uint32_t number) {
 
 // Names are printed unquoted in text and JSON, so they may hold nothing but these characters.
 static bool is_name(costep_bytes name) {
+  uint8_t faults = name.size == 0;
   for (size_t i = 0; i < name.size; i++) {
-    if (!proto_is_name_character(name.data[i]) && name.data[i] != '.') {
-      return false;
-    }
+    faults |= proto_characters[name.data[i]] < PROTO_DOT;
   }
-  return name.size > 0;
+  return !faults;
 }
 
 // Makes "prefix.name", or only the name if the prefix is empty.
 static costep_status make_name(loader *load, const char *prefix, costep_bytes name,
                                const char **made) {
   size_t start = *prefix ? strlen(prefix) + 1 : 0;
-  if (!name.data || !is_name(name) || start + name.size > LONGEST_NAME) {
+  if (!name.data || !is_name(name) || start + name.size > PROTO_LONGEST_NAME) {
     return costep_fail(load->err, COSTEP_MALFORMED,
                        "a name is missing, is not an identifier or is longer than %d bytes",
-                       LONGEST_NAME);
+                       PROTO_LONGEST_NAME);
   }
   char *text = arena_alloc(&load->schema->memory, start + name.size + PROTO_NAME_PIECE, 1);
   if (!text) {
@@ -121,16 +120,19 @@ static features with_options(features inherited, costep_bytes options, uint32_t 
 // ---- First pass
 
 static costep_status add_enum_value(loader *load, proto_enum *owner, costep_bytes descriptor) {
-  wire_field name;
-  wire_field number;
-  wire_find(descriptor, ANY_NAME, WIRE_LENGTH, &name);
-  wire_find(descriptor, VALUE_NUMBER, WIRE_VARINT, &number);
+  costep_bytes name = {NULL, 0};
+  uint64_t number = 0;
+  wire_reader reader = wire_open(descriptor);
+  for (wire_field field; wire_next(&reader, &field);) {
+    name = field.number == ANY_NAME ? field.bytes : name;
+    number = field.number == VALUE_NUMBER ? field.value : number;
+  }
   proto_enum_value *value = &owner->values[owner->value_count];
-  value->name_length = (uint32_t)name.bytes.size;
-  value->number = (int32_t)number.value;
-  owner->counted += owner->counted == owner->value_count && number.value == owner->counted;
+  value->name_length = (uint32_t)name.size;
+  value->number = (int32_t)number;
+  owner->counted += owner->counted == owner->value_count && number == owner->counted;
   owner->value_count++;
-  return make_name(load, "", name.bytes, &value->name);
+  return make_name(load, "", name, &value->name);
 }
 
 static costep_status declare_enum(loader *load, const scope *outer, costep_bytes descriptor) {
@@ -239,13 +241,13 @@ static costep_status declare_file(loader *load, costep_bytes descriptor) {
 
 // protoc writes names in full, after a dot. Other tools leave them relative to a scope around them.
 static size_t resolve(const name_index *names, const scope *within, costep_bytes name) {
-  if (!name.data || !is_name(name) || name.size > LONGEST_NAME + 1) {
+  if (!name.data || name.size == 0 || name.size > PROTO_LONGEST_NAME + 1) {
     return NAME_NOT_FOUND;
   }
   if (name.data[0] == '.') {
     return name_index_get_sized(names, (const char *)name.data + 1, name.size - 1);
   }
-  char full[2 * LONGEST_NAME + 2];
+  char full[2 * PROTO_LONGEST_NAME + 2];
   char *end = stpcpy(full, within->name);
   for (; end && end > full; end = memrchr(full, '.', (size_t)(end - full))) {
     *end = '.';
@@ -263,9 +265,11 @@ static costep_status set_kind(loader *load, const scope *within, const record *f
   uint64_t kind = fields->at[FIELD_TYPE].value;
   if (kind == 0 || kind == PROTO_GROUP || kind == PROTO_MESSAGE || kind == PROTO_ENUM) {
     costep_bytes name = fields->at[FIELD_TYPE_NAME].bytes;
-    size_t message = resolve(&load->schema->type_names, within, name);
-    size_t enumeration = resolve(&load->enum_names, within, name);
-    if (message != NAME_NOT_FOUND && (kind != PROTO_ENUM || enumeration == NAME_NOT_FOUND)) {
+    size_t message =
+        kind == PROTO_ENUM ? NAME_NOT_FOUND : resolve(&load->schema->type_names, within, name);
+    size_t enumeration =
+        message == NAME_NOT_FOUND ? resolve(&load->enum_names, within, name) : NAME_NOT_FOUND;
+    if (message != NAME_NOT_FOUND) {
       field->message = load->schema->types[message];
       bool is_group = kind == PROTO_GROUP || (is_delimited && !field->message->is_map_entry);
       kind = is_group ? PROTO_GROUP : PROTO_MESSAGE;
@@ -418,8 +422,12 @@ static costep_status finish_type(loader *load, proto_type *type) {
   if (!type->by_number) {
     return costep_fail_memory(load->err);
   }
-  for (size_t i = 0; i < kept && fields[i].number < type->table_size; i++) {
-    type->by_number[fields[i].number] = &fields[i];
+  for (size_t i = 0; i < kept; i++) {
+    uint64_t bit = (uint64_t)1 << (fields[i].oneof ? 63 - fields[i].oneof % 64 : i % 64);
+    fields[i].once_bit = fields[i].is_repeated ? 0 : bit;
+    if (fields[i].number < type->table_size) {
+      type->by_number[fields[i].number] = &fields[i];
+    }
   }
   return COSTEP_OK;
 }

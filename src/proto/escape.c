@@ -2,6 +2,12 @@
 
 #include "base/text.h"
 
+__extension__ const uint8_t proto_characters[256] = {
+    ['\t' ... '\r'] = PROTO_SPACE, [' '] = PROTO_SPACE,  ['.'] = PROTO_DOT,
+    ['0' ... '9'] = PROTO_DIGIT,   ['_'] = PROTO_LETTER, ['A' ... 'Z'] = PROTO_LETTER,
+    ['a' ... 'z'] = PROTO_LETTER,
+};
+
 // Each escape letter, and in the same place what it stands for. Only the first six are written.
 static const char letters[] = "nrt\"'\\abfv?";
 static const char meanings[] = "\n\r\t\"'\\\a\b\f\v?";

@@ -4,10 +4,9 @@
 
 #include "base/buffer.h"
 
-static inline bool proto_is_name_character(uint8_t character) {
-  return (unsigned)((character | 0x20) - 'a') < 26 || (unsigned)(character - '0') < 10 ||
-         character == '_';
-}
+// What each byte is, in an order in which a kind of token takes everything from some class up.
+enum { PROTO_OTHER, PROTO_SPACE, PROTO_DOT, PROTO_DIGIT, PROTO_LETTER };
+extern const uint8_t proto_characters[256];
 
 // The value of a digit in any base up to 36, or 36 if the character is none.
 static inline unsigned proto_digit_value(uint8_t character) {

@@ -30,7 +30,7 @@ typedef enum proto_kind {
 } proto_kind;
 
 // A name may be read in pieces of this size: that many bytes after its end are readable.
-enum { PROTO_NAME_PIECE = 32 };
+enum { PROTO_NAME_PIECE = 32, PROTO_LONGEST_NAME = 1024 };
 
 typedef struct proto_enum_value {
   const char *name;
@@ -58,6 +58,8 @@ typedef struct proto_field {
   bool is_repeated;
   bool is_packed;     // How to write it. Both forms are read.
   bool has_presence;  // Otherwise zero and absent are the same.
+  // To notice quickly that a single field or a oneof may be set twice. Fields can share a bit.
+  uint64_t once_bit;
   const proto_type *message;
   const proto_enum *enumeration;
   const char *json_name;       // NULL unless the descriptor gives one.

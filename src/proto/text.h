@@ -1,5 +1,5 @@
 // Protobuf's text format, out and in. A message reads back to the bytes it came from, provided that
-// those were in the order and form that protobuf's own libraries write.
+// each value is stored once and in the form that protobuf's own libraries write.
 //
 // Unknown fields are spelled by number: `7: 300` is a varint, `7: 0x` and 8 or 16 digits is a fixed
 // value, `7: "..."` or `7 { ... }` is length-delimited and `7 < ... >` is a group.
