@@ -1,4 +1,4 @@
-costep_part(base)
+costep_part(base PACKAGES liblzma)
 target_compile_definitions(part_base PRIVATE COSTEP_VERSION="${PROJECT_VERSION}")
 target_link_libraries(part_base PUBLIC Threads::Threads m)
 

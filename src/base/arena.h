@@ -27,6 +27,11 @@ PRINTF_LIKE(2) char *arena_printf(arena *memory, const char *format, ...);
   (arena_make_room(memory, &(items), count, sizeof *(items)) ? &(items)[(count)++] : NULL)
 bool arena_make_room(arena *memory, void *items_address, size_t count, size_t size);
 
+// The same with a value for the item. Yields false when memory runs out.
+#define ARENA_APPEND(memory, items, count, ...)                                                    \
+  (arena_make_room(memory, &(items), count, sizeof *(items)) &&                                    \
+   ((items)[(count)++] = (__VA_ARGS__), true))
+
 void arena_free(arena *memory);
 
 #endif

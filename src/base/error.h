@@ -16,7 +16,7 @@
   } while (0)
 
 // Each of these fills `err` and yields the status. They are macros so that analysers see that.
-#define costep_fail(err, status, ...) (error_set(err, status, __VA_ARGS__), status)
+#define costep_fail(err, status, ...) (error_set(err, status, __VA_ARGS__), (costep_status)(status))
 #define costep_fail_errno(err, ...) (error_set_errno(err, __VA_ARGS__), COSTEP_IO)
 #define costep_fail_memory(err) costep_fail(err, COSTEP_NO_MEMORY, "out of memory")
 
@@ -36,5 +36,13 @@ PRINTF_LIKE(2) void error_append(costep_error *err, const char *format, ...);
 static inline bool is_failure(costep_status status) {
   return status != COSTEP_OK && status != COSTEP_END;
 }
+
+// Whether the status stands for a fault in the input, and not for one of the machine or the caller.
+static inline bool is_damage(costep_status status) {
+  return status == COSTEP_MALFORMED || status == COSTEP_TRUNCATED || status == COSTEP_LIMIT ||
+         status == COSTEP_UNSUPPORTED;
+}
+
+#define RECOVERY_ADVICE "'costep recover' can save the messages that are whole"
 
 #endif

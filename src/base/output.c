@@ -71,10 +71,22 @@ costep_status output_open(output *out, const char *path, costep_error *err) {
   return COSTEP_OK;
 }
 
+static costep_status put(output *out, const void *data, size_t size, costep_error *err) {
+  if (out->draft_size > 0 && size > 0) {
+    off_t end = (off_t)out->flushed;
+    if (ftruncate(out->fd, end) != 0 || lseek(out->fd, end, SEEK_SET) != end) {
+      return costep_fail_errno(err, "%s: cannot write", out->path);
+    }
+    out->draft_size = 0;
+  }
+  TRY(file_write(out->fd, out->path, data, size, err));
+  out->flushed += size;
+  return COSTEP_OK;
+}
+
 costep_status output_flush(output *out, costep_error *err) {
   TRY(buffer_status(&out->pending, err));
-  TRY(file_write(out->fd, out->path, out->pending.data, out->pending.size, err));
-  out->flushed += out->pending.size;
+  TRY(put(out, out->pending.data, out->pending.size, err));
   buffer_clear(&out->pending);
   return COSTEP_OK;
 }
@@ -85,9 +97,17 @@ costep_status output_write(output *out, const void *data, size_t size, costep_er
     return output_drain(out, err);
   }
   TRY(output_flush(out, err));
-  TRY(file_write(out->fd, out->path, data, size, err));
-  out->flushed += size;
-  return COSTEP_OK;
+  return put(out, data, size, err);
+}
+
+costep_status output_set_draft(output *out, costep_bytes draft, costep_error *err) {
+  TRY(output_flush(out, err));
+  size_t done = out->draft_size;
+  if (!out->partial_path || draft.size <= done) {
+    return COSTEP_OK;
+  }
+  out->draft_size = draft.size;
+  return file_write(out->fd, out->path, draft.data + done, draft.size - done, err);
 }
 
 costep_status output_commit(output *out, costep_error *err) {

@@ -13,6 +13,7 @@
 typedef struct output {
   buffer pending;  // Writers may add to this directly, and then call output_drain.
   uint64_t flushed;
+  size_t draft_size;
   const char *path;
   const char *final_path;    // `path` with links resolved.
   const char *partial_path;  // NULL when writing in place.
@@ -28,6 +29,10 @@ costep_status output_write(output *out, const void *data, size_t size, costep_er
 
 // Hands what is pending to the system, where it survives the death of this process.
 costep_status output_flush(output *out, costep_error *err);
+
+// Flushes, and puts `draft` after the end of a partial file, until the next flush replaces it.
+// Between two flushes a draft may only grow.
+costep_status output_set_draft(output *out, costep_bytes draft, costep_error *err);
 
 enum { OUTPUT_PIECE = 128 * 1024 };
 

@@ -184,3 +184,17 @@ void buffer_add_base64(buffer *out, costep_bytes bytes) {
     buffer_add(out, group, sizeof group);
   }
 }
+
+void buffer_add_printable(buffer *out, const char *text) {
+  for (costep_bytes rest = bytes_of_string(text); rest.size > 0;) {
+    size_t length = utf8_character_length(rest);
+    uint8_t first = rest.data[0];
+    if (length == 0 || first < ' ' || first == 0x7f || (first == 0xc2 && rest.data[1] < 0xa0)) {
+      buffer_printf(out, "\\x%02x", first);
+      length = 1;
+    } else {
+      buffer_add(out, rest.data, length);
+    }
+    rest = (costep_bytes){rest.data + length, rest.size - length};
+  }
+}

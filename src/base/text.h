@@ -28,6 +28,9 @@ void buffer_add_json_string(buffer *out, costep_bytes text);
 // Appends the standard alphabet's encoding, with padding.
 void buffer_add_base64(buffer *out, costep_bytes bytes);
 
+// Appends text for a terminal. Control characters and invalid bytes are spelled like \x1b.
+void buffer_add_printable(buffer *out, const char *text);
+
 // Appends one CSV cell, in quotes if it needs them. Text that a spreadsheet would take for a
 // formula gets an apostrophe in front.
 void buffer_add_csv_cell(buffer *out, costep_bytes text);
