@@ -14,6 +14,7 @@ include(cmake/Parts.cmake)
 # Each part uses only those before it.
 add_subdirectory(src/base)
 add_subdirectory(src/proto)
+add_subdirectory(src/mcap)
 add_subdirectory(src/osi)
 
 include(cmake/Library.cmake)
