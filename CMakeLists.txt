@@ -16,6 +16,7 @@ add_subdirectory(src/base)
 add_subdirectory(src/proto)
 add_subdirectory(src/mcap)
 add_subdirectory(src/osi)
+add_subdirectory(src/toolkit)
 
 include(cmake/Library.cmake)
 add_subdirectory(cli)

@@ -5,9 +5,14 @@
 #include "console.h"
 #include "verb.h"
 
+extern const verb check_verb;
+extern const verb convert_verb;
+extern const verb info_verb;
+extern const verb recover_verb;
+
 // One verb on each line, in the order of the overview.
 static const verb *const verbs[] = {
-    NULL,
+    &info_verb, &check_verb, &convert_verb, &recover_verb, NULL,
 };
 
 enum { VERB_COUNT = sizeof verbs / sizeof *verbs - 1 };

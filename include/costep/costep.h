@@ -3,6 +3,9 @@
 #define COSTEP_H
 
 #include <costep/base.h>
+#include <costep/findings.h>
 #include <costep/message.h>
+#include <costep/toolkit.h>
+#include <costep/trace.h>
 
 #endif

@@ -1,0 +1,103 @@
+#include "osi/stream.h"
+
+#include "base/observer.h"
+#include "osi/binary.h"
+#include "osi/txth.h"
+
+enum { MOST_WARNINGS = 20 };
+
+static const struct {
+  costep_status (*read)(osi_stream *, costep_bytes *, osi_stamp *, costep_error *);
+  costep_status (*step_over)(osi_stream *, costep_error *);
+} formats[] = {
+    [COSTEP_TRACE_OSI] = {osi_binary_read, osi_binary_step_over},
+    [COSTEP_TRACE_TXTH] = {osi_txth_read, osi_txth_step_over},
+    [COSTEP_TRACE_LEGACY] = {osi_legacy_read, osi_legacy_step_over},
+};
+
+static void note_damage(osi_stream *stream, const costep_error *fault) {
+  if (stream->loss.places++ < MOST_WARNINGS) {
+    observer_warn(stream->observer, "%s: %s", stream->in->path, fault->message);
+  }
+  stream->loss.is_exact = false;
+}
+
+static costep_status salvage_next(osi_stream *stream, costep_bytes *message, osi_stamp *stamp,
+                                  costep_error *err) {
+  for (costep_error fault;;) {
+    costep_status status = formats[stream->format].read(stream, message, stamp, &fault);
+    if (status == COSTEP_END && stream->loss.places == 0 &&
+        input_check_end(stream->in, &fault) != COSTEP_OK) {
+      note_damage(stream, &fault);
+    }
+    if (!is_failure(status)) {
+      return status;
+    }
+    if (!is_damage(status)) {
+      return costep_fail(err, status, "%s", fault.message);
+    }
+    note_damage(stream, &fault);
+    stream->loss.messages++;
+    TRY(formats[stream->format].step_over(stream, err));
+  }
+}
+
+costep_status osi_stream_next(osi_stream *stream, costep_bytes *message, osi_stamp *stamp,
+                              costep_error *err) {
+  costep_status status = stream->salvage
+                             ? salvage_next(stream, message, stamp, err)
+                             : formats[stream->format].read(stream, message, stamp, err);
+  if (status == COSTEP_OK) {
+    stream->frame_count++;
+    stream->has_had_content = stream->has_had_content || message->size > 0;
+  } else if (!stream->salvage && (status == COSTEP_END || status == COSTEP_TRUNCATED)) {
+    costep_status packing = input_check_end(stream->in, err);
+    if (packing != COSTEP_OK) {
+      return costep_fail_within(err, packing, "offset %" PRIu64 ", frame %" PRIu64,
+                                input_position(stream->in), stream->frame_count);
+    }
+  }
+  return status;
+}
+
+costep_status osi_stream_rewind(osi_stream *stream, costep_error *err) {
+  TRY(input_seek(stream->in, 0, err));
+  stream->frame_count = 0;
+  stream->has_had_content = false;
+  stream->loss = (costep_loss){.is_exact = true};
+  stream->text.has_started = false;
+  return COSTEP_OK;
+}
+
+void osi_stream_free(osi_stream *stream) {
+  buffer_free(&stream->text.decoded);
+  buffer_free(&stream->text.messages[0]);
+  buffer_free(&stream->text.messages[1]);
+}
+
+static size_t count_unknown(const proto_type *type, costep_bytes message, int depth,
+                            bool *is_damaged) {
+  size_t unknown = 0;
+  wire_reader reader = wire_open(message);
+  const uint8_t *start = reader.at;
+  for (wire_field stored; wire_next(&reader, &stored); start = reader.at) {
+    const proto_field *field = proto_field_of(type, &stored);
+    if (!field || (field->enumeration && stored.type == WIRE_VARINT &&
+                   !proto_enum_numbered(field->enumeration, (int32_t)stored.value))) {
+      unknown += (size_t)(reader.at - start);
+    } else if (field->message && depth < WIRE_MOST_DEPTH) {
+      unknown += count_unknown(field->message, stored.bytes, depth + 1, is_damaged);
+    } else if (stored.type == WIRE_LENGTH && field->kind != PROTO_BYTES &&
+               (field->kind != PROTO_STRING || !utf8_is_valid(stored.bytes) ||
+                memchr(stored.bytes.data, 0, stored.bytes.size))) {
+      unknown++;  // Any bytes pass for a string or a packed list, which OSI's writers seldom make.
+    }
+  }
+  *is_damaged = *is_damaged || !wire_is_done(&reader);
+  return wire_is_done(&reader) ? unknown : message.size;
+}
+
+size_t osi_count_unknown(const proto_type *type, costep_bytes message, bool *is_damaged) {
+  *is_damaged = false;
+  return count_unknown(type, message, 0, is_damaged);
+}

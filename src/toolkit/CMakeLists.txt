@@ -1,0 +1,1 @@
+costep_part(toolkit USES base osi)
