@@ -19,6 +19,10 @@ add_subdirectory(src/osi)
 add_subdirectory(src/toolkit)
 
 include(cmake/Library.cmake)
+
+include(cmake/CostepKit.cmake)
+add_subdirectory(examples)
+add_subdirectory(bench)
 add_subdirectory(cli)
 
 if(COSTEP_TESTS)

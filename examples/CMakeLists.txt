@@ -1,0 +1,1 @@
+costep_add_fmu(passthrough passthrough.c)
