@@ -10,7 +10,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define LOAD(name) name##TYPE *name = __extension__(name##TYPE *) dlsym(job->library, #name)
+#define LOAD(name) __auto_type(name) = (name##TYPE *)dlsym(job->library, #name)
 
 typedef struct loop {
   void *library;

@@ -1,0 +1,125 @@
+// The FMI 2 functions of the test FMUs.
+#include "fmi/api2.h"
+#include "skeleton.h"
+
+#include <stdio.h>
+#include <string.h>
+
+void send_log(fmu *self, outcome status, const char *text) {
+  const fmi2CallbackFunctions *callbacks = self->callbacks;
+  callbacks->logger(callbacks->componentEnvironment, self->name, (fmi2Status)status, "test", "%s",
+                    text);
+}
+
+EXPORT fmi2GetVersionTYPE fmi2GetVersion;
+const char *fmi2GetVersion(void) {
+  return fmi2Version;
+}
+
+EXPORT fmi2GetTypesPlatformTYPE fmi2GetTypesPlatform;
+const char *fmi2GetTypesPlatform(void) {
+  return fmi2TypesPlatform;
+}
+
+EXPORT fmi2InstantiateTYPE fmi2Instantiate;
+fmi2Component fmi2Instantiate(fmi2String name, fmi2Type kind, fmi2String guid, fmi2String uri,
+                              const fmi2CallbackFunctions *callbacks, fmi2Boolean visible,
+                              fmi2Boolean logging) {
+  (void)visible, (void)logging;
+  fmu draft = {.callbacks = callbacks};
+  snprintf(draft.name, sizeof draft.name, "%s", name ? name : "");
+  if (kind != fmi2CoSimulation || !uri || strncmp(uri, "file:/", 6) != 0) {
+    violation(&draft, "not Co-Simulation, or the resources are not at a file URI");
+    return NULL;
+  }
+  // Like many real FMUs, this one does not decode the URI.
+  snprintf(draft.resources, sizeof draft.resources, "%s/", uri + strlen("file:"));
+  return instantiate(&draft, guid);
+}
+
+EXPORT fmi2FreeInstanceTYPE fmi2FreeInstance;
+void fmi2FreeInstance(fmi2Component self) {
+  release(self);
+}
+
+// Defines a function whose outcome is the expression `body`.
+#define FUNCTION(name, body, ...)                                                                  \
+  EXPORT name##TYPE name;                                                                          \
+  fmi2Status name(__VA_ARGS__) {                                                                   \
+    return (fmi2Status)(body);                                                                     \
+  }
+
+static outcome enter_initialisation(fmu *self) {
+  if (!self->has_experiment) {
+    return violation(self, "EnterInitializationMode before SetupExperiment");
+  }
+  return change_mode(self, "EnterInitializationMode", INSTANTIATED, INITIALISING);
+}
+
+static outcome step(fmu *self, double time, double step_size) {
+  outcome status = do_step(self, time, step_size);
+  return status == OK && self->ends_run ? DISCARD : status;
+}
+
+static outcome get_status(fmu *self, fmi2StatusKind kind, double *time, fmi2Boolean *ended) {
+  if (!enter(self, "asking for a status", STEPPING | STOPPED | TERMINATED)) {
+    return ERROR;
+  }
+  if (time && kind == fmi2LastSuccessfulTime) {
+    *time = self->time;
+  } else if (!ended || kind != fmi2Terminated) {
+    return DISCARD;
+  } else if (!self->hides_end) {
+    *ended = self->ends_run;
+  }
+  return OK;
+}
+
+#pragma GCC diagnostic ignored "-Wunused-parameter"
+// NOLINTBEGIN(misc-unused-parameters)
+
+FUNCTION(fmi2SetDebugLogging, enter(self, "SetDebugLogging", ~(unsigned)LOST) ? OK : ERROR,
+         void *self, int on, size_t count, const fmi2String *categories)
+FUNCTION(fmi2SetupExperiment, set_experiment(self, start, has_stop, stop), void *self,
+         int has_tolerance, double tolerance, double start, int has_stop, double stop)
+FUNCTION(fmi2EnterInitializationMode, enter_initialisation(self), void *self)
+FUNCTION(fmi2ExitInitializationMode, exit_initialisation(self), void *self)
+FUNCTION(fmi2DoStep, step(self, time, step_size), void *self, double time, double step_size,
+         int no_rollback)
+FUNCTION(fmi2Terminate, terminate(self), void *self)
+FUNCTION(fmi2Reset, reset(self), void *self)
+FUNCTION(fmi2GetStatus, get_status(self, kind, NULL, NULL), void *self, fmi2StatusKind kind,
+         fmi2Status *answer)
+FUNCTION(fmi2GetRealStatus, get_status(self, kind, answer, NULL), void *self, fmi2StatusKind kind,
+         double *answer)
+FUNCTION(fmi2GetIntegerStatus, get_status(self, kind, NULL, NULL), void *self, fmi2StatusKind kind,
+         int *answer)
+FUNCTION(fmi2GetBooleanStatus, get_status(self, kind, NULL, answer), void *self,
+         fmi2StatusKind kind, int *answer)
+FUNCTION(fmi2GetStringStatus, get_status(self, kind, NULL, NULL), void *self, fmi2StatusKind kind,
+         fmi2String *answer)
+
+// NOLINTEND(misc-unused-parameters)
+
+#define REQUEST(kind) ((request){kind, references, count, (void *)values, count, NULL})
+#define ACCESSORS(Type, kind)                                                                      \
+  FUNCTION(fmi2Get##Type, get_values(self, REQUEST(kind)), void *self, const unsigned *references, \
+           size_t count, fmi2##Type values[])                                                      \
+  FUNCTION(fmi2Set##Type, set_values(self, REQUEST(kind)), void *self, const unsigned *references, \
+           size_t count, const fmi2##Type values[])
+
+ACCESSORS(Real, FLOAT64)
+ACCESSORS(Integer, INT32)
+ACCESSORS(Boolean, BOOLEAN)
+ACCESSORS(String, STRING)
+
+FORBIDDEN(fmi2CancelStep)
+FORBIDDEN(fmi2GetFMUstate)
+FORBIDDEN(fmi2SetFMUstate)
+FORBIDDEN(fmi2FreeFMUstate)
+FORBIDDEN(fmi2SerializedFMUstateSize)
+FORBIDDEN(fmi2SerializeFMUstate)
+FORBIDDEN(fmi2DeSerializeFMUstate)
+FORBIDDEN(fmi2GetDirectionalDerivative)
+FORBIDDEN(fmi2SetRealInputDerivatives)
+FORBIDDEN(fmi2GetRealOutputDerivatives)
