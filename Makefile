@@ -15,6 +15,7 @@ all:
 test:
 	@tools/provision build test
 	@tools/provision-python $(VENV) tests/requirements.txt
+	@tools/provision-node $(VENV)/node tests/node/package.json
 	@cmake -S . -B $(BUILD) -G Ninja -DCOSTEP_TESTS=ON -DCOSTEP_TEST_PYTHON=$(abspath $(PYTHON)) \
 	  --log-level=WARNING $(CMAKE_FLAGS)
 	@cmake --build $(BUILD) -j $(JOBS)

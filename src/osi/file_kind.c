@@ -9,6 +9,7 @@
 #include "osi/txth.h"
 
 enum { SAMPLE_SIZE = 64 << 10, TEXT_SAMPLE_SIZE = 4 << 10 };
+enum { MCAP_NAME_SIZE = 5 };  // Of the magic up to the version.
 
 static const char *const format_names[] = {"", "osi", "txth", "mcap", "legacy"};
 
@@ -33,7 +34,7 @@ const char *osi_describe_other(costep_bytes start) {
       {"\004\042\115\030", "lz4 data; unpack it first"},
       {"BZh9", "bzip2 data; unpack it first"},
       {"PK\003\004", "a zip archive"},
-      {"\211MCAP", "a version of MCAP other than 0x30"},
+
       {"#ROSBAG", "a ROS 1 bag"},
       {"<?xml", "XML"},
       {"version https://git-lfs", "a Git LFS pointer; fetch the file with 'git lfs pull'"},
@@ -120,7 +121,7 @@ static costep_trace_format sniff_binary(costep_bytes start, uint64_t size) {
 costep_status osi_input_format(input *in, costep_trace_format *format, costep_error *err) {
   costep_bytes start;
   TRY(input_peek(in, MCAP_MAGIC_SIZE, &start, err));
-  size_t compared = start.size < MCAP_MAGIC_SIZE ? start.size : MCAP_MAGIC_SIZE;
+  size_t compared = start.size < MCAP_NAME_SIZE ? start.size : MCAP_NAME_SIZE;
   if (compared > 1 && bytes_start_with(start, MCAP_MAGIC, compared)) {
     *format = COSTEP_TRACE_MCAP;
     return COSTEP_OK;

@@ -75,7 +75,8 @@ static costep_status check_magic(costep_trace *trace, costep_error *err) {
   }
   return bytes_start_with(start, MCAP_MAGIC, MCAP_MAGIC_SIZE)
              ? COSTEP_OK
-             : mcap_fail_at(err, COSTEP_MALFORMED, 0, "%s", "the file does not start as an MCAP");
+             : mcap_fail_at(err, COSTEP_MALFORMED, 0, "%s",
+                            "the file does not start with the magic of MCAP version 0x30");
 }
 
 static costep_status load_mcap(costep_trace *trace, costep_error *err) {

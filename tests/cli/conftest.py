@@ -24,7 +24,7 @@ def corpus():
 
 @pytest.fixture
 def costep(build, tmp_path, tmp_path_factory):
-    """Runs the command in tmp_path, and checks its exit status and that it tidies up."""
+    """Runs the command in tmp_path, and checks that it tidies up and its status (None: 0 or 1)."""
     temporary = tmp_path_factory.mktemp("temporary")
 
     def run(*arguments, status=0, text=True, env=None, **options):
@@ -37,7 +37,7 @@ def costep(build, tmp_path, tmp_path_factory):
             timeout=120,
             **options,
         )
-        assert result.returncode == status, result.stderr
+        assert result.returncode in ((0, 1) if status is None else (status,)), result.stderr
         assert not list(temporary.iterdir())
         return result
 
