@@ -19,9 +19,9 @@ typedef struct sample {
 // A GroundTruth with a timestamp, a host and a moving object.
 static void make_messages(sample *file, scratch *place, const char *name) {
   *file = (sample){.place = place, .name = name, .ends_are_exact = true};
-  for (uint8_t i = 0; i < FRAME_COUNT; i++) {
-    const uint8_t bytes[] = {0x12, 2, 0x08, i, 0x1a, 2, 0x08, 7,
-                             0x2a, 6, 0x0a, 2, 0x08, 7, 0x18, 2};
+  for (size_t i = 0; i < FRAME_COUNT; i++) {
+    const uint8_t bytes[] = {0x12, 2, 0x08, (uint8_t)i, 0x1a, 2, 0x08, 7,
+                             0x2a, 6, 0x0a, 2,          0x08, 7, 0x18, 2};
     file->messages[i] =
         (costep_bytes){arena_copy(&place->memory, bytes, sizeof bytes), sizeof bytes};
   }
