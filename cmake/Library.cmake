@@ -20,3 +20,9 @@ foreach(library costep_shared costep_static)
   target_link_libraries(${library} PRIVATE ${packages} Threads::Threads ${CMAKE_DL_LIBS} m)
 endforeach()
 set_target_properties(costep_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+
+# costep/message.h alone, for models: it brings none of the library's dependencies into an FMU.
+add_library(costep_message INTERFACE)
+add_library(costep::message ALIAS costep_message)
+target_include_directories(costep_message INTERFACE ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(costep_message INTERFACE $<LINK_ONLY:part_osi>)
