@@ -1,0 +1,5 @@
+costep_add_fmu(probe probe.c RESOURCES data)
+
+add_executable(declarations_test declarations_test.c ${PROJECT_SOURCE_DIR}/kit/pack/check.c)
+target_link_libraries(declarations_test PRIVATE test_support costep_kit_shell)
+add_test(NAME declarations_test COMMAND declarations_test)
