@@ -27,7 +27,8 @@ size_t utf8_character_length(costep_bytes text) {
 static size_t valid_prefix_length(costep_bytes text) {
   size_t at = 0;
   for (size_t length = 1; at < text.size && length > 0; at += length) {
-    length = utf8_character_length((costep_bytes){text.data + at, text.size - at});
+    bool is_ascii = text.size - at >= 8 && (load_u64(text.data + at) & 0x8080808080808080) == 0;
+    length = is_ascii ? 8 : utf8_character_length((costep_bytes){text.data + at, text.size - at});
   }
   return at;
 }

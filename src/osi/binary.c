@@ -1,5 +1,6 @@
 #include "osi/binary.h"
 
+#include "base/observer.h"
 #include "osi/file_kind.h"
 
 // A crash leaves whole sectors of zeros, which would read as empty messages.
@@ -75,6 +76,24 @@ static costep_status fail_length(osi_stream *stream, uint32_t size, uint64_t lef
   return COSTEP_TRUNCATED;
 }
 
+// A model may also give empty messages for a while, so only salvage takes these for damage.
+static costep_status check_zeros(osi_stream *stream, costep_error *err) {
+  costep_bytes start;
+  TRY(input_peek(stream->in, SECTOR_SIZE, &start, err));
+  start.size = start.size < SECTOR_SIZE ? start.size : SECTOR_SIZE;
+  if (count_zeros(start) < SECTOR_SIZE) {
+    return COSTEP_OK;
+  }
+  if (stream->salvage) {
+    return fail_here(stream, err, COSTEP_MALFORMED, "%s", "is the start of a run of zeros");
+  }
+  observer_warn(stream->observer,
+                "%s: offset %" PRIu64
+                ": a run of zeros is read as empty messages; if a crash left it, " RECOVERY_ADVICE,
+                stream->in->path, input_position(stream->in));
+  return COSTEP_OK;
+}
+
 // Judges a length by the file's size and the message's start, before memory is taken for it.
 static costep_status check_length(osi_stream *stream, uint32_t size, costep_error *err) {
   input *in = stream->in;
@@ -98,11 +117,8 @@ static costep_status check_length(osi_stream *stream, uint32_t size, costep_erro
       return fail_here(stream, err, COSTEP_MALFORMED,
                        "is damaged: its %" PRIu32 " bytes are not a protobuf message", size);
     }
-  } else if (size == 0 && stream->salvage && stream->has_had_content) {
-    TRY(input_peek(in, SECTOR_SIZE, &start, err));
-    if (count_zeros(start) >= SECTOR_SIZE) {
-      return fail_here(stream, err, COSTEP_MALFORMED, "%s", "is the start of a run of zeros");
-    }
+  } else if (size == 0 && stream->follows_content) {
+    return check_zeros(stream, err);
   }
   return COSTEP_OK;
 }

@@ -127,3 +127,26 @@ costep_status osi_check_schema(const costep_channel *channel, costep_error *err)
   costep_schema_free(schema);
   return is_damage(status) ? COSTEP_MALFORMED : status;
 }
+
+static bool has_other_field(const proto_type *type, const proto_type *standard) {
+  for (size_t i = 0; i < type->field_count; i++) {
+    if (!standard || !proto_field_numbered(standard, type->fields[i].number)) {
+      return true;
+    }
+  }
+  return false;
+}
+
+costep_status osi_schema_extends(costep_bytes schema, const costep_schema *standard, bool *extends,
+                                 costep_error *err) {
+  costep_schema *own = NULL;
+  TRY(proto_schema_load(schema, &own, err));
+  *extends = false;
+  for (size_t i = 0; i < own->type_count && !*extends; i++) {
+    const proto_type *type = own->types[i];
+    *extends = string_starts_with(type->name, "osi3.") &&
+               has_other_field(type, proto_find_type(standard, type->name));
+  }
+  costep_schema_free(own);
+  return COSTEP_OK;
+}

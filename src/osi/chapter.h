@@ -3,6 +3,7 @@
 #ifndef COSTEP_OSI_CHAPTER_H
 #define COSTEP_OSI_CHAPTER_H
 
+#include <costep/message.h>
 #include <costep/trace.h>
 
 #include "osi/top_level.h"
@@ -38,5 +39,9 @@ const osi_top_level *osi_channel_type(const costep_channel *channel);
 
 // Fails with COSTEP_MALFORMED and the reason, unless an OSI channel has the schema that it must.
 costep_status osi_check_schema(const costep_channel *channel, costep_error *err);
+
+// Whether a sound schema defines an OSI message or field that `standard` lacks, as a vendor's may.
+costep_status osi_schema_extends(costep_bytes schema, const costep_schema *standard, bool *extends,
+                                 costep_error *err);
 
 #endif

@@ -122,7 +122,9 @@ static costep_status copy_frame(osi_conversion *job, osi_source *source, costep_
   frame.time_ns = source->time_ns;
   frame.has_time = true;
   job->frame_count++;
-  return costep_writer_write(job->writer, &frame, err);
+  costep_status status = costep_writer_write(job->writer, &frame, err);
+  // Only spelling a message out as text looks deep enough into it to find this.
+  return status == COSTEP_MALFORMED ? osi_trace_explain(source->trace, status, err) : status;
 }
 
 static osi_source *earliest_source(const osi_conversion *job) {

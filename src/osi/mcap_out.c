@@ -74,24 +74,31 @@ static costep_bytes keep_schema(osi_mcap_out *self, costep_bytes schema, bool *h
 }
 
 // An OSI channel keeps a schema of its own, which may define more than OSI does, if that is sound.
-static costep_status settle_osi_schema(osi_mcap_out *self, costep_channel *channel,
+static costep_status settle_osi_schema(osi_mcap_out *self, osi_out_channel *added,
                                        costep_error *err) {
+  costep_channel *channel = &added->given;
+  costep_error fault;
+  costep_status status = osi_check_schema(channel, &fault);
+  channel->schema_encoding = "protobuf";
+  TRY(self->built_in ? COSTEP_OK : costep_schema_new_osi(&self->built_in, err));
+  if (status == COSTEP_OK) {
+    bool extends = false;
+    TRY(osi_schema_extends(channel->schema, self->built_in, &extends, err));
+    added->has_standard_schema = !extends;
+    return COSTEP_OK;
+  }
+  if (status != COSTEP_MALFORMED) {
+    return costep_fail(err, status, "%s", fault.message);
+  }
   if (channel->schema.size > 0) {
-    costep_error fault;
-    costep_status status = osi_check_schema(channel, &fault);
-    if (status != COSTEP_MALFORMED) {
-      channel->schema_encoding = "protobuf";
-      return status == COSTEP_OK ? status : costep_fail(err, status, "%s", fault.message);
-    }
     observer_warn(self->observer, "%s: the schema of '%s' is replaced by the built-in one: %s",
                   self->path, channel->topic, fault.message);
   }
-  TRY(self->built_in ? COSTEP_OK : costep_schema_new_osi(&self->built_in, err));
   buffer_clear(&self->scratch);
   TRY(proto_add_descriptor_set(&self->scratch, proto_find_type(self->built_in, channel->type),
                                err));
   channel->schema = buffer_bytes(&self->scratch);
-  channel->schema_encoding = "protobuf";
+  added->has_standard_schema = true;
   return COSTEP_OK;
 }
 
@@ -128,7 +135,7 @@ costep_status osi_mcap_add_channel(osi_mcap_out *self, const costep_channel *cha
     return costep_fail(err, COSTEP_USAGE, "%s: two channels have the topic '%s'", self->path,
                        kept->topic);
   }
-  TRY(added.type ? settle_osi_schema(self, kept, err) : COSTEP_OK);
+  TRY(added.type ? settle_osi_schema(self, &added, err) : COSTEP_OK);
   kept->schema = keep_schema(self, kept->schema, &has_memory);
   kept->type = keep_text(self, kept->type, &has_memory);
   kept->encoding = keep_text(self, kept->encoding ? kept->encoding : "protobuf", &has_memory);
@@ -144,9 +151,10 @@ costep_status osi_mcap_add_channel(osi_mcap_out *self, const costep_channel *cha
   return COSTEP_OK;
 }
 
-// OSI wants a schema record for each version of a type, even where their content is the same.
-static costep_status define_schema(osi_mcap_out *self, const costep_channel *channel,
+// OSI wants one schema record for each version of a type, whether or not their content differs.
+static costep_status define_schema(osi_mcap_out *self, const osi_out_channel *user,
                                    osi_version version, uint64_t *id, costep_error *err) {
+  const costep_channel *channel = &user->given;
   mcap_schema wanted = {.name = bytes_of_string(channel->type),
                         .encoding = bytes_of_string(channel->schema_encoding),
                         .data = channel->schema};
@@ -156,8 +164,11 @@ static costep_status define_schema(osi_mcap_out *self, const costep_channel *cha
   }
   for (size_t i = 0; i < self->schema_count; i++) {
     const mcap_schema *known = &self->schemas[i].record;
-    if (bytes_equal(known->name, wanted.name) && bytes_equal(known->encoding, wanted.encoding) &&
-        known->data.data == wanted.data.data && known->data.size == wanted.data.size &&
+    bool is_alike =
+        (known->data.data == wanted.data.data && known->data.size == wanted.data.size) ||
+        (self->schemas[i].is_standard && user->has_standard_schema);
+    if (is_alike && bytes_equal(known->name, wanted.name) &&
+        bytes_equal(known->encoding, wanted.encoding) &&
         osi_version_compare(self->schemas[i].version, version) == 0) {
       *id = known->id;
       return COSTEP_OK;
@@ -168,7 +179,7 @@ static costep_status define_schema(osi_mcap_out *self, const costep_channel *cha
   if (!added) {
     return costep_fail_memory(err);
   }
-  *added = (osi_out_schema){wanted, version};
+  *added = (osi_out_schema){wanted, version, user->has_standard_schema};
   *id = wanted.id;
   return COSTEP_OK;
 }
@@ -202,7 +213,7 @@ static costep_status define_channel(osi_mcap_out *self, osi_out_channel *channel
   mcap_channel record = {.topic = bytes_of_string(given->topic),
                          .message_encoding = bytes_of_string(given->encoding),
                          .metadata = buffer_bytes(map)};
-  TRY(define_schema(self, given, version, &record.schema_id, err));
+  TRY(define_schema(self, channel, version, &record.schema_id, err));
   TRY(mcap_write_channel(self->writer, &record, err));
   channel->id = record.id;
   return COSTEP_OK;

@@ -2,8 +2,6 @@
 #ifndef COSTEP_OSI_MCAP_OUT_H
 #define COSTEP_OSI_MCAP_OUT_H
 
-#include <costep/message.h>
-
 #include "base/names.h"
 #include "mcap/writer.h"
 #include "osi/chapter.h"
@@ -12,12 +10,14 @@
 typedef struct osi_out_channel {
   costep_channel given;  // The writer's own copy.
   const osi_top_level *type;
-  uint64_t id;  // 0 until the record is written.
+  bool has_standard_schema;  // It is OSI's, of whichever release, with nothing added.
+  uint64_t id;               // 0 until the record is written.
 } osi_out_channel;
 
 typedef struct osi_out_schema {
   mcap_schema record;
   osi_version version;
+  bool is_standard;
 } osi_out_schema;
 
 // A zeroed one is closed.

@@ -49,7 +49,7 @@ costep_status osi_stream_next(osi_stream *stream, costep_bytes *message, osi_sta
                              : formats[stream->format].read(stream, message, stamp, err);
   if (status == COSTEP_OK) {
     stream->frame_count++;
-    stream->has_had_content = stream->has_had_content || message->size > 0;
+    stream->follows_content = message->size > 0;
   } else if (!stream->salvage && (status == COSTEP_END || status == COSTEP_TRUNCATED)) {
     costep_status packing = input_check_end(stream->in, err);
     if (packing != COSTEP_OK) {
@@ -63,7 +63,7 @@ costep_status osi_stream_next(osi_stream *stream, costep_bytes *message, osi_sta
 costep_status osi_stream_rewind(osi_stream *stream, costep_error *err) {
   TRY(input_seek(stream->in, 0, err));
   stream->frame_count = 0;
-  stream->has_had_content = false;
+  stream->follows_content = false;
   stream->loss = (costep_loss){.is_exact = true};
   stream->text.has_started = false;
   return COSTEP_OK;

@@ -34,7 +34,7 @@ typedef struct osi_stream {
   const costep_observer *observer;
   bool salvage;
   uint64_t frame_count;  // Read so far.
-  bool has_had_content;  // One of them was not empty.
+  bool follows_content;  // The last of them was not empty.
   costep_loss loss;
   osi_text_state text;
 } osi_stream;

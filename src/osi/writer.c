@@ -164,8 +164,8 @@ static costep_status write_text(costep_writer *writer, costep_bytes message, cos
   costep_status status = proto_add_text(text, writer->type, message, PROTO_ONE_LINE, err);
   if (status != COSTEP_OK) {
     text->size = start;
-    return costep_fail_within(err, status, "%s: frame %" PRIu64 " is damaged", writer->out.path,
-                              writer->frame_count);
+    return costep_fail_within(err, status, "frame %" PRIu64 " of %s cannot be written as text",
+                              writer->frame_count, writer->out.path);
   }
   buffer_add_string(text, text->size == start ? OSI_EMPTY_MESSAGE_LINE "\n" : "\n");
   TRY(buffer_status(text, err));

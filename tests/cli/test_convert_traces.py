@@ -5,6 +5,7 @@ import random
 
 import pytest
 from google.protobuf import text_format
+from google.protobuf.descriptor_pb2 import FileDescriptorSet
 from trace_files import (
     CHANNEL_KEY,
     STEP_NS,
@@ -13,6 +14,7 @@ from trace_files import (
     drive,
     framed,
     message_class,
+    osi_schema,
     read_mcap,
     read_osi,
     scene,
@@ -75,6 +77,25 @@ def test_inputs_merge_by_time_with_a_schema_for_each_type_and_version(costep, sa
     record = written.metadata[TRACE_RECORD]
     assert (record["min_osi_version"], record["max_osi_version"]) == ("3.5.0", "3.10.0")
     assert broken_rules(costep, "out.mcap") == set()
+
+
+def test_a_schema_is_shared_unless_it_adds_to_osi(costep, save, tmp_path):
+    extended = FileDescriptorSet.FromString(osi_schema("GroundTruth"))
+    extended.file[-1].message_type[0].field.add(name="vendor", number=9999, type="TYPE_BOOL")
+    write_mcap(tmp_path / "plain.mcap", drive())
+    write_mcap(tmp_path / "vendor.mcap", drive(), schema=extended.SerializeToString())
+    save("a.osi", drive())
+    costep("convert", "plain.mcap", "a.osi", "vendor.mcap", "out.mcap")
+    schemas = [schema.data for schema in read_mcap(tmp_path / "out.mcap").schemas.values()]
+    assert schemas == [osi_schema("GroundTruth"), extended.SerializeToString()]
+
+
+def test_damage_deep_in_a_message_stops_text(costep, save):
+    save("in.osi", [*drive(), b"\x2a\x02\x0a\x05"])
+    complaint = costep("convert", "in.osi", "out.txth", status=2).stderr
+    assert "in.osi: frame 10 " in complaint
+    assert "costep recover" in complaint
+    assert "recovered 10 messages" in costep("recover", "in.osi", "out.txth", status=3).stdout
 
 
 def test_topics_name_single_channel_inputs_and_select_in_an_mcap(costep, save, tmp_path):

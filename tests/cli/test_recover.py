@@ -110,6 +110,7 @@ def test_an_osi_trace_is_found_again_after_damage(costep, tmp_path, frame, damag
 
 def test_the_zeros_that_a_crash_leaves_are_not_messages(costep, tmp_path):
     (tmp_path / "in.osi").write_bytes(framed(DRIVE[:30]) + bytes(4096) + framed(DRIVE[30:]))
+    assert "a run of zeros" in costep("convert", "in.osi", "out.osi").stderr
     costep("recover", "in.osi", "out.osi", status=3)
     assert read_osi(tmp_path / "out.osi") == DRIVE
 
