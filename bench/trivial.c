@@ -1,8 +1,9 @@
 // A model whose step costs next to nothing, so that a benchmark sees the importer alone.
 #include <costep/kit.h>
 
+// With `rate` first, GCC loads across two earlier stores, and that stall raises the floor.
 typedef struct trivial {
-  double rate, level, area;
+  double level, area, rate;
 } trivial;
 
 static costep_status step(void *state, const costep_kit_run *run, costep_error *err) {
