@@ -168,12 +168,12 @@ static size_t count_elements(const fmu *self, size_t index) {
   return size ? (size_t)self->values[index_of(size)].number : 1;
 }
 
+// clang-format off
 #define EACH_NUMBER(DO)                                                                            \
-  DO(FLOAT64, double)                                                                              \
-  DO(FLOAT32, float)                                                                               \
-  DO(INT8, int8_t) DO(UINT8, uint8_t) DO(INT16, int16_t) DO(UINT16, uint16_t) DO(INT32, int32_t)   \
-      DO(UINT32, uint32_t) DO(INT64, int64_t) DO(UINT64, uint64_t) DO(BOOLEAN, bool)               \
-          DO(CLOCK, bool)
+  DO(FLOAT64, double) DO(FLOAT32, float) DO(BOOLEAN, bool) DO(CLOCK, bool)                         \
+  DO(INT8, int8_t) DO(INT16, int16_t) DO(INT32, int32_t) DO(INT64, int64_t)                        \
+  DO(UINT8, uint8_t) DO(UINT16, uint16_t) DO(UINT32, uint32_t) DO(UINT64, uint64_t)
+// clang-format on
 
 // Copies one number to or from the caller's array.
 static void exchange(request call, size_t at, long double *number, bool is_get) {
