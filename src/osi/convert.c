@@ -220,6 +220,7 @@ static costep_status write_into_folder(osi_conversion *job, const char *folder, 
   return COSTEP_OK;
 }
 
+// Does all but finish the writer.
 static costep_status run(osi_conversion *job, const char *const *inputs, size_t input_count,
                          const char **output, costep_error *err) {
   bool is_folder = path_is_folder(*output) || path_has_extension(*output, "/");
@@ -236,7 +237,7 @@ static costep_status run(osi_conversion *job, const char *const *inputs, size_t 
                        "%s: recovering a file onto itself would destroy what could not be saved",
                        *output);
   }
-  return costep_writer_finish(job->writer, err);
+  return COSTEP_OK;
 }
 
 static void free_conversion(osi_conversion *job) {
@@ -256,7 +257,10 @@ costep_status osi_convert(const char *const *inputs, size_t input_count, const c
                           costep_error *err) {
   osi_conversion job = {.options = options};
   costep_status status = run(&job, inputs, input_count, &output, err);
-  buffer_add_string(written, status == COSTEP_OK ? output : "");
+  if (status == COSTEP_OK) {  // Nothing may fail once the file is in place.
+    buffer_add(written, output, strlen(output) + 1);
+    status = written->failed ? costep_fail_memory(err) : costep_writer_finish(job.writer, err);
+  }
   free_conversion(&job);
   return status;
 }
@@ -266,6 +270,7 @@ costep_status osi_recover(const char *damaged, const char *output,
                           costep_error *err) {
   osi_conversion job = {.options = options, .salvage = true};
   costep_status status = run(&job, &damaged, 1, &output, err);
+  status = status == COSTEP_OK ? costep_writer_finish(job.writer, err) : status;
   if (status == COSTEP_OK) {
     *recovery = (costep_recovery){.messages = job.frame_count,
                                   .loss = costep_trace_loss(job.sources[0].trace)};

@@ -6,7 +6,7 @@
 
 #include "base/buffer.h"
 
-// Appends the path of the result to `written`.
+// Appends the path of the result to `written`, with a zero byte after it.
 costep_status osi_convert(const char *const *inputs, size_t input_count, const char *output,
                           const costep_convert_options *options, buffer *written,
                           costep_error *err);

@@ -10,7 +10,6 @@
 // Gives the buffer's memory to the caller, or frees it if the job failed or there is no taker.
 static costep_status hand_over(costep_status status, buffer *content, char **text,
                                costep_error *err) {
-  buffer_add_char(content, '\0');
   status = status == COSTEP_OK ? buffer_status(content, err) : status;
   if (status != COSTEP_OK || !text) {
     buffer_free(content);
@@ -29,7 +28,9 @@ costep_status costep_info(const char *path, const costep_info_options *options, 
                           costep_error *err) {
   buffer out = {0};
   options = options ? options : &(const costep_info_options){0};
-  return hand_over(osi_info(path, options, &out, err), &out, text, err);
+  costep_status status = osi_info(path, options, &out, err);
+  buffer_add_char(&out, '\0');
+  return hand_over(status, &out, text, err);
 }
 
 costep_status costep_check(const char *path, const costep_check_options *options,
