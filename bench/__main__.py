@@ -10,7 +10,7 @@ from pathlib import Path
 
 from harness import Bench
 
-GROUPS: list[str] = []
+GROUPS: list[str] = ["traces"]
 
 
 def main() -> None:

@@ -34,9 +34,18 @@ def measure(command: Command) -> Usage:
     return Usage(wall_s, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
-def race(*commands: Command, rounds: int = ROUNDS) -> list[Usage]:
-    """Runs the commands in turns, so that noise falls on all alike. Keeps the best times."""
-    runs = [[measure(command) for command in commands] for _ in range(rounds)]
+def race(*commands: Command, rounds: int = ROUNDS, outputs: Sequence[Path] = ()) -> list[Usage]:
+    """Runs the commands in turns, so that noise falls on all alike. Keeps the best times.
+
+    The outputs are removed before each run, since replacing a large file has a cost of its own.
+    """
+
+    def measure_afresh(command: Command) -> Usage:
+        for path in outputs:
+            path.unlink(missing_ok=True)
+        return measure(command)
+
+    runs = [[measure_afresh(command) for command in commands] for _ in range(rounds)]
     return [
         Usage(
             min(usage.wall_s for usage in usages),
