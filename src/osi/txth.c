@@ -7,6 +7,14 @@
 
 enum { PIECE_SIZE = 64 << 10 };
 
+// A carriage return by itself ends a line too. One at the very end waits for what follows it.
+static void end_lines_at_returns(osi_text_state *text, size_t from) {
+  uint8_t *end = text->decoded.data + text->decoded.size;
+  for (uint8_t *at = text->decoded.data + from; (at = memchr(at, '\r', (size_t)(end - at))); at++) {
+    *at = (at + 1 < end ? at[1] != '\n' : text->has_ended) ? '\n' : *at;
+  }
+}
+
 static costep_status decode_more(osi_stream *stream, costep_error *err) {
   osi_text_state *text = &stream->text;
   costep_bytes saved;
@@ -23,9 +31,12 @@ static costep_status decode_more(osi_stream *stream, costep_error *err) {
                        "line %" PRIu64 ": a message is longer than the limit of %d bytes",
                        text->lines_taken + 1, OSI_MESSAGE_LIMIT);
   }
+  size_t last = text->decoded.size - (text->decoded.size > 0);
   input_skip(stream->in, text_decode(&text->decoded, text->encoding, saved, text->has_ended));
   buffer_room(&text->decoded, 0);
-  return buffer_status(&text->decoded, err);
+  TRY(buffer_status(&text->decoded, err));
+  end_lines_at_returns(text, last);
+  return COSTEP_OK;
 }
 
 // The line, with its newline, that starts `at` bytes into what is not yet taken. Empty at the end.
@@ -39,7 +50,7 @@ static costep_status line_at(osi_stream *stream, size_t at, costep_bytes *line, 
       *line = (costep_bytes){start, newline ? (size_t)(newline - start) + 1 : left};
       return COSTEP_OK;
     }
-    searched = left;
+    searched = left - (left > 0);
     TRY(decode_more(stream, err));
   }
 }

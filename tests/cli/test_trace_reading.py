@@ -38,6 +38,7 @@ FORMS = {
     "no last newline": ONE_LINE.rstrip().encode(),
     "comments and blank lines": ("# A drive\n\n" + ONE_LINE.replace("\n", "\n\n")).encode(),
     "CRLF and a byte-order mark": ONE_LINE.replace("\n", "\r\n").encode("utf-8-sig"),
+    "CR": ONE_LINE.replace("\n", "\r").encode(),
     "UTF-16": ONE_LINE.encode("utf-16"),
     "many lines each": "".join(MULTI_LINE).encode(),
     "many lines and blank ones": "\n".join(MULTI_LINE).encode(),
