@@ -17,7 +17,7 @@
 
 // Each of these fills `err` and yields the status. They are macros so that analysers see that.
 #define costep_fail(err, status, ...) (error_set(err, status, __VA_ARGS__), (costep_status)(status))
-#define costep_fail_errno(err, ...) (error_set_errno(err, __VA_ARGS__), COSTEP_IO)
+#define costep_fail_errno(err, ...) (error_set_errno(err, __VA_ARGS__), (costep_status)COSTEP_IO)
 #define costep_fail_memory(err) costep_fail(err, COSTEP_NO_MEMORY, "out of memory")
 
 // Yields `status`, a variable. If it is a failure, the message gains a place: "place: message".

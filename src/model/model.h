@@ -1,0 +1,154 @@
+// The interface of anything that steps: an FMU, an isolated FMU, a player of a trace or a table.
+//
+// The master first says what it wants of each port, with port_give, port_watch and port_connect.
+// Then it calls start, step and update as time passes, and finish. Each of those takes the values
+// of the connected inputs and refreshes the watched ports. Bytes that a port points to last until
+// the next call on its model.
+#ifndef COSTEP_MODEL_MODEL_H
+#define COSTEP_MODEL_MODEL_H
+
+#include "base/names.h"
+#include "signal/value.h"
+
+typedef enum port_role {
+  PORT_LOCAL,
+  PORT_INPUT,
+  PORT_OUTPUT,
+  PORT_PARAMETER,
+  PORT_STRUCTURAL_PARAMETER,  // It decides the size of arrays.
+  PORT_CALCULATED_PARAMETER,
+} port_role;
+
+typedef struct port {
+  const char *name;
+  const char *unit;  // May be NULL.
+  value_shape shape;
+  port_role role;
+  bool is_continuous;  // Others change only at events.
+  bool is_tunable;     // A parameter that can be connected like an input.
+  bool takes_start;    // port_give is allowed.
+
+  // What a binary carries.
+  const char *mime_type;
+  const char *osi_type;     // "SensorView", or NULL if it is not OSI.
+  const char *osi_version;  // May be NULL.
+  bool is_message;          // It belongs in a trace, and is too large for a table.
+
+  value *values;  // NULL until the port is given, watched or connected.
+  bool is_given;
+  bool is_watched;
+  const struct port *source;  // A connected port shares its source's values.
+  uint64_t deliveries;        // Counts the new messages on a binary output.
+} port;
+
+// Seconds are what FMUs take. They cannot hold the nanoseconds of a long trace, so both travel.
+typedef struct instant {
+  double s;
+  int64_t ns;
+} instant;
+
+typedef struct experiment {
+  instant start;
+  double stop_s;     // NAN if the end is not known beforehand.
+  double step_s;     // The usual step, or NAN.
+  double tolerance;  // NAN for the model's own.
+  bool steps_by_frame;
+} experiment;
+
+typedef struct span {
+  instant from;
+  instant to;
+  double size_s;
+  int64_t frames_due_ns;  // Frames stamped up to this are played. It is `to`, if stamps are sound.
+} span;
+
+// The caller presets it to the time that should be reached. For update, a preset `has_event` says
+// that an input has jumped.
+typedef struct outcome {
+  double reached_s;
+  bool has_event;  // The values are those just before an event: update must follow.
+  bool has_ended;  // The model ends the run.
+} outcome;
+
+typedef struct model model;
+
+typedef struct model_methods {
+  costep_status (*start)(model *self, const experiment *plan, outcome *result, costep_error *err);
+  costep_status (*step)(model *self, const span *time, outcome *result, costep_error *err);
+  // Handles an event, its own or a jump of its inputs, without time passing. May be NULL.
+  costep_status (*update)(model *self, outcome *result, costep_error *err);
+  // Ends a model that started, in whatever way its state allows. May be NULL.
+  costep_status (*finish)(model *self, costep_error *err);
+  // Works out the size of arrays again, after structural parameters were given. May be NULL.
+  costep_status (*resize)(model *self, costep_error *err);
+  // Releases everything but `memory`.
+  void (*release)(model *self);
+} model_methods;
+
+#define NO_FRAME INT64_MAX
+
+// The first member of each implementation, which lives in `memory`.
+struct model {
+  const model_methods *methods;
+  const char *name;
+  port **ports;
+  size_t port_count;
+  name_index port_index;  // Also holds the aliases of ports.
+
+  // What the model would like. Each is NAN if it does not say. Starting may fill in the step.
+  double start_s;
+  double stop_s;
+  double step_s;
+  double tolerance;
+  bool needs_equal_steps;
+  bool needs_its_rate;  // Only the model or the user can tell its step: no default will do.
+
+  // The stamps of the frame that a trace player shows, and of the one after it.
+  int64_t frame_ns;
+  int64_t next_frame_ns;
+
+  arena memory;
+};
+
+// Allocates an implementation of `size` bytes, zeroed but for the defaults of its model.
+void *model_new(size_t size, const model_methods *methods, const char *name);
+void model_free(model *self);
+
+// Makes the port one of the model's. If a name is taken, the earlier port keeps it.
+costep_status model_add_port(model *self, port *added, costep_error *err);
+
+// Gives the port that was added last another name.
+costep_status model_add_alias(model *self, const char *alias, costep_error *err);
+
+// Takes over the wishes of a model that `self` wraps.
+void model_copy_wishes(model *self, const model *inner);
+
+port *model_find_port(const model *self, const char *name);
+
+// Each makes room for the port's values in the memory of `owner`.
+costep_status port_make_room(model *owner, port *used, costep_error *err);
+costep_status port_give(model *owner, port *given, costep_error *err);
+costep_status port_watch(model *owner, port *watched, costep_error *err);
+costep_status port_connect(model *owner, port *output, port *input, costep_error *err);
+
+static inline bool port_is_binary(const port *any) {
+  return any->shape.type == VALUE_BINARY && !any->shape.is_array;
+}
+
+static inline bool port_is_connectable(const port *any) {
+  return any->role == PORT_INPUT || any->is_tunable;
+}
+
+// Times that differ only by rounding are one.
+static inline bool has_come(double event_s, double now_s) {
+  return event_s <= now_s || event_s - now_s <= 1e-14 * __builtin_fabs(now_s);
+}
+
+// Times beyond 292 years are capped in nanoseconds.
+instant instant_of_seconds(double time_s);
+
+static inline instant instant_of_ns(int64_t time_ns) {
+  return (instant){(double)time_ns / 1e9, time_ns};
+}
+
+#endif
