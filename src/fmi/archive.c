@@ -1,0 +1,228 @@
+#include "fmi/archive.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include <zip.h>
+
+#include "base/file.h"
+#include "base/observer.h"
+
+// Real FMUs shrink by 3 to 30 times. Up to a modest size, any ratio is let through.
+enum { MOST_MEMBERS = 1000000, GREATEST_RATIO = 200, PIECE = 64 * 1024 };
+#define MODEST_SIZE ((uint64_t)512 << 20)
+
+typedef struct unpacking {
+  zip_t *zip;
+  const char *path;
+  int folder;
+  progress_ticker ticker;
+} unpacking;
+
+typedef struct member {
+  zip_stat_t facts;
+  char name[PATH_MAX];  // Relative, with forward slashes, and without "." or "..".
+  bool is_folder;
+  bool is_link;
+} member;
+
+// Some tools write backslashes, or "./" in front.
+static bool normalise_name(const char *raw, char *name) {
+  if (raw[0] == '/' || raw[0] == '\\' || (raw[0] && raw[1] == ':')) {
+    return false;
+  }
+  char *end = name;
+  for (const char *part = raw; *part; part += strspn(part, "/\\")) {
+    size_t length = strcspn(part, "/\\");
+    if (length == 2 && memcmp(part, "..", 2) == 0) {
+      return false;
+    }
+    if (length > 1 || *part != '.') {
+      end = mempcpy(end == name ? end : stpcpy(end, "/"), part, length);
+    }
+    part += length;
+  }
+  *end = '\0';
+  return true;
+}
+
+static costep_status describe_member(const unpacking *job, zip_uint64_t index, member *found,
+                                     costep_error *err) {
+  uint8_t system = 0;
+  uint32_t attributes = 0;
+  if (zip_stat_index(job->zip, index, 0, &found->facts) != 0 ||
+      zip_file_get_external_attributes(job->zip, index, 0, &system, &attributes) != 0) {
+    return costep_fail(err, COSTEP_MALFORMED, "%s: %s", job->path, zip_strerror(job->zip));
+  }
+  const char *raw = found->facts.name;
+  size_t length = strlen(raw);
+  if (length >= sizeof found->name) {
+    return costep_fail(err, COSTEP_LIMIT, "%s: the name '%.80s...' is too long", job->path, raw);
+  }
+  if (!normalise_name(raw, found->name)) {
+    return costep_fail(err, COSTEP_MALFORMED,
+                       "%s: the member '%s' leads out of the archive's folder", job->path, raw);
+  }
+  found->is_folder = found->name[0] == '\0' || strchr("/\\", raw[length - 1]);
+  found->is_link = system == ZIP_OPSYS_UNIX && S_ISLNK(attributes >> 16);
+  return COSTEP_OK;
+}
+
+static costep_status check_members(const unpacking *job, uint64_t count, uint64_t archive_size,
+                                   costep_error *err) {
+  if (count > MOST_MEMBERS) {
+    return costep_fail(err, COSTEP_LIMIT, "%s: has more members than the limit of %d", job->path,
+                       MOST_MEMBERS);
+  }
+  uint64_t allowed = MODEST_SIZE + GREATEST_RATIO * archive_size;
+  bool has_backslashes = false;
+  for (uint64_t i = 0; i < count; i++) {
+    member found;
+    TRY(describe_member(job, i, &found, err));
+    if (found.facts.size > allowed) {
+      return costep_fail(err, COSTEP_LIMIT,
+                         "%s: with '%s' it unpacks to more than the limit of 512 MiB plus %d times "
+                         "its size",
+                         job->path, found.name, GREATEST_RATIO);
+    }
+    allowed -= found.facts.size;
+    has_backslashes |= strchr(found.facts.name, '\\') != NULL;
+  }
+  if (has_backslashes) {
+    observer_warn(job->ticker.observer, "%s: its members are named with backslashes, read as '/'",
+                  job->path);
+  }
+  return COSTEP_OK;
+}
+
+static costep_status make_folders(const unpacking *job, member *found, costep_error *err) {
+  for (char *at = found->name; *at; at++) {
+    char after = at[1];
+    if (after == '/' || (after == '\0' && found->is_folder)) {
+      at[1] = '\0';
+      int result = mkdirat(job->folder, found->name, S_IRWXU);
+      at[1] = after;
+      if (result != 0 && errno != EEXIST) {
+        return costep_fail_errno(err, "%s: cannot unpack '%s'", job->path, found->name);
+      }
+    }
+  }
+  return COSTEP_OK;
+}
+
+static costep_status refuse_damaged(const unpacking *job, const member *found, const char *reason,
+                                    costep_error *err) {
+  return costep_fail(err, COSTEP_MALFORMED, "%s: cannot unpack '%s': %s", job->path, found->name,
+                     reason);
+}
+
+static costep_status copy_content(unpacking *job, const member *found, zip_file_t *from, int to,
+                                  costep_error *err) {
+  uint8_t piece[PIECE];
+  for (uint64_t total = 0;;) {
+    zip_int64_t got = zip_fread(from, piece, sizeof piece);
+    if (got <= 0) {
+      return got == 0 ? COSTEP_OK : refuse_damaged(job, found, zip_file_strerror(from), err);
+    }
+    total += (uint64_t)got;
+    if (total > found->facts.size) {
+      return refuse_damaged(job, found, "it is larger than it declares", err);
+    }
+    costep_status status = file_write(to, found->name, piece, (size_t)got, err);
+    TRY(costep_fail_within(err, status, "%s: unpacking", job->path));
+    if (progress_due(&job->ticker)) {
+      TRY(progress_report(&job->ticker, -1, err));
+    }
+  }
+}
+
+// Every file may be executed: zip tools often drop the mode, and models run helper programs.
+static costep_status write_file(unpacking *job, const member *found, zip_file_t *from,
+                                costep_error *err) {
+  int to = openat(job->folder, found->name, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC,
+                  S_IRWXU);
+  if (to < 0) {
+    return costep_fail_errno(err, "%s: cannot unpack '%s'", job->path, found->name);
+  }
+  costep_status status = copy_content(job, found, from, to, err);
+  close(to);
+  return status;
+}
+
+// Libraries come with links such as libx.so to libx.so.1. One that only leads downwards is safe.
+static costep_status write_link(const unpacking *job, const member *found, zip_file_t *from,
+                                costep_error *err) {
+  char raw[PATH_MAX] = {0};
+  char target[PATH_MAX];
+  if (zip_fread(from, raw, sizeof raw - 1) <= 0 || !normalise_name(raw, target)) {
+    return costep_fail(err, COSTEP_MALFORMED, "%s: the link '%s' leads out of its folder, to '%s'",
+                       job->path, found->name, raw);
+  }
+  return symlinkat(*target ? target : ".", job->folder, found->name) == 0
+             ? COSTEP_OK
+             : costep_fail_errno(err, "%s: cannot unpack '%s'", job->path, found->name);
+}
+
+static costep_status unpack_member(unpacking *job, zip_uint64_t index, costep_error *err) {
+  member found;
+  TRY(describe_member(job, index, &found, err));
+  TRY(make_folders(job, &found, err));
+  if (found.is_folder) {
+    return COSTEP_OK;
+  }
+  zip_file_t *from = zip_fopen_index(job->zip, index, 0);
+  if (!from) {
+    return refuse_damaged(job, &found, zip_strerror(job->zip), err);
+  }
+  costep_status status =
+      found.is_link ? write_link(job, &found, from, err) : write_file(job, &found, from, err);
+  zip_fclose(from);
+  return status;
+}
+
+static costep_status open_zip(unpacking *job, uint64_t *size, costep_error *err) {
+  int fd = -1;
+  TRY(file_open(job->path, &fd, err));
+  uint8_t magic[2] = {0};
+  bool starts_as_zip = pread(fd, magic, sizeof magic, 0) == 2 && memcmp(magic, "PK", 2) == 0;
+  off_t end = lseek(fd, 0, SEEK_END);
+  *size = end > 0 ? (uint64_t)end : 0;
+  int code = 0;
+  job->zip = zip_fdopen(fd, 0, &code);
+  if (job->zip) {
+    return COSTEP_OK;
+  }
+  close(fd);
+  if (code == ZIP_ER_MEMORY) {
+    return costep_fail_memory(err);
+  }
+  return costep_fail(err, COSTEP_MALFORMED, "%s: %s", job->path,
+                     starts_as_zip ? "the zip archive is cut short or damaged"
+                                   : "not a zip archive, so not an FMU");
+}
+
+static costep_status unpack_members(unpacking *job, uint64_t archive_size, costep_error *err) {
+  uint64_t count = (uint64_t)zip_get_num_entries(job->zip, 0);
+  TRY(check_members(job, count, archive_size, err));
+  for (uint64_t i = 0; i < count; i++) {
+    TRY(unpack_member(job, i, err));
+  }
+  return COSTEP_OK;
+}
+
+costep_status archive_unpack(const char *path, const char *folder, const costep_observer *observer,
+                             costep_error *err) {
+  unpacking job = {.path = path, .ticker.observer = observer};
+  uint64_t size = 0;
+  TRY(open_zip(&job, &size, err));
+  job.folder = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  costep_status status = job.folder >= 0 ? unpack_members(&job, size, err)
+                                         : costep_fail_errno(err, "%s: cannot open", folder);
+  if (job.folder >= 0) {
+    close(job.folder);
+  }
+  zip_discard(job.zip);
+  return status;
+}

@@ -1,0 +1,143 @@
+#include "fmi/elf.h"
+
+#include <link.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "base/file.h"
+
+#if defined(__x86_64__)
+enum { THIS_MACHINE = EM_X86_64 };
+#else
+enum { THIS_MACHINE = EM_AARCH64 };
+#endif
+
+enum { MOST_LIBRARIES = 256 };
+
+typedef struct search {
+  arena *memory;
+  elf_needs *needs;
+  const char *seen[MOST_LIBRARIES];
+  size_t seen_count;
+} search;
+
+static costep_status read_library(search *state, const char *path, costep_error *err);
+
+// OSI's own shared library always brings libprotobuf.
+static bool brings_protobuf(const char *name) {
+  return string_starts_with(name, "libprotobuf") ||
+         string_starts_with(name, "libopen_simulation_interface");
+}
+
+static costep_status follow(search *state, const char *from, const char *name, costep_error *err) {
+  state->needs->protobuf |= brings_protobuf(name);
+  const char *path =
+      arena_printf(state->memory, "%.*s%s", (int)(path_name(from) - from), from, name);
+  if (!path) {
+    return costep_fail_memory(err);
+  }
+  for (size_t i = 0; i < state->seen_count; i++) {
+    if (strcmp(state->seen[i], path) == 0) {
+      return COSTEP_OK;
+    }
+  }
+  if (state->seen_count == MOST_LIBRARIES || access(path, F_OK) != 0) {
+    return COSTEP_OK;
+  }
+  TRY(read_library(state, path, err));
+  const char **slot = ARENA_PUSH(state->memory, state->needs->beside, state->needs->beside_count);
+  if (!slot) {
+    return costep_fail_memory(err);
+  }
+  *slot = path;
+  return COSTEP_OK;
+}
+
+static bool holds(costep_bytes file, uint64_t offset, uint64_t size) {
+  return offset <= file.size && size <= file.size - offset;
+}
+
+static Elf64_Shdr section_at(costep_bytes file, const Elf64_Ehdr *header, size_t index) {
+  Elf64_Shdr section = {0};
+  if (index < header->e_shnum) {
+    memcpy(&section, file.data + header->e_shoff + index * sizeof section, sizeof section);
+  }
+  return holds(file, section.sh_offset, section.sh_size) ? section : (Elf64_Shdr){0};
+}
+
+static costep_status read_dynamic(search *state, const char *path, costep_bytes entries,
+                                  costep_bytes names, costep_error *err) {
+  static const char python_entry[] = "\0Py_Initialize";
+  bool brings_python = false;
+  for (size_t at = 0; at + sizeof(Elf64_Dyn) <= entries.size; at += sizeof(Elf64_Dyn)) {
+    Elf64_Dyn entry;
+    memcpy(&entry, entries.data + at, sizeof entry);
+    uint64_t offset = entry.d_un.d_val;
+    if (entry.d_tag == DT_NEEDED && offset < names.size &&
+        memchr(names.data + offset, 0, names.size - offset)) {
+      brings_python |= string_starts_with((const char *)names.data + offset, "libpython");
+      TRY(follow(state, path, (const char *)names.data + offset, err));
+    }
+  }
+  state->needs->python |=
+      !brings_python && memmem(names.data, names.size, python_entry, sizeof python_entry - 1);
+  return COSTEP_OK;
+}
+
+// The section table comes last, so a file that holds it was not cut. The loader would crash on one
+// that was.
+static costep_status read_image(search *state, const char *path, costep_bytes file,
+                                costep_error *err) {
+  Elf64_Ehdr header = {0};
+  if (file.size < sizeof header || !bytes_start_with(file, ELFMAG, SELFMAG)) {
+    return costep_fail(err, COSTEP_MALFORMED, "%s is not a Linux library", path_name(path));
+  }
+  memcpy(&header, file.data, sizeof header);
+  if (header.e_ident[EI_CLASS] != ELFCLASS64 || header.e_machine != THIS_MACHINE) {
+    return costep_fail(err, COSTEP_UNSUPPORTED, "%s is built for another processor",
+                       path_name(path));
+  }
+  if (!holds(file, header.e_shoff, header.e_shnum * sizeof(Elf64_Shdr))) {
+    return costep_fail(err, COSTEP_TRUNCATED, "%s is cut short", path_name(path));
+  }
+  for (size_t i = 0; i < header.e_shnum; i++) {
+    Elf64_Shdr section = section_at(file, &header, i);
+    if (section.sh_type == SHT_DYNAMIC) {
+      Elf64_Shdr names = section_at(file, &header, section.sh_link);
+      return read_dynamic(state, path,
+                          (costep_bytes){file.data + section.sh_offset, section.sh_size},
+                          (costep_bytes){file.data + names.sh_offset, names.sh_size}, err);
+    }
+  }
+  return COSTEP_OK;
+}
+
+static costep_status read_library(search *state, const char *path, costep_error *err) {
+  state->seen[state->seen_count++] = path;
+  int fd = -1;
+  TRY(file_open(path, &fd, err));
+  off_t size = lseek(fd, 0, SEEK_END);
+  void *image = size > 0 ? mmap(NULL, (size_t)size, PROT_READ, MAP_PRIVATE, fd, 0) : MAP_FAILED;
+  close(fd);
+  if (image == MAP_FAILED) {
+    return size == 0 ? costep_fail(err, COSTEP_MALFORMED, "%s is empty", path_name(path))
+                     : costep_fail_errno(err, "cannot read %s", path_name(path));
+  }
+  costep_status status = read_image(state, path, (costep_bytes){image, (size_t)size}, err);
+  munmap(image, (size_t)size);
+  return status;
+}
+
+costep_status elf_read_needs(const char *path, arena *memory, elf_needs *needs, costep_error *err) {
+  *needs = (elf_needs){0};
+  return read_library(&(search){.memory = memory, .needs = needs}, path, err);
+}
+
+static int is_protobuf(struct dl_phdr_info *loaded, size_t size, void *context) {
+  (void)size, (void)context;
+  return brings_protobuf(path_name(loaded->dlpi_name));
+}
+
+bool elf_protobuf_is_loaded(void) {
+  return dl_iterate_phdr(is_protobuf, NULL) != 0;
+}

@@ -1,0 +1,20 @@
+// What a shared library needs, found out without loading it.
+#ifndef COSTEP_FMI_ELF_H
+#define COSTEP_FMI_ELF_H
+
+#include "base/arena.h"
+
+typedef struct elf_needs {
+  const char **beside;  // Paths of the needed libraries that lie in its folder, deepest first.
+  size_t beside_count;
+  bool protobuf;  // It, or one of those, uses a shared libprotobuf.
+  bool python;    // It expects whoever loads it to bring Python.
+} elf_needs;
+
+// `path` is absolute. Fails unless the file is a whole library for this processor.
+costep_status elf_read_needs(const char *path, arena *memory, elf_needs *needs, costep_error *err);
+
+// Whether this process has loaded a shared libprotobuf.
+bool elf_protobuf_is_loaded(void);
+
+#endif

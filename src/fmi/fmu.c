@@ -1,0 +1,235 @@
+#include "fmi/fmu.h"
+
+#include <math.h>
+
+#include "base/number.h"
+#include "fmi/events.h"
+
+enum { LARGEST_ARRAY = 1 << 26 };
+
+costep_status fmu_plan(fmu *self, fmi_transfer *transfer, port_filter *filter, const void *context,
+                       costep_error *err) {
+  return fmi_transfer_plan(transfer, self->package, self->ports, self->model.port_count, filter,
+                           context, err);
+}
+
+static bool is_given_structure(const fmu_port *each, const void *unused) {
+  (void)unused;
+  return each->port.is_given && each->port.role == PORT_STRUCTURAL_PARAMETER;
+}
+
+// FMI 2 takes the start of an input only once initialisation has begun.
+static bool is_given_parameter(const fmu_port *each, const void *unused) {
+  return each->port.is_given && each->port.role != PORT_INPUT && !is_given_structure(each, unused);
+}
+
+// A message belongs to a step, and a clock to an event.
+static bool is_first_input(const fmu_port *each, const void *unused) {
+  (void)unused;
+  const port *input = &each->port;
+  return input->shape.type != VALUE_CLOCK &&
+         (input->source ? !input->is_message : input->is_given && input->role == PORT_INPUT);
+}
+
+// In event mode, the discrete inputs wait for an event.
+static bool is_step_input(const fmu_port *each, const void *self) {
+  return each->port.source && !fmu_port_needs_event(each) &&
+         (each->port.is_continuous || !((const fmu *)self)->package->description.has_event_mode);
+}
+
+static bool is_step_output(const fmu_port *each, const void *unused) {
+  (void)unused;
+  return each->port.is_watched && !fmu_port_needs_event(each);
+}
+
+static costep_status set_once(fmu *self, port_filter *filter, costep_error *err) {
+  fmi_transfer transfer;
+  TRY(fmu_plan(self, &transfer, filter, NULL, err));
+  return fmi_transfer_set(&transfer, self->instance, err);
+}
+
+static costep_status configure(fmu *self, costep_error *err) {
+  fmi_transfer structure;
+  TRY(fmu_plan(self, &structure, is_given_structure, NULL, err));
+  if (structure.batch_count == 0) {
+    return COSTEP_OK;
+  }
+  TRY(fmi_enter_configuration(self->instance, err));
+  TRY(fmi_transfer_set(&structure, self->instance, err));
+  return fmi_exit_configuration(self->instance, err);
+}
+
+static costep_status instantiate(fmu *self, costep_error *err) {
+  const fmi_description *description = &self->package->description;
+  fmi_instance_options options = {
+      .name = self->model.name,
+      .observer = self->options.observer,
+      .wants_debug_log = self->options.wants_debug_log,
+      .uses_event_mode = description->has_event_mode,
+      .allows_early_return = description->varies_step &&
+                             (description->has_event_mode || description->might_return_early),
+  };
+  return fmi_instantiate(self->package, &options, &self->instance, err);
+}
+
+static costep_status start(model *base, const experiment *plan, outcome *result,
+                           costep_error *err) {
+  fmu *self = (fmu *)base;
+  TRY(instantiate(self, err));
+  TRY(configure(self, err));
+  TRY(set_once(self, is_given_parameter, err));
+  TRY(fmi_enter_initialisation(self->instance, plan, err));
+  TRY(set_once(self, is_first_input, err));
+  TRY(self->hook.initialise ? self->hook.initialise(self->hook.context, err) : COSTEP_OK);
+  TRY(fmi_exit_initialisation(self->instance, err));
+
+  TRY(fmu_plan(self, &self->inputs, is_step_input, self, err));
+  TRY(fmu_plan(self, &self->outputs, is_step_output, NULL, err));
+  return self->package->description.has_event_mode
+             ? fmu_events_start(self, result, err)
+             : fmi_transfer_get(&self->outputs, self->instance, READ_COPIED, err);
+}
+
+static costep_status step(model *base, const span *time, outcome *result, costep_error *err) {
+  fmu *self = (fmu *)base;
+  if (self->events) {
+    return fmu_events_step(self, time, result, err);
+  }
+  if (self->inputs.batch_count > 0) {
+    TRY(fmi_transfer_set(&self->inputs, self->instance, err));
+  }
+  TRY(fmi_do_step(self->instance, time->from.s, time->size_s, result, err));
+  if (self->outputs.batch_count == 0) {
+    return COSTEP_OK;
+  }
+  return fmi_transfer_get(&self->outputs, self->instance, READ_BORROWED, err);
+}
+
+static costep_status update(model *base, outcome *result, costep_error *err) {
+  fmu *self = (fmu *)base;
+  return self->events ? fmu_events_update(self, result, err) : COSTEP_OK;
+}
+
+static costep_status finish(model *base, costep_error *err) {
+  fmu *self = (fmu *)base;
+  costep_status status = fmi_terminate(self->instance, err);
+  fmi_free(self->instance);
+  return status;
+}
+
+static void release(model *base) {
+  fmu *self = (fmu *)base;
+  finish(base, NULL);
+  fmu_events_free(self->events);
+  for (size_t i = 0; i < base->port_count; i++) {
+    buffer_free(&self->ports[i].copy);
+  }
+}
+
+static costep_status dimension_size(const fmu *self, const fmi_dimension *dimension, uint64_t *size,
+                                    costep_error *err) {
+  *size = dimension->size;
+  for (size_t i = 0; dimension->has_reference && i < self->model.port_count; i++) {
+    const fmu_port *each = &self->ports[i];
+    const char *start_text = each->variable->start;
+    if (each->variable->reference != dimension->reference) {
+      continue;
+    }
+    if (each->port.is_given && !value_has_bytes(each->port.shape.type) &&
+        !each->port.shape.is_array) {
+      *size = (uint64_t)each->port.values->integer;
+      return COSTEP_OK;
+    }
+    if (start_text && number_parse_unsigned(start_text, strlen(start_text), size)) {
+      return COSTEP_OK;
+    }
+  }
+  return !dimension->has_reference
+             ? COSTEP_OK
+             : costep_fail(err, COSTEP_MALFORMED,
+                           "its size is the variable with reference %u, and no such has a start",
+                           dimension->reference);
+}
+
+static costep_status count_elements(const fmu *self, fmu_port *array, costep_error *err) {
+  uint64_t count = 1;
+  for (size_t i = 0; i < array->variable->dimension_count; i++) {
+    uint64_t size = 0;
+    TRY(dimension_size(self, &array->variable->dimensions[i], &size, err));
+    if (__builtin_mul_overflow(count, size, &count) || count > LARGEST_ARRAY) {
+      return costep_fail(err, COSTEP_LIMIT, "it has more elements than the limit of %d",
+                         LARGEST_ARRAY);
+    }
+  }
+  if (array->port.values && count != array->port.shape.count) {
+    return costep_fail(err, COSTEP_UNSUPPORTED, "its size changes after it was given a value");
+  }
+  array->port.shape.count = count;
+  return COSTEP_OK;
+}
+
+static costep_status resize(model *base, costep_error *err) {
+  fmu *self = (fmu *)base;
+  for (size_t i = 0; i < base->port_count; i++) {
+    const fmi_variable *variable = self->ports[i].variable;
+    costep_status status = count_elements(self, &self->ports[i], err);
+    TRY(costep_fail_within(err, status, "%s: modelDescription.xml:%zu: the array '%s'",
+                           self->package->path, variable->line, variable->name));
+  }
+  return COSTEP_OK;
+}
+
+costep_status fmu_add_port_to(model *owner, fmu_port *added, costep_error *err) {
+  TRY(model_add_port(owner, &added->port, err));
+  for (size_t i = 0; i < added->variable->alias_count; i++) {
+    TRY(model_add_alias(owner, added->variable->aliases[i], err));
+  }
+  return COSTEP_OK;
+}
+
+static costep_status add_port(fmu *self, const fmi_variable *variable, costep_error *err) {
+  model *base = &self->model;
+  size_t index = base->port_count;
+  const char *mime_type = variable->mime_type ? variable->mime_type : "application/octet-stream";
+  self->ports[index] = (fmu_port){
+      .variable = variable,
+      .port = {.name = variable->name,
+               .unit = variable->unit,
+               .shape = variable->shape,
+               .role = variable->role,
+               .is_continuous = variable->variability == FMI_CONTINUOUS,
+               .is_tunable =
+                   variable->role == PORT_PARAMETER && variable->variability == FMI_TUNABLE,
+               .takes_start = variable->takes_start && variable->shape.type != VALUE_CLOCK,
+               .mime_type = variable->shape.type == VALUE_BINARY ? mime_type : NULL}};
+  return fmu_add_port_to(base, &self->ports[index], err);
+}
+
+static double if_positive(double number) {
+  return number > 0 && isfinite(number) ? number : NAN;
+}
+
+costep_status fmu_new(fmi_package *package, const fmu_options *options, fmu **result,
+                      costep_error *err) {
+  static const model_methods methods = {start, step, update, finish, resize, release};
+  const fmi_description *description = &package->description;
+  fmu *self = *result = model_new(sizeof *self, &methods, options->name);
+  if (!self ||
+      !(self->ports = ARENA_NEW(&self->model.memory, fmu_port, description->variable_count))) {
+    return costep_fail_memory(err);
+  }
+  self->package = package;
+  self->options = *options;
+
+  model *base = &self->model;
+  base->start_s = isfinite(description->start_s) ? description->start_s : NAN;
+  base->stop_s = isfinite(description->stop_s) ? description->stop_s : NAN;
+  base->step_s =
+      if_positive(description->step_s > 0 ? description->step_s : description->internal_step_s);
+  base->tolerance = if_positive(description->tolerance);
+  base->needs_equal_steps = !description->varies_step;
+  for (size_t i = 0; i < description->variable_count; i++) {
+    TRY(add_port(self, &description->variables[i], err));
+  }
+  return resize(base, err);
+}

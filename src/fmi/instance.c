@@ -1,0 +1,339 @@
+#include "fmi/instance.h"
+
+#include <dlfcn.h>
+#include <fcntl.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/observer.h"
+#include "fmi/api2.h"
+#include "fmi/api3.h"
+#include "fmi/library.h"
+#include "fmi/log.h"
+
+// clang-format off
+#define EACH_NUMBER_TYPE(X) \
+  X(FLOAT64, Float64) X(FLOAT32, Float32) X(INT8, Int8) X(UINT8, UInt8) X(INT16, Int16) \
+  X(UINT16, UInt16) X(INT32, Int32) X(UINT32, UInt32) X(INT64, Int64) X(UINT64, UInt64)
+
+// The functions of either version that are used, without their "fmi2" or "fmi3".
+#define EACH_FUNCTION(X) \
+  X(Instantiate) X(InstantiateCoSimulation) X(SetupExperiment) X(Terminate) X(FreeInstance) \
+  X(EnterConfigurationMode) X(ExitConfigurationMode) \
+  X(EnterInitializationMode) X(ExitInitializationMode) \
+  X(DoStep) X(GetBooleanStatus) X(GetRealStatus) \
+  X(EnterEventMode) X(UpdateDiscreteStates) X(EnterStepMode) X(GetIntervalDecimal) \
+  X(GetReal) X(GetInteger) X(GetBoolean) X(GetString) X(GetBinary) X(GetClock) \
+  X(SetReal) X(SetInteger) X(SetBoolean) X(SetString) X(SetBinary) X(SetClock)
+
+#define AS_ID(name) FMI_##name,
+#define AS_NAME(name) #name,
+#define ACCESSOR_IDS(TYPE, Type) FMI_Get##Type, FMI_Set##Type,
+#define ACCESSOR_NAMES(TYPE, Type) "Get" #Type, "Set" #Type,
+
+typedef enum function_id { EACH_FUNCTION(AS_ID) EACH_NUMBER_TYPE(ACCESSOR_IDS) FUNCTION_COUNT } function_id;
+static const char *const function_names[] = {EACH_FUNCTION(AS_NAME) EACH_NUMBER_TYPE(ACCESSOR_NAMES)};
+// clang-format on
+
+typedef void any_function(void);
+
+typedef enum health {
+  PREPARING,
+  RUNNING,
+  STOPPED,  // Terminated, or after an Error: it may only be freed.
+  LOST,     // After Fatal: no call is allowed.
+} health;
+
+struct fmi_instance {
+  void *handle;
+  int version;
+  health health;
+  any_function *functions[FUNCTION_COUNT];
+  const fmi_package *package;
+  fmi_instance_options options;
+  fmi2CallbackFunctions callbacks;  // The FMU may keep the pointer to these.
+  void *library;
+  int folder_fd;
+};
+
+enum { IS_MISSING = -1 };
+
+static costep_status report_failure(fmi_instance *self, function_id id, int status,
+                                    costep_error *err) {
+  static const char *const names[] = {"OK", "Warning", "Discard", "Error", "Fatal", "Pending"};
+  if (status == IS_MISSING) {
+    return costep_fail(err, COSTEP_UNSUPPORTED, "%s: its library lacks fmi%d%s",
+                       self->package->path, self->version, function_names[id]);
+  }
+  if (status != fmi3Discard) {
+    self->health = status == fmi3Fatal ? LOST : STOPPED;
+  }
+  return costep_fail(err, COSTEP_MODEL_FAILED, "fmi%d%s returned %s", self->version,
+                     function_names[id],
+                     (size_t)status < COUNT_OF(names) ? names[status] : "no status");
+}
+
+// Both versions number their statuses alike.
+static inline costep_status check(fmi_instance *self, function_id id, int status,
+                                  costep_error *err) {
+  return status == fmi3OK || status == fmi3Warning ? COSTEP_OK
+                                                   : report_failure(self, id, status, err);
+}
+
+#define FUNCTION(version, name) ((fmi##version##name##TYPE *)self->functions[FMI_##name])
+#define INVOKE(version, name, ...)                                                                 \
+  (self->functions[FMI_##name] ? (int)FUNCTION(version, name)(__VA_ARGS__) : IS_MISSING)
+#define CALL(version, name, ...) check(self, FMI_##name, INVOKE(version, name, __VA_ARGS__), err)
+#define CALL_EITHER(name)                                                                          \
+  (self->version == 2 ? CALL(2, name, self->handle) : CALL(3, name, self->handle))
+
+static void log_text(const fmi_instance *self, int status, const char *text) {
+  size_t length = strlen(text);
+  while (length > 0 && (text[length - 1] == '\n' || text[length - 1] == '\r')) {
+    length--;
+  }
+  costep_severity severity = status == fmi3Error || status == fmi3Fatal ? COSTEP_ERROR
+                             : status == fmi3OK                         ? COSTEP_NOTE
+                                                                        : COSTEP_WARNING;
+  observer_log(self->options.observer, severity, "%s: %.*s", self->options.name, (int)length, text);
+}
+
+static void log_fmi2(void *environment, const char *name, fmi2Status status, const char *category,
+                     const char *format, ...) {
+  (void)name, (void)category;
+  const fmi_instance *self = environment;
+  if (self && format) {
+    buffer text = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    fmi2_expand_log(&text, &self->package->description, format, arguments);
+    va_end(arguments);
+    log_text(self, (int)status, buffer_string(&text));
+    buffer_free(&text);
+  }
+}
+
+static void log_fmi3(void *environment, fmi3Status status, const char *category, const char *text) {
+  (void)category;
+  if (environment && text) {
+    log_text(environment, (int)status, text);
+  }
+}
+
+// FMI 2 wants a URI, and many FMUs do not decode it. A folder whose path would need escapes is
+// reached by a path that needs none.
+static const char *resource_uri(fmi_instance *self, fmi_package *package) {
+  static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789/._-~";
+  if (package->folder[strspn(package->folder, plain)] == '\0') {
+    return arena_printf(&package->memory, "file://%s/resources", package->folder);
+  }
+  self->folder_fd = open(package->folder, O_PATH | O_DIRECTORY | O_CLOEXEC);
+  return arena_printf(&package->memory, "file:///proc/%d/fd/%d/resources", getpid(),
+                      self->folder_fd);
+}
+
+static costep_status instantiate(fmi_instance *self, fmi_package *package, costep_error *err) {
+  const fmi_instance_options *options = &self->options;
+  const char *token = package->description.token;
+  function_id id = self->version == 2 ? FMI_Instantiate : FMI_InstantiateCoSimulation;
+  const char *resources = self->version == 2
+                              ? resource_uri(self, package)
+                              : arena_printf(&package->memory, "%s/resources/", package->folder);
+  if (!resources || !self->functions[id]) {
+    return resources ? report_failure(self, id, IS_MISSING, err) : costep_fail_memory(err);
+  }
+  if (self->version == 2) {
+    self->callbacks = (fmi2CallbackFunctions){log_fmi2, calloc, free, NULL, self};
+    self->handle = FUNCTION(2, Instantiate)(options->name, fmi2CoSimulation, token, resources,
+                                            &self->callbacks, false, options->wants_debug_log);
+  } else {
+    self->handle = FUNCTION(3, InstantiateCoSimulation)(
+        options->name, token, path_is_folder(resources) ? resources : NULL, false,
+        options->wants_debug_log, options->uses_event_mode, options->allows_early_return, NULL, 0,
+        self, log_fmi3, NULL);
+  }
+  return self->handle ? COSTEP_OK
+                      : costep_fail(err, COSTEP_MODEL_FAILED, "fmi%d%s gave no instance",
+                                    self->version, function_names[id]);
+}
+
+costep_status fmi_instantiate(fmi_package *package, const fmi_instance_options *options,
+                              fmi_instance **instance, costep_error *err) {
+  fmi_instance *self = *instance = ARENA_NEW(&package->memory, fmi_instance, 1);
+  if (!self) {
+    return costep_fail_memory(err);
+  }
+  *self = (fmi_instance){.version = package->description.version,
+                         .package = package,
+                         .options = *options,
+                         .folder_fd = -1};
+  TRY(fmi_library_load(package, &self->library, err));
+  for (size_t i = 0; i < FUNCTION_COUNT; i++) {
+    char symbol[64];
+    snprintf(symbol, sizeof symbol, "fmi%d%s", self->version, function_names[i]);
+    self->functions[i] = (any_function *)dlsym(self->library, symbol);
+  }
+  return instantiate(self, package, err);
+}
+
+costep_status fmi_terminate(fmi_instance *self, costep_error *err) {
+  if (!self || self->health != RUNNING) {
+    return COSTEP_OK;
+  }
+  self->health = STOPPED;
+  return CALL_EITHER(Terminate);
+}
+
+void fmi_free(fmi_instance *self) {
+  if (!self || self->health == LOST) {
+    return;
+  }
+  if (self->handle && self->functions[FMI_FreeInstance]) {
+    FUNCTION(3, FreeInstance)(self->handle);
+  }
+  if (self->library) {
+    dlclose(self->library);
+  }
+  if (self->folder_fd >= 0) {
+    close(self->folder_fd);
+  }
+  self->health = LOST;
+}
+
+costep_status fmi_enter_configuration(fmi_instance *self, costep_error *err) {
+  return CALL(3, EnterConfigurationMode, self->handle);
+}
+
+costep_status fmi_exit_configuration(fmi_instance *self, costep_error *err) {
+  return CALL(3, ExitConfigurationMode, self->handle);
+}
+
+costep_status fmi_enter_initialisation(fmi_instance *self, const experiment *plan,
+                                       costep_error *err) {
+  bool has_tolerance = !isnan(plan->tolerance);
+  bool has_stop = !isnan(plan->stop_s);
+  double tolerance = has_tolerance ? plan->tolerance : 0;
+  double stop_s = has_stop ? plan->stop_s : 0;
+  if (self->version == 3) {
+    return CALL(3, EnterInitializationMode, self->handle, has_tolerance, tolerance, plan->start.s,
+                has_stop, stop_s);
+  }
+  TRY(CALL(2, SetupExperiment, self->handle, has_tolerance, tolerance, plan->start.s, has_stop,
+           stop_s));
+  return CALL(2, EnterInitializationMode, self->handle);
+}
+
+costep_status fmi_exit_initialisation(fmi_instance *self, costep_error *err) {
+  TRY(CALL_EITHER(ExitInitializationMode));
+  self->health = RUNNING;
+  return COSTEP_OK;
+}
+
+// FMI 2 ends a run by discarding the step and saying that it has terminated. Some FMUs answer that
+// question with OK and leave the value alone, so the preset counts.
+static costep_status explain_discard(fmi_instance *self, double from_s, outcome *result,
+                                     costep_error *err) {
+  fmi2Boolean terminated = fmi2True;
+  if (INVOKE(2, GetBooleanStatus, self->handle, fmi2Terminated, &terminated) != fmi2OK ||
+      !terminated) {
+    return report_failure(self, FMI_DoStep, fmi2Discard, err);
+  }
+  double reached_s = from_s;
+  bool knows = INVOKE(2, GetRealStatus, self->handle, fmi2LastSuccessfulTime, &reached_s) == fmi2OK;
+  result->reached_s = knows ? fmax(from_s, fmin(reached_s, result->reached_s)) : from_s;
+  result->has_ended = true;
+  return COSTEP_OK;
+}
+
+costep_status fmi_do_step(fmi_instance *self, double from_s, double size_s, outcome *result,
+                          costep_error *err) {
+  if (self->version == 2) {
+    int status = INVOKE(2, DoStep, self->handle, from_s, size_s, fmi2True);
+    return status == fmi2Discard ? explain_discard(self, from_s, result, err)
+                                 : check(self, FMI_DoStep, status, err);
+  }
+  bool is_early = false;
+  double reached_s = result->reached_s;
+  int status = INVOKE(3, DoStep, self->handle, from_s, size_s, true, &result->has_event,
+                      &result->has_ended, &is_early, &reached_s);
+  if (is_early || result->has_ended) {
+    result->reached_s = fmax(from_s, fmin(reached_s, result->reached_s));
+  }
+  return status == fmi3Discard && result->has_ended ? COSTEP_OK
+                                                    : check(self, FMI_DoStep, status, err);
+}
+
+#define ARGUMENTS self->handle, access->references, access->count
+
+// `verb` is Get or Set.
+#define ACCESS_FMI2(verb)                                                                          \
+  (access->type == VALUE_FLOAT64   ? CALL(2, verb##Real, ARGUMENTS, access->values)                \
+   : access->type == VALUE_INT32   ? CALL(2, verb##Integer, ARGUMENTS, access->values)             \
+   : access->type == VALUE_BOOLEAN ? CALL(2, verb##Boolean, ARGUMENTS, access->values)             \
+                                   : CALL(2, verb##String, ARGUMENTS, access->values))
+
+#define ACCESS_CASE(TYPE, function)                                                                \
+  case VALUE_##TYPE:                                                                               \
+    return CALL(3, function, ARGUMENTS, access->values, access->value_count);
+#define GET_CASE(TYPE, Type) ACCESS_CASE(TYPE, Get##Type)
+#define SET_CASE(TYPE, Type) ACCESS_CASE(TYPE, Set##Type)
+
+costep_status fmi_get(fmi_instance *self, const fmi_access *access, costep_error *err) {
+  if (self->version == 2) {
+    return ACCESS_FMI2(Get);
+  }
+  switch (access->type) {
+    EACH_NUMBER_TYPE(GET_CASE)
+    GET_CASE(BOOLEAN, Boolean)
+    GET_CASE(STRING, String)
+  case VALUE_CLOCK:
+    return CALL(3, GetClock, ARGUMENTS, access->values);
+  default:
+    return CALL(3, GetBinary, ARGUMENTS, access->sizes, access->values, access->value_count);
+  }
+}
+
+costep_status fmi_set(fmi_instance *self, const fmi_access *access, costep_error *err) {
+  if (self->version == 2) {
+    return ACCESS_FMI2(Set);
+  }
+  switch (access->type) {
+    EACH_NUMBER_TYPE(SET_CASE)
+    SET_CASE(BOOLEAN, Boolean)
+    SET_CASE(STRING, String)
+  case VALUE_CLOCK:
+    return CALL(3, SetClock, ARGUMENTS, access->values);
+  default:
+    return CALL(3, SetBinary, ARGUMENTS, access->sizes, access->values, access->value_count);
+  }
+}
+
+costep_status fmi_enter_event_mode(fmi_instance *self, costep_error *err) {
+  return CALL(3, EnterEventMode, self->handle);
+}
+
+costep_status fmi_update_discrete_states(fmi_instance *self, fmi_event_news *news,
+                                         costep_error *err) {
+  *news = (fmi_event_news){0};
+  bool unused[2] = {false};
+  bool has_next = false;
+  TRY(CALL(3, UpdateDiscreteStates, self->handle, &news->needs_another_pass, &news->ends_run,
+           &unused[0], &unused[1], &has_next, &news->next_event_s));
+  news->next_event_s = has_next ? news->next_event_s : INFINITY;
+  return COSTEP_OK;
+}
+
+costep_status fmi_enter_step_mode(fmi_instance *self, costep_error *err) {
+  return CALL(3, EnterStepMode, self->handle);
+}
+
+costep_status fmi_get_interval(fmi_instance *self, uint32_t clock, double *interval_s,
+                               costep_error *err) {
+  fmi3IntervalQualifier news = fmi3IntervalNotYetKnown;
+  TRY(CALL(3, GetIntervalDecimal, self->handle, &clock, 1, interval_s, &news));
+  *interval_s = news == fmi3IntervalChanged ? *interval_s : NAN;
+  return COSTEP_OK;
+}

@@ -1,0 +1,94 @@
+#include "fmi/package.h"
+
+#include <dirent.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "base/file.h"
+
+#if defined(__x86_64__)
+#define PLATFORM "x86_64-linux"
+#elif defined(__aarch64__)
+#define PLATFORM "aarch64-linux"
+#else
+#error "costep runs on x86-64 and AArch64 Linux"
+#endif
+
+static const char description_name[] = "modelDescription.xml";
+
+costep_status fmi_package_open_unpacked(fmi_package *package, const char *path, const char *folder,
+                                        costep_error *err) {
+  char absolute[PATH_MAX];
+  if (!realpath(folder, absolute)) {
+    return costep_fail_errno(err, "%s: cannot open", path);
+  }
+  arena *memory = &package->memory;
+  const char *file = arena_printf(memory, "%s/%s", absolute, description_name);
+  const char *shown_name = arena_printf(memory, "%s: %s", path, description_name);
+  const char *own_folder = arena_string(memory, absolute);
+  package->path = arena_string(memory, path);
+  if (!file || !shown_name || !own_folder || !package->path) {
+    return costep_fail_memory(err);
+  }
+  package->folder = own_folder;
+  if (access(file, F_OK) != 0) {
+    return costep_fail(err, COSTEP_MALFORMED, "%s: has no %s at its top, so it is not an FMU", path,
+                       description_name);
+  }
+  return fmi_description_read(file, shown_name, memory, &package->description, err);
+}
+
+static int is_visible(const struct dirent *entry) {
+  return entry->d_name[0] != '.';
+}
+
+static void append_other_platforms(fmi_package *package, costep_error *err) {
+  const char *binaries = arena_printf(&package->memory, "%s/binaries", package->folder);
+  struct dirent **entries = NULL;
+  int count = binaries ? scandir(binaries, &entries, is_visible, alphasort) : -1;
+  for (int i = 0; i < count; i++) {
+    error_append(err, "%s%s", i == 0 ? "; binaries/ holds " : ", ", entries[i]->d_name);
+    free(entries[i]);
+  }
+  free(entries);
+  const char *sources = arena_printf(&package->memory, "%s/sources", package->folder);
+  if (sources && path_is_folder(sources)) {
+    error_append(err, "; it has sources, which must be compiled first");
+  }
+}
+
+// FMI 2 says linux64 and FMI 3 names the processor, but each is also found in the other's FMUs.
+costep_status fmi_package_find_library(fmi_package *package, const char **library,
+                                       costep_error *err) {
+  const fmi_description *description = &package->description;
+  if (!description->identifier) {
+    return costep_fail(
+        err, COSTEP_UNSUPPORTED, "%s: offers %s, but costep runs Co-Simulation", package->path,
+        description->other_interface ? description->other_interface : "no interface");
+  }
+  const char *platforms[] = {description->version == 2 ? "linux64" : PLATFORM,
+                             description->version == 2 ? PLATFORM : "linux64"};
+  for (size_t i = 0; i < COUNT_OF(platforms); i++) {
+    *library = arena_printf(&package->memory, "%s/binaries/%s/%s.so", package->folder, platforms[i],
+                            description->identifier);
+    if (!*library) {
+      return costep_fail_memory(err);
+    }
+    if (access(*library, F_OK) == 0) {
+      return COSTEP_OK;
+    }
+  }
+  error_set(err, COSTEP_UNSUPPORTED, "%s: has no binary for this machine, binaries/%s/%s.so",
+            package->path, platforms[0], description->identifier);
+  append_other_platforms(package, err);
+  return COSTEP_UNSUPPORTED;
+}
+
+void fmi_package_close(fmi_package *package) {
+  if (package->is_temporary) {
+    folder_remove(package->folder);
+  }
+  arena_free(&package->memory);
+  *package = (fmi_package){0};
+}

@@ -1,0 +1,32 @@
+// An FMU on disk, unpacked, with its description read. None of its code is loaded.
+#ifndef COSTEP_FMI_PACKAGE_H
+#define COSTEP_FMI_PACKAGE_H
+
+#include "fmi/description.h"
+
+typedef struct fmi_package {
+  const char *path;    // As the user named it.
+  const char *folder;  // Absolute.
+  bool is_temporary;
+  fmi_description description;
+  arena memory;
+} fmi_package;
+
+// `path` is an archive, an unpacked folder, or the modelDescription.xml in one. An archive is
+// unpacked into a new folder in `temporary_folder`, which may be NULL as for folder_make_temporary.
+// Close the package even if this fails.
+costep_status fmi_package_open(fmi_package *package, const char *path, const char *temporary_folder,
+                               const costep_observer *observer, costep_error *err);
+
+// Opens what another process has unpacked. Messages still call it `path`.
+costep_status fmi_package_open_unpacked(fmi_package *package, const char *path, const char *folder,
+                                        costep_error *err);
+
+// The absolute path of the Co-Simulation library for this machine. The error says what there is
+// instead.
+costep_status fmi_package_find_library(fmi_package *package, const char **library,
+                                       costep_error *err);
+
+void fmi_package_close(fmi_package *package);
+
+#endif

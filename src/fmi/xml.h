@@ -1,0 +1,27 @@
+// Reading an XML file as a stream of elements. The only place that knows expat.
+#ifndef COSTEP_FMI_XML_H
+#define COSTEP_FMI_XML_H
+
+#include "base/error.h"
+
+// It lasts for the call that it is handed to. Names have no namespace prefix: real files leave
+// prefixes undeclared.
+typedef struct xml_element {
+  const char *name;
+  const char *parent;  // "" for the root.
+  size_t depth;        // 0 for the root.
+  size_t line;
+  const char **attributes;
+} xml_element;
+
+// NULL if it is absent.
+const char *xml_attribute(const xml_element *element, const char *name);
+
+typedef costep_status xml_visitor(void *context, const xml_element *element, costep_error *err);
+
+// Calls `visit` at the start of each element. Every error, the visitor's too, gets the place as
+// "shown_name:line". Entities are refused, and nothing outside the file is ever read.
+costep_status xml_read(const char *path, const char *shown_name, xml_visitor *visit, void *context,
+                       costep_error *err);
+
+#endif
