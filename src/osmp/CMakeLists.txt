@@ -1,0 +1,1 @@
+costep_part(osmp USES fmi proto)

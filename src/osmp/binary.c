@@ -1,0 +1,93 @@
+#include "osmp/binary.h"
+
+void osmp_binary_init(osmp_binary *self, const osmp_variable *variable, fmu *inner) {
+  self->is_triple = variable->is_triple;
+  self->port = &inner->ports[variable->legs[0]].port;
+  if (self->is_triple) {
+    self->folded = (port){.name = variable->name,
+                          .shape = {.type = VALUE_BINARY, .count = 1},
+                          .role = self->port->role,
+                          .takes_start = self->port->takes_start};
+    self->port = &self->folded;
+    for (size_t leg = 0; leg < LEG_COUNT; leg++) {
+      self->legs[leg] = &inner->ports[variable->legs[leg]].port;
+      self->legs[leg]->values = self->feeds[leg].values = &self->numbers[leg];
+      self->legs[leg]->is_message = true;
+    }
+  }
+  self->port->mime_type = variable->mime_type;
+  self->port->osi_type = variable->osi_type;
+  self->port->osi_version = variable->osi_version;
+  self->port->is_message = true;
+}
+
+// An input is set before every step, even if that only says again that it is empty.
+costep_status osmp_binary_prepare(osmp_binary *self, fmu *inner, costep_error *err) {
+  TRY(port_make_room(&inner->model, self->port, err));
+  for (size_t leg = 0; self->is_triple && leg < LEG_COUNT; leg++) {
+    bool is_input = self->port->role == PORT_INPUT;
+    self->legs[leg]->source = is_input ? &self->feeds[leg] : NULL;
+    self->legs[leg]->is_given = self->port->is_given && !is_input;
+    self->legs[leg]->is_watched = self->port->is_watched && self->port->role == PORT_OUTPUT;
+  }
+  return osmp_binary_pack(self, err);
+}
+
+costep_status osmp_binary_pack(osmp_binary *self, costep_error *err) {
+  if (!self->is_triple) {
+    return COSTEP_OK;
+  }
+  costep_bytes bytes = self->port->values->bytes;
+  if (bytes.size > INT32_MAX) {
+    return costep_fail(err, COSTEP_LIMIT, "%s: a message of %zu bytes is beyond OSMP's 2 GiB",
+                       self->port->name, bytes.size);
+  }
+  uint64_t address = bytes.size > 0 ? (uintptr_t)bytes.data : 0;
+  self->numbers[LEG_LOW].integer = (int32_t)(uint32_t)address;
+  self->numbers[LEG_HIGH].integer = (int32_t)(uint32_t)(address >> 32);
+  self->numbers[LEG_SIZE].integer = (int64_t)bytes.size;
+  return COSTEP_OK;
+}
+
+costep_status osmp_binary_unpack(osmp_binary *self, bool always_new, costep_error *err) {
+  // OSMP: each half is signed. Go through uint32_t to avoid sign extension.
+  uint64_t address = (uint64_t)(uint32_t)self->numbers[LEG_HIGH].integer << 32 |
+                     (uint32_t)self->numbers[LEG_LOW].integer;
+  int64_t size = address ? self->numbers[LEG_SIZE].integer : 0;
+  if (size < 0) {
+    return costep_fail(err, COSTEP_MODEL_FAILED, "handed out a bad pointer: %s has the size %lld",
+                       self->port->name, (long long)size);
+  }
+  costep_bytes found = {size > 0 ? (const uint8_t *)address : NULL, (size_t)size};
+  costep_bytes *held = &self->port->values->bytes;
+  TRY(fmi_check_pointer(self->port, found, err));
+  self->port->deliveries += always_new || found.data != held->data || found.size != held->size;
+  *held = found;
+  return COSTEP_OK;
+}
+
+static bool is_part_of(const fmu_port *each, const void *binary) {
+  const osmp_binary *self = binary;
+  const port *part = &each->port;
+  return part == self->port || part == self->legs[LEG_LOW] || part == self->legs[LEG_HIGH] ||
+         part == self->legs[LEG_SIZE];
+}
+
+// The examples of OSMP move the pointer on every call, so it is read in one and copied at once.
+costep_status osmp_binary_read(osmp_binary *self, fmu *inner, costep_error *err) {
+  fmi_transfer transfer;
+  TRY(fmu_plan(inner, &transfer, is_part_of, self, err));
+  TRY(fmi_transfer_get(&transfer, inner->instance, READ_BORROWED, err));
+  TRY(self->is_triple ? osmp_binary_unpack(self, true, err) : COSTEP_OK);
+  costep_bytes *held = &self->port->values->bytes;
+  held->data = arena_copy(&inner->model.memory, held->data, held->size);
+  held->size = held->data ? held->size : 0;
+  return held->data ? COSTEP_OK : costep_fail_memory(err);
+}
+
+costep_status osmp_binary_write(osmp_binary *self, fmu *inner, costep_error *err) {
+  fmi_transfer transfer;
+  TRY(osmp_binary_pack(self, err));
+  TRY(fmu_plan(inner, &transfer, is_part_of, self, err));
+  return fmi_transfer_set(&transfer, inner->instance, err);
+}

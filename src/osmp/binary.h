@@ -1,0 +1,32 @@
+// A binary variable of a running FMU. Three integers that hold a pointer and a size appear as one
+// port, just as a Binary of FMI 3 does.
+#ifndef COSTEP_OSMP_BINARY_H
+#define COSTEP_OSMP_BINARY_H
+
+#include "fmi/fmu.h"
+#include "osmp/variables.h"
+
+typedef struct osmp_binary {
+  port *port;  // The FMU's own Binary, or `folded`.
+  bool is_triple;
+  port *legs[LEG_COUNT];
+  port folded;
+  port feeds[LEG_COUNT];  // What the legs of an input are connected to.
+  value numbers[LEG_COUNT];
+} osmp_binary;
+
+void osmp_binary_init(osmp_binary *self, const osmp_variable *variable, fmu *inner);
+
+// Passes on to the legs what the master wants of the port.
+costep_status osmp_binary_prepare(osmp_binary *self, fmu *inner, costep_error *err);
+
+// From the port to its legs, and back. `always_new` counts the same pointer as a delivery.
+costep_status osmp_binary_pack(osmp_binary *self, costep_error *err);
+costep_status osmp_binary_unpack(osmp_binary *self, bool always_new, costep_error *err);
+
+// These ask the FMU at once, during initialisation. What is read is a copy in the FMU's memory,
+// and what is written must last until initialisation ends.
+costep_status osmp_binary_read(osmp_binary *self, fmu *inner, costep_error *err);
+costep_status osmp_binary_write(osmp_binary *self, fmu *inner, costep_error *err);
+
+#endif

@@ -1,0 +1,13 @@
+// An FMU as a model that speaks OSMP: binary variables are single ports with a message type, and
+// the SensorViewConfiguration handshake happens by itself.
+#ifndef COSTEP_OSMP_OSMP_H
+#define COSTEP_OSMP_OSMP_H
+
+#include "fmi/fmu.h"
+
+// An FMU without binary variables comes back as it is. The package must outlive the model, which
+// must be freed even if this fails.
+costep_status osmp_model_new(fmi_package *package, const fmu_options *options, model **result,
+                             costep_error *err);
+
+#endif
