@@ -9,10 +9,11 @@ extern const verb check_verb;
 extern const verb convert_verb;
 extern const verb info_verb;
 extern const verb recover_verb;
+extern const verb run_verb;
 
-// One verb on each line, in the order of the overview.
+// In the order of the overview.
 static const verb *const verbs[] = {
-    &info_verb, &check_verb, &convert_verb, &recover_verb, NULL,
+    &run_verb, &info_verb, &check_verb, &convert_verb, &recover_verb, NULL,
 };
 
 enum { VERB_COUNT = sizeof verbs / sizeof *verbs - 1 };
@@ -30,7 +31,7 @@ static void print_overview(FILE *to) {
       to);
 }
 
-static int run_verb(const char *name, int count, char **words) {
+static int hand_over(const char *name, int count, char **words) {
   const char *names[VERB_COUNT + 1] = {0};
   for (size_t i = 0; verbs[i]; i++) {
     if (strcmp(verbs[i]->name, name) == 0) {
@@ -53,14 +54,14 @@ static int run_command(int count, char **words) {
     return EXIT_DONE;
   }
   if (strcmp(words[0], "help") == 0 && count > 1) {
-    return run_verb(words[1], 1, (char *[]){"--help"});
+    return hand_over(words[1], 1, (char *[]){"--help"});
   }
   if (strcmp(words[0], "help") == 0 || strcmp(words[0], "--help") == 0 ||
       strcmp(words[0], "-h") == 0) {
     print_overview(stdout);
     return EXIT_DONE;
   }
-  return run_verb(words[0], count - 1, words + 1);
+  return hand_over(words[0], count - 1, words + 1);
 }
 
 int main(int count, char **words) {

@@ -5,6 +5,7 @@
 #include <costep/base.h>
 #include <costep/findings.h>
 #include <costep/message.h>
+#include <costep/run.h>
 #include <costep/toolkit.h>
 #include <costep/trace.h>
 

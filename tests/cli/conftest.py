@@ -5,6 +5,8 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from models import rows_of
+from trace_files import drive, framed
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -42,3 +44,24 @@ def costep(build, tmp_path, tmp_path_factory):
         return result
 
     return run
+
+
+@pytest.fixture
+def table(costep):
+    """Runs models, and gives the rows of the result."""
+    return lambda *arguments, **options: rows_of(
+        costep("run", *arguments, "-o", "-", **options).stdout
+    )
+
+
+@pytest.fixture
+def views(tmp_path):
+    """Writes drive.osi, with ten SensorView frames 0.1 s apart, and gives their payloads."""
+    payloads = drive("SensorView")
+    (tmp_path / "drive.osi").write_bytes(framed(payloads))
+    return payloads
+
+
+@pytest.fixture(params=["never", "always"])
+def isolation(request):
+    return f"--isolate={request.param}"

@@ -41,7 +41,6 @@ static outcome misbehave(fmu *self) {
     pause();
   }
   if (is(self, "segfault")) {
-    signal(SIGSEGV, SIG_DFL);  // or a sanitizer in the importer would turn it into an exit
     raise(SIGSEGV);
   } else if (is(self, "abort")) {
     abort();

@@ -1,0 +1,145 @@
+// costep run
+#include <costep/run.h>
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "console.h"
+#include "guard.h"
+#include "verb.h"
+
+static const option options[] = {
+    {"input", "[PORT=]FILE", "play a trace or a CSV table", 'i', .is_list = true},
+    {"output", "[PORT=]FILE", "record to .mcap, .osi, .txth or .csv", 'o', .is_list = true},
+    {"set", "NAME=VALUE", "give a parameter or a start value", .is_list = true},
+    {"record", "NAME|GLOB", "record these variables as signals", .is_list = true},
+    {"connect", "INPUT=OUTPUT", "wire two ports yourself", .is_list = true},
+    {"start", "T", "start time in seconds", .is_number = true},
+    {"stop", "T", "stop time in seconds", .is_number = true},
+    {"step", "T", "step in seconds (default: one for each frame, or the model's)",
+     .is_number = true},
+    {.name = "hold", .help = "hold real inputs from tables, instead of interpolating"},
+    {.name = "type", .value = "MESSAGE", .help = "the type of .osi inputs, such as SensorView"},
+    {.name = "compression", .value = "zstd|lz4|none", .help = "of MCAP outputs"},
+    {.name = "isolate", .value = "auto|always|never", .help = "run FMUs in processes of their own"},
+    {"timeout", "T", "fail a model that takes longer over one call", .is_number = true},
+    {.name = "verbose", .help = "ask the models to log all that they can", .letter = 'v'},
+    {0},
+};
+
+typedef costep_status pair_taker(costep_run *run, const char *name, const char *text,
+                                 costep_error *err);
+
+// In [PORT=]FILE, an "=" may also be part of the path.
+static const char *find_equals(const char *word, bool is_file) {
+  const char *equals = strchr(word, '=');
+  bool is_path =
+      is_file && equals && (memchr(word, '/', (size_t)(equals - word)) || access(word, F_OK) == 0);
+  return is_path || equals == word ? NULL : equals;
+}
+
+static costep_status pass_pairs(costep_run *run, const arguments *given, const char *name,
+                                bool is_file, pair_taker *take, costep_error *err) {
+  word_list list = given_list(given, name);
+  costep_status status = COSTEP_OK;
+  for (size_t i = 0; i < list.count && status == COSTEP_OK; i++) {
+    const char *word = list.words[i];
+    const char *equals = find_equals(word, is_file);
+    char *left = equals ? strndup(word, (size_t)(equals - word)) : NULL;
+    if (left || (is_file && !equals)) {
+      status = take(run, left, equals ? equals + 1 : word, err);
+    } else {
+      status = err->status = equals ? COSTEP_NO_MEMORY : COSTEP_USAGE;
+      snprintf(err->message, sizeof err->message,
+               equals ? "out of memory" : "--%s needs a name, '=' and a value, not '%s'", name,
+               word);
+    }
+    free(left);
+  }
+  return status;
+}
+
+static costep_status pass_words(costep_run *run, word_list list,
+                                costep_status (*take)(costep_run *, const char *, costep_error *),
+                                costep_error *err) {
+  costep_status status = COSTEP_OK;
+  for (size_t i = 0; i < list.count && status == COSTEP_OK; i++) {
+    status = take(run, list.words[i], err);
+  }
+  return status;
+}
+
+static costep_status prepare(costep_run *run, const arguments *given, costep_error *err) {
+  static const struct {
+    const char *option;
+    bool is_file;
+    pair_taker *take;
+  } pairs[] = {{"set", false, costep_run_set},
+               {"connect", false, costep_run_connect},
+               {"input", true, costep_run_add_input},
+               {"output", true, costep_run_add_output}};
+  costep_status status = pass_words(run, given_list(given, "record"), costep_run_record, err);
+  for (size_t i = 0; i < sizeof pairs / sizeof *pairs && status == COSTEP_OK; i++) {
+    status = pass_pairs(run, given, pairs[i].option, pairs[i].is_file, pairs[i].take, err);
+  }
+  return status == COSTEP_OK ? pass_words(run, given_operands(given), costep_run_add_model, err)
+                             : status;
+}
+
+static void print_summary(const costep_run_summary *summary, word_list outputs) {
+  fprintf(stderr, "%" PRIu64 " step%s, from %.10g s to %.10g s", summary->steps,
+          summary->steps == 1 ? "" : "s", summary->start_s, summary->end_s);
+  if (summary->ended_by) {
+    fprintf(stderr, ", where %s ended the run", summary->ended_by);
+  }
+  for (size_t i = 0; i < outputs.count; i++) {
+    const char *equals = find_equals(outputs.words[i], true);
+    fprintf(stderr, "%s %s", i ? "," : "; recorded to", equals ? equals + 1 : outputs.words[i]);
+  }
+  fputc('\n', stderr);
+}
+
+static int run_models(const arguments *given) {
+  costep_run_options chosen = {.hold = given_flag(given, "hold"),
+                               .trace_type = given_text(given, "type"),
+                               .compression =
+                                   (costep_compression)given_choice(given, "compression"),
+                               .isolation = (costep_isolation)given_choice(given, "isolate"),
+                               .debug_log = given_flag(given, "verbose"),
+                               .observer = console_observer()};
+  chosen.has_start = given_number(given, "start", &chosen.start_s);
+  chosen.has_stop = given_number(given, "stop", &chosen.stop_s);
+  if ((given_number(given, "step", &chosen.step_s) && chosen.step_s <= 0) ||
+      (given_number(given, "timeout", &chosen.timeout_s) && chosen.timeout_s <= 0)) {
+    return console_usage("--step and --timeout must be greater than 0");
+  }
+  chosen.temporary_folder = guard_begin();
+
+  costep_run *run = NULL;
+  costep_error err;
+  costep_status status = costep_run_new(&chosen, &run, &err);
+  status = status == COSTEP_OK ? prepare(run, given, &err) : status;
+  status = status == COSTEP_OK ? costep_run_execute(run, &err) : status;
+  int exit_status = console_finish(status, &err);
+  if (run && costep_run_get_summary(run)->has_recorded) {
+    print_summary(costep_run_get_summary(run), given_list(given, "output"));
+  }
+  costep_run_free(run);
+  guard_end();
+  return exit_status;
+}
+
+const verb run_verb = {
+    .name = "run",
+    .summary = "Run an FMU or a chain of them, playing inputs and recording outputs.",
+    .operands = "MODEL...",
+    .fewest_operands = 1,
+    .options = options,
+    .examples = "costep run sensor.fmu -i drive.osi -o result.mcap\n"
+                "costep run traffic.fmu sensor.fmu --set range=80 --stop 20 -o result.mcap\n"
+                "costep run plant.fmu -i weather.csv --step 60 --record 'zone.*' -o result.csv\n",
+    .run = run_models,
+};

@@ -1,0 +1,100 @@
+// Running models: say what to run, play and record, then execute. docs/run.md gives the rules.
+//
+//   costep_run *run = NULL;
+//   costep_run_new(NULL, &run, &err);
+//   costep_run_add_model(run, "sensor.fmu", &err);
+//   costep_run_add_input(run, NULL, "drive.osi", &err);
+//   costep_run_add_output(run, NULL, "result.mcap", &err);
+//   costep_run_execute(run, &err);
+//   costep_run_free(run);
+//
+// A port or parameter is named "variable", or "instance.variable" if several models have it. The
+// instance is called after its file. Every function copies the strings that it is given.
+#ifndef COSTEP_RUN_H
+#define COSTEP_RUN_H
+
+#include <costep/trace.h>
+
+typedef struct costep_run costep_run;
+
+typedef enum costep_isolation {
+  // A process of its own for each FMU that is known not to share one, or if there is a timeout.
+  COSTEP_ISOLATE_AUTO = 0,
+  COSTEP_ISOLATE_ALWAYS = 1,
+  COSTEP_ISOLATE_NEVER = 2,
+} costep_isolation;
+
+typedef struct costep_run_options {
+  // Times that are not given come from the traces, or else from the models.
+  bool has_start;
+  bool has_stop;
+  double start_s;
+  double stop_s;
+  double step_s;  // 0 gives one step for each frame of a trace, or else the models' own step.
+
+  bool hold;               // Hold real inputs from tables, instead of interpolating them.
+  const char *trace_type;  // As `type` in costep_trace_options, for every input.
+  costep_compression compression;
+
+  costep_isolation isolation;
+  double timeout_s;              // For each call into an isolated model. 0 means none.
+  bool debug_log;                // Ask the models to log all that they can.
+  const char *temporary_folder;  // Where FMUs are unpacked. NULL means TMPDIR or /tmp.
+
+  const costep_observer *observer;  // Must last as long as the run.
+  COSTEP_RESERVED(16);
+} costep_run_options;
+
+// `options` may be NULL. On failure `*run` is NULL.
+COSTEP_API costep_status costep_run_new(const costep_run_options *options, costep_run **run,
+                                        costep_error *err);
+
+// Ends every process of the run, and removes its temporary files.
+COSTEP_API void costep_run_free(costep_run *run);
+
+// Appends an FMU, zipped or unpacked, to the chain. Its code is not loaded yet.
+COSTEP_API costep_status costep_run_add_model(costep_run *run, const char *path, costep_error *err);
+
+// The next five only take note. Names and files are checked by costep_run_execute, before any model
+// starts.
+
+// Gives a parameter, or the start of an input, as text: an array with spaces between its elements,
+// a binary in hexadecimal.
+COSTEP_API costep_status costep_run_set(costep_run *run, const char *name, const char *text,
+                                        costep_error *err);
+
+// Wires an input to an output, where the chain's own wiring would be wrong or is ambiguous.
+COSTEP_API costep_status costep_run_connect(costep_run *run, const char *input_name,
+                                            const char *output_name, costep_error *err);
+
+// Plays a trace or a CSV table. If `port_name` is NULL, channels find their ports by message type
+// and columns by name. "drive.mcap#topic" picks one channel.
+COSTEP_API costep_status costep_run_add_input(costep_run *run, const char *port_name,
+                                              const char *path, costep_error *err);
+
+// Records to .mcap, .osi, .txth or .csv, or CSV to standard output for "-". `port_name` may be
+// NULL.
+COSTEP_API costep_status costep_run_add_output(costep_run *run, const char *port_name,
+                                               const char *path, costep_error *err);
+
+// Records the variables that match, instead of the scalar outputs. `*` and `?` are wildcards.
+COSTEP_API costep_status costep_run_record(costep_run *run, const char *pattern, costep_error *err);
+
+// Runs to the end, once. After COSTEP_MODEL_FAILED or COSTEP_INTERRUPTED, the other models were
+// terminated, and if stepping had begun the outputs are valid files that hold what happened until
+// then. After any other failure, no output is written or replaced.
+COSTEP_API costep_status costep_run_execute(costep_run *run, costep_error *err);
+
+typedef struct costep_run_summary {
+  uint64_t steps;
+  double start_s;
+  double end_s;
+  const char *ended_by;  // The model that ended the run, or NULL.
+  bool has_recorded;     // The outputs were written.
+  COSTEP_RESERVED(12);
+} costep_run_summary;
+
+// What costep_run_execute did. It lasts as long as the run.
+COSTEP_API const costep_run_summary *costep_run_get_summary(const costep_run *run);
+
+#endif

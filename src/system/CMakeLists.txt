@@ -1,0 +1,1 @@
+costep_part(system USES isolate osi)

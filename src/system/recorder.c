@@ -1,0 +1,147 @@
+#include "system/recorder.h"
+
+#include "osi/top_level.h"
+
+// A NULL `owner` takes the signals of every model, and names them in full if there are several.
+static costep_status make_columns(system_parts *parts, endpoint_list signals, const model *owner,
+                                  column_set *set, costep_error *err) {
+  for (const endpoint *each = signals.items; each < signals.items + signals.count; each++) {
+    if (owner && each->model != owner) {
+      continue;
+    }
+    const char *name = owner || parts->component_count == 1
+                           ? each->name
+                           : arena_printf(&parts->memory, "%s.%s", each->model->name, each->name);
+    column *added = name ? ARENA_PUSH(&parts->memory, set->columns, set->count) : NULL;
+    if (!added) {
+      return costep_fail_memory(err);
+    }
+    *added = (column){name, each->port->unit, each->port->shape, each->port->values};
+  }
+  return COSTEP_OK;
+}
+
+// Data that is not OSI has no schema, and its MIME type stands for the encoding.
+static costep_status add_tap(recorder *self, system_parts *parts, const endpoint *from,
+                             message_tap *tap, costep_error *err) {
+  const port *tapped = from->port;
+  const osi_top_level *type = osi_top_level_named(tapped->osi_type);
+  costep_channel channel = {
+      .topic = arena_printf(&parts->memory, "%s.%s", from->model->name, from->name),
+      .type = type ? type->full_name : NULL,
+      .osi_version = type ? tapped->osi_version : NULL,
+      .encoding = type ? NULL : tapped->mime_type};
+  tap->port = tapped;
+  return channel.topic ? costep_writer_add_channel(self->trace, &channel, &tap->channel, err)
+                       : costep_fail_memory(err);
+}
+
+// JSON with a JSON Schema, which Lichtblick plots as "instance.signals.variable".
+static costep_status add_group(recorder *self, system_parts *parts, const model *owner,
+                               costep_error *err) {
+  column_set columns = {0};
+  TRY(make_columns(parts, self->signals, owner, &columns, err));
+  if (columns.count == 0) {
+    return COSTEP_OK;
+  }
+  const char *topic = arena_printf(&parts->memory, "%s.signals", owner->name);
+  signal_group *group = ARENA_PUSH(&parts->memory, self->groups, self->group_count);
+  buffer_clear(&self->scratch);
+  json_add_row_schema(&self->scratch, columns);
+  if (!topic || !group || self->scratch.failed) {
+    return costep_fail_memory(err);
+  }
+  group->columns = columns;
+  costep_channel channel = {.topic = topic,
+                            .type = topic,
+                            .encoding = "json",
+                            .schema_encoding = "jsonschema",
+                            .schema = buffer_bytes(&self->scratch)};
+  return costep_writer_add_channel(self->trace, &channel, &group->channel, err);
+}
+
+static costep_status open_trace(recorder *self, system_parts *parts, costep_error *err) {
+  costep_writer_options options = {.compression = parts->options.compression,
+                                   .observer = parts->options.observer};
+  self->taps = ARENA_NEW(&parts->memory, message_tap, self->messages.count);
+  TRY(self->taps ? costep_writer_open(self->path, &options, &self->trace, err)
+                 : costep_fail_memory(err));
+  for (size_t i = 0; i < self->messages.count; i++) {
+    TRY(add_tap(self, parts, &self->messages.items[i], &self->taps[i], err));
+  }
+  for (size_t i = 0; i < parts->component_count; i++) {
+    TRY(add_group(self, parts, parts->components[i].model, err));
+  }
+  return COSTEP_OK;
+}
+
+costep_status recorder_open(recorder *self, system_parts *parts, costep_error *err) {
+  TRY(make_columns(parts, self->signals, NULL, &self->columns, err));
+  if (!self->is_table) {
+    return open_trace(self, parts, err);
+  }
+  TRY(output_open(&self->table, self->path, err));
+  csv_add_header(&self->table.pending, self->columns);
+  return COSTEP_OK;
+}
+
+void recorder_begin(recorder *self) {
+  for (size_t i = 0; i < self->messages.count; i++) {
+    const port *tapped = self->taps[i].port;
+    self->taps[i].deliveries = tapped->role == PORT_OUTPUT ? tapped->deliveries : 0;
+  }
+}
+
+static costep_status write_frame(recorder *self, size_t channel, costep_bytes data, instant time,
+                                 costep_error *err) {
+  costep_frame frame = {.data = data, .channel = channel, .time_ns = time.ns, .has_time = true};
+  return costep_writer_write(self->trace, &frame, err);
+}
+
+// OSMP: an empty buffer means that there is no message.
+costep_status recorder_add_messages(recorder *self, instant time, costep_error *err) {
+  for (size_t i = 0; i < self->messages.count; i++) {
+    message_tap *tap = &self->taps[i];
+    const port *origin = tap->port->source ? tap->port->source : tap->port;
+    if (origin->deliveries != tap->deliveries && origin->values->bytes.size > 0) {
+      TRY(write_frame(self, tap->channel, origin->values->bytes, time, err));
+    }
+    tap->deliveries = origin->deliveries;
+  }
+  return COSTEP_OK;
+}
+
+costep_status recorder_add_row(recorder *self, instant time, costep_error *err) {
+  if (self->is_table) {
+    csv_add_row(&self->table.pending, self->columns, time.s, &self->scratch);
+    return output_drain(&self->table, err);
+  }
+  for (size_t i = 0; i < self->group_count; i++) {
+    buffer_clear(&self->scratch);
+    json_add_row(&self->scratch, self->groups[i].columns);
+    TRY(buffer_status(&self->scratch, err));
+    TRY(write_frame(self, self->groups[i].channel, buffer_bytes(&self->scratch), time, err));
+  }
+  return COSTEP_OK;
+}
+
+void recorder_describe_row(const recorder *self, buffer *out) {
+  for (size_t i = 0; i < self->columns.count; i++) {
+    values_record(&self->columns.columns[i].shape, self->columns.columns[i].values, out);
+  }
+}
+
+costep_status recorder_flush(recorder *self, costep_error *err) {
+  return self->is_table ? output_flush(&self->table, err) : COSTEP_OK;
+}
+
+costep_status recorder_commit(recorder *self, costep_error *err) {
+  return self->is_table ? output_commit(&self->table, err) : costep_writer_finish(self->trace, err);
+}
+
+void recorder_close(recorder *self) {
+  output_close(&self->table);
+  costep_writer_close(self->trace);
+  self->trace = NULL;
+  buffer_free(&self->scratch);
+}

@@ -1,0 +1,23 @@
+// A table as a model, with an output for each column that is used.
+//
+// Continuous reals are interpolated linearly and everything else is held. Before the first row and
+// after the last, the nearest row holds. Two rows with one time make a jump, which is an event.
+#ifndef COSTEP_SYSTEM_TABLE_PLAYER_H
+#define COSTEP_SYSTEM_TABLE_PLAYER_H
+
+#include "model/model.h"
+#include "signal/table.h"
+
+// The model must be freed even if this fails.
+costep_status table_player_new(const char *path, model **result, costep_error *err);
+
+const table *table_player_table(const model *player);
+
+// Connects the column to the input, whose type decides how its cells are read.
+costep_status table_player_feed(model *player, size_t column, port *input, bool hold,
+                                costep_error *err);
+
+// Reads the whole file once more, to find the time of its last row.
+costep_status table_player_find_end(const model *player, double *end_s, costep_error *err);
+
+#endif

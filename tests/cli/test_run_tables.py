@@ -1,0 +1,99 @@
+"""Tables as inputs."""
+
+import pytest
+from models import fmu, numbers
+
+CLEAN = "time,real_in,integer_in\n0,0,1\n1,2.5,2\n2,0.5,3\n"
+
+
+@pytest.fixture
+def played(table, tmp_path):
+    def play(content, *options, version=2):
+        (tmp_path / "in.csv").write_bytes(content.encode() if isinstance(content, str) else content)
+        return table(fmu("types", version), "-i", "in.csv", *options)
+
+    return play
+
+
+def test_reals_are_interpolated_and_the_rest_is_held(played):
+    rows = played(CLEAN, "--stop=3")
+    # An input is sampled at the start of a step, so the output shows it one row later.
+    assert numbers(rows, "real_out") == [0, 0, 1.25, 2.5, 1.5, 0.5, 0.5]
+    assert numbers(rows, "integer_out") == [1, 1, 1, 2, 2, 3, 3]
+
+
+def test_hold_holds_reals_too(played):
+    assert numbers(played(CLEAN, "--hold"), "real_out") == [0, 0, 0, 2.5, 2.5]
+
+
+def test_the_first_row_holds_before_the_table_starts(played):
+    rows = played("time,real_in\n1,4\n2,6\n", "--record=real_in")
+    assert numbers(rows, "real_in") == [4, 4, 4, 5, 6]
+
+
+def test_two_rows_at_one_time_are_a_jump(played):
+    rows = played("time,real_in\n0,0\n1,2\n1,8\n2,8\n", "--record=real_in")
+    assert numbers(rows, "time") == [0, 0.5, 1, 1, 1.5, 2]
+    assert numbers(rows, "real_in") == [0, 1, 2, 8, 8, 8]
+
+
+def test_a_model_with_event_mode_answers_a_jump_at_once(played):
+    rows = played(CLEAN, "--record=integer_out", "--stop=1.5", version=3)
+    assert numbers(rows, "time") == [0, 0.5, 1, 1, 1.5]
+    assert numbers(rows, "integer_out") == [1, 1, 1, 2, 2]
+
+
+def test_a_tunable_parameter_can_be_played(played):
+    rows = played("time,real_parameter\n0,1\n1,2\n")
+    assert numbers(rows, "real_echo") == [1, 1, 1, 2, 2]
+
+
+def test_a_named_port_takes_the_only_column(table, tmp_path):
+    (tmp_path / "in.csv").write_text("t,anything\n0,7\n")
+    assert table(fmu("types"), "-i", "real_in=in.csv")[-1]["real_out"] == "7"
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.replace(",", "\t").encode("utf-16"),
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace("\n", "\r"),
+        CLEAN.replace(",", ";").replace(".", ","),
+        CLEAN.replace("2.5", '"2,5"'),
+        CLEAN.replace(",", "   "),
+        CLEAN.replace(",", " , ").replace("\n", ",,\n\n,,\n"),
+        ("Maße, März\n\n" + CLEAN).encode("cp1252"),
+        CLEAN.replace("integer_in\n", "integer_in\ns,m,1\n"),
+        CLEAN.replace("time,real_in", '"Time [s]","real_in [m]"').rstrip(),
+        "real_in,time,integer_in\n0,0,1\n2.5,1,2.0\n0.5,2,3\n",
+    ],
+)
+def test_a_table_as_people_save_it_reads_like_a_clean_one(played, saved):
+    assert played(saved) == played(CLEAN)
+
+
+def test_an_unknown_column_is_warned_of(costep, tmp_path):
+    (tmp_path / "in.csv").write_text("time,real_in,integre_in\n0,1,2\n")
+    assert "did you mean 'integer_in'" in costep("run", fmu("types"), "-i", "in.csv").stderr
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("", "in.csv: found no row"),
+        ("0,1\n1,2\n", "in.csv:1: found numbers but wanted a header"),
+        ("time,rael_in\n0,1\n", "did you mean 'real_in'"),
+        ("time,real_in,real_in\n0,1,2\n", "two columns are named 'real_in'"),
+        ("time,real_in\n0,1\n1,2\n1.5,x\n", "in.csv:4: column 'real_in': found 'x'"),
+        ("time,integer_in\n0,1.5\n", "in.csv:2: column 'integer_in': found '1.5'"),
+        ("time,real_in\n0,1\n1,2\n0.5,3\n", "in.csv:4: time runs backwards"),
+        ("time,real_in\n0,1,5\n", "in.csv:2: found 3 cells but the header has 2"),
+        ('time,real_in\n0,1\n1,"2\n', "in.csv:3: a quote is never closed"),
+    ],
+)
+def test_a_bad_table_is_refused_with_its_place(costep, tmp_path, content, words):
+    (tmp_path / "in.csv").write_text(content)
+    assert words in costep("run", fmu("types"), "-i", "in.csv", "-o", "out.csv", status=2).stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["in.csv"]
