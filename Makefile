@@ -4,13 +4,16 @@ JOBS ?= $(shell nproc)
 VENV ?= build/venv
 PYTHON = $(VENV)/bin/python
 
-.PHONY: all bench test sanitize lint format clean
+.PHONY: all demo bench test sanitize lint format clean
 MAKEFLAGS += --no-print-directory
 
 all:
 	@tools/provision build
 	@test -f $(BUILD)/build.ninja || cmake -S . -B $(BUILD) -G Ninja $(CMAKE_FLAGS)
 	@cmake --build $(BUILD) -j $(JOBS)
+
+demo: all
+	@examples/demo.sh $(BUILD)
 
 test:
 	@tools/provision build test

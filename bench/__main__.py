@@ -10,7 +10,7 @@ from pathlib import Path
 
 from harness import Bench
 
-GROUPS: list[str] = ["traces"]
+GROUPS: list[str] = ["models", "traces"]
 
 
 def main() -> None:
