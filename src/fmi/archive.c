@@ -200,7 +200,7 @@ static costep_status open_zip(unpacking *job, uint64_t *size, costep_error *err)
   }
   return costep_fail(err, COSTEP_MALFORMED, "%s: %s", job->path,
                      starts_as_zip ? "the zip archive is cut short or damaged"
-                                   : "not a zip archive, so not an FMU");
+                                   : "not a zip archive");
 }
 
 static costep_status unpack_members(unpacking *job, uint64_t archive_size, costep_error *err) {
@@ -225,4 +225,51 @@ costep_status archive_unpack(const char *path, const char *folder, const costep_
   }
   zip_discard(job.zip);
   return status;
+}
+
+static costep_status list_member(const unpacking *job, zip_uint64_t index, arena *memory,
+                                 archive_member *listed, costep_error *err) {
+  zip_stat_t facts;
+  if (zip_stat_index(job->zip, index, 0, &facts) != 0) {
+    return costep_fail(err, COSTEP_MALFORMED, "%s: %s", job->path, zip_strerror(job->zip));
+  }
+  char *name = arena_string(memory, facts.name);
+  listed->written_name = arena_string(memory, facts.name);
+  if (!name || !listed->written_name) {
+    return costep_fail_memory(err);
+  }
+  listed->name = normalise_name(facts.name, name) ? name : NULL;
+  listed->is_folder = !*name || strchr("/\\", facts.name[strlen(facts.name) - 1]);
+  listed->is_encrypted = facts.encryption_method != ZIP_EM_NONE;
+  listed->has_usual_method =
+      facts.comp_method == ZIP_CM_STORE || facts.comp_method == ZIP_CM_DEFLATE;
+  return COSTEP_OK;
+}
+
+costep_status archive_list(const char *path, arena *memory, archive_listing *listing,
+                           costep_error *err) {
+  unpacking job = {.path = path};
+  uint64_t size = 0;
+  TRY(open_zip(&job, &size, err));
+  size_t count = (size_t)zip_get_num_entries(job.zip, 0);
+  *listing = (archive_listing){ARENA_NEW(memory, archive_member, count), 0};
+  costep_status status = listing->members ? COSTEP_OK : costep_fail_memory(err);
+  while (status == COSTEP_OK && listing->count < count) {
+    status = list_member(&job, listing->count, memory, &listing->members[listing->count], err);
+    listing->count += status == COSTEP_OK;
+  }
+  zip_discard(job.zip);
+  return status;
+}
+
+bool archive_has_member(const char *path, const char *name) {
+  arena memory = {0};
+  archive_listing listing = {0};
+  bool has_it = false;
+  archive_list(path, &memory, &listing, NULL);
+  for (size_t i = 0; i < listing.count && !has_it; i++) {
+    has_it = listing.members[i].name && strcmp(listing.members[i].name, name) == 0;
+  }
+  arena_free(&memory);
+  return has_it;
 }

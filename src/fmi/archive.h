@@ -2,11 +2,31 @@
 #ifndef COSTEP_FMI_ARCHIVE_H
 #define COSTEP_FMI_ARCHIVE_H
 
-#include "base/error.h"
+#include "base/arena.h"
 
 // Unpacks all of it into `folder`, which is empty. A member whose name leads out of the folder
 // makes the whole archive an error, before anything is written.
 costep_status archive_unpack(const char *path, const char *folder, const costep_observer *observer,
                              costep_error *err);
+
+typedef struct archive_member {
+  const char *written_name;
+  const char *name;  // Relative, with forward slashes. NULL if it leads out of the folder.
+  bool is_folder;
+  bool is_encrypted;
+  bool has_usual_method;  // Stored or deflated.
+} archive_member;
+
+typedef struct archive_listing {
+  archive_member *members;
+  size_t count;
+} archive_listing;
+
+// Reads only the archive's directory.
+costep_status archive_list(const char *path, arena *memory, archive_listing *listing,
+                           costep_error *err);
+
+// False for a file that is no archive.
+bool archive_has_member(const char *path, const char *name);
 
 #endif

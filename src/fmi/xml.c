@@ -39,6 +39,7 @@ static void on_start(void *user, const char *name, const char **attributes) {
   reading *state = user;
   const char *colon = strrchr(name, ':');
   xml_element element = {.name = colon ? colon + 1 : name,
+                         .written_name = name,
                          .parent = state->open_names[state->depth],
                          .depth = state->depth,
                          .line = XML_GetCurrentLineNumber(state->parser),
