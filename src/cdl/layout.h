@@ -1,0 +1,52 @@
+// A class with its names looked up: its own and its inherited components in one list.
+#ifndef COSTEP_CDL_LAYOUT_H
+#define COSTEP_CDL_LAYOUT_H
+
+#include "cdl/library.h"
+#include "cdl/value.h"
+
+typedef enum cdl_role {
+  CDL_ROLE_NONE,       // Its class is unknown, or it is Modelica but not CDL.
+  CDL_ROLE_PARAMETER,  // Also a constant: see the declaration's variability.
+  CDL_ROLE_INPUT,
+  CDL_ROLE_OUTPUT,
+  CDL_ROLE_BLOCK,
+  CDL_ROLE_RECORD,  // A parameter that groups parameters. Modelica, but not CDL.
+} cdl_role;
+
+// A modifier, and the class in whose text it stands.
+typedef struct cdl_written {
+  const cdl_modifier *modifier;
+  const cdl_class *owner;
+} cdl_written;
+
+typedef struct cdl_field {
+  const char *name;
+  const cdl_component *declaration;  // After a `redeclare`, the new one.
+  const cdl_class *owner;            // The class in whose text that stands.
+  cdl_role role;
+  cdl_type type;  // Of a parameter or a connector.
+  // The block, record or enumeration, with short definitions such as `block B = A(k=1)` followed.
+  const cdl_class *definition;
+  bool is_protected;
+  bool is_delayed;  // An input of an elementary block that reaches no output at once.
+  // What the class says about it, the strongest first: `extends` clauses, the declaration, the
+  // constraining clause, and from `first_of_type` on the short definitions of its type.
+  cdl_written *modifiers;
+  size_t modifier_count, first_of_type;
+} cdl_field;
+
+typedef struct cdl_layout {
+  const cdl_class *definition;
+  cdl_field *fields;  // Inherited ones first, and otherwise in the order of the text.
+  size_t field_count;
+  const cdl_class **lineage;  // The classes that it extends, and last itself. Each has connections.
+  size_t lineage_count;
+  name_index index;  // From a name to a field.
+  bool is_incomplete;  // A class that it extends is missing, so unknown names prove nothing.
+} cdl_layout;
+
+// Made once for each class, and reports what is unknown. NULL only if memory has run out.
+const cdl_layout *cdl_layout_of(cdl_library *library, const cdl_class *definition);
+
+#endif

@@ -1,0 +1,119 @@
+#include "cdl/report.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "base/buffer.h"
+#include "base/observer.h"
+
+enum { MOST_PROBLEMS = 1000, ROOM_FOR_THE_REST = 40 };
+
+// Past the limit only problems that are worse than any so far are kept, so the verdict holds.
+static bool has_room_for(const cdl_report *report, cdl_grade grade) {
+  return report->count < MOST_PROBLEMS || !cdl_report_reaches(report, grade);
+}
+
+void cdl_report_add(cdl_report *report, cdl_grade grade, const char *rule, cdl_place place,
+                    const char *format, ...) {
+  char message[sizeof(costep_error)];
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(message, sizeof message, format, arguments);
+  va_end(arguments);
+
+  char key[sizeof(costep_error)];
+  const char *spot = place.id ? place.id : place.line > 0 ? "" : message;
+  snprintf(key, sizeof key, "%s %d %u %u %.900s %.900s", rule, (int)grade, place.line, place.column,
+           spot, place.file ? place.file : "");
+  size_t known = name_index_get(&report->known, key);
+  if (known != NAME_NOT_FOUND) {
+    report->problems[known].count++;
+  } else if (has_room_for(report, grade)) {
+    const char *kept_key = arena_string(&report->memory, key);
+    cdl_problem problem = {grade, rule, place, arena_string(&report->memory, message), 1};
+    if (!kept_key || !problem.message ||
+        !ARENA_APPEND(&report->memory, report->problems, report->count, problem) ||
+        !name_index_put(&report->known, &report->memory, kept_key, report->count - 1)) {
+      report->is_out_of_memory = true;
+    }
+  }
+}
+
+bool cdl_report_reaches(const cdl_report *report, cdl_grade grade) {
+  for (size_t i = 0; i < report->count; i++) {
+    if (report->problems[i].grade >= grade) {
+      return true;
+    }
+  }
+  return report->is_out_of_memory;
+}
+
+static void print_problem(const cdl_problem *problem, buffer *out) {
+  const cdl_place *place = &problem->place;
+  buffer_clear(out);
+  buffer_add_string(out, place->file ? place->file : "");
+  if (place->id) {
+    buffer_printf(out, "%s%s", place->file ? ": " : "", place->id);
+  } else if (place->file && place->line > 0) {
+    buffer_printf(out, ":%u:%u", place->line, place->column);
+  }
+  buffer_printf(out, "%s%s", out->size > 0 ? ": " : "", problem->message);
+}
+
+costep_status cdl_report_conclude(const cdl_report *report, cdl_grade refused,
+                                  const costep_observer *observer, costep_error *err) {
+  if (report->is_out_of_memory) {
+    return costep_fail_memory(err);
+  }
+  buffer line = {0};
+  buffer errors = {0};
+  size_t left_out = 0;
+  for (size_t i = 0; i < report->count; i++) {
+    const cdl_problem *problem = &report->problems[i];
+    print_problem(problem, &line);
+    if (problem->grade < refused) {
+      if (problem->grade >= CDL_DOUBT) {
+        observer_warn(observer, "%s", buffer_string(&line));
+      }
+    } else if (errors.size == 0 ||
+               errors.size + line.size + ROOM_FOR_THE_REST < sizeof err->message) {
+      buffer_printf(&errors, "%s%s", errors.size > 0 ? "\n" : "", buffer_string(&line));
+    } else {
+      left_out++;
+    }
+  }
+  if (left_out > 0) {
+    buffer_printf(&errors, "\nand %zu more", left_out);
+  }
+  costep_status status = COSTEP_OK;
+  if (cdl_report_reaches(report, refused)) {
+    status = report->failure != COSTEP_OK ? report->failure : COSTEP_MALFORMED;
+    error_set(err, status, "%s", errors.failed ? "out of memory" : buffer_string(&errors));
+  }
+  buffer_free(&line);
+  buffer_free(&errors);
+  return status;
+}
+
+costep_status cdl_report_list(const cdl_report *report, const char *path, costep_findings *findings,
+                              costep_error *err) {
+  for (size_t i = 0; i < report->count; i++) {
+    const cdl_problem *problem = &report->problems[i];
+    char position[32] = "";
+    if (problem->place.file && problem->place.line > 0) {
+      snprintf(position, sizeof position, "%u:%u", problem->place.line, problem->place.column);
+    }
+    finding_site site = {.severity = problem->grade > CDL_DOUBT ? COSTEP_ERROR : COSTEP_WARNING,
+                         .rule = problem->rule,
+                         .where = problem->place.id ? problem->place.id : position,
+                         .count = problem->count};
+    findings_start_file(findings, problem->place.file ? problem->place.file : path);
+    findings_add(findings, &site, "%s", problem->message);
+  }
+  return report->is_out_of_memory ? costep_fail_memory(err) : findings_status(findings, err);
+}
+
+void cdl_report_free(cdl_report *report) {
+  arena_free(&report->memory);
+  *report = (cdl_report){0};
+}
