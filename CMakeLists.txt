@@ -8,21 +8,18 @@ find_package(PkgConfig REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 find_package(Threads REQUIRED)
 
+file(GLOB part_lists CONFIGURE_DEPENDS src/*/CMakeLists.txt)
+
 include(cmake/Flags.cmake)
 include(cmake/Parts.cmake)
 
 # Each part uses only those before it.
-add_subdirectory(src/base)
-add_subdirectory(src/proto)
-add_subdirectory(src/mcap)
-add_subdirectory(src/osi)
-add_subdirectory(src/signal)
-add_subdirectory(src/model)
-add_subdirectory(src/fmi)
-add_subdirectory(src/osmp)
-add_subdirectory(src/isolate)
-add_subdirectory(src/system)
-add_subdirectory(src/toolkit)
+foreach(part base proto mcap osi signal model fmi osmp isolate ssp cdl cxf blocks logic export system
+             report toolkit)
+  if(EXISTS ${PROJECT_SOURCE_DIR}/src/${part}/CMakeLists.txt)
+    add_subdirectory(src/${part})
+  endif()
+endforeach()
 
 include(cmake/Library.cmake)
 

@@ -10,7 +10,11 @@ from pathlib import Path
 
 from harness import Bench
 
-GROUPS: list[str] = ["models", "traces"]
+GROUPS: list[str] = sorted(
+    path.stem
+    for path in Path(__file__).parent.glob("*.py")
+    if "\ndef run(bench" in path.read_text()
+)
 
 
 def main() -> None:

@@ -2,12 +2,18 @@
 #include <stdio.h>
 
 #include "console.h"
+#include "logic_options.h"
 #include "trace_options.h"
 
 // A file that cannot be read does not keep the others from being checked.
 static int check_files(const arguments *given, costep_findings *findings) {
   costep_check_options options = {.type = given_text(given, "type"),
+                                  .rules_path = given_text(given, "rules"),
+                                  .run = given_flag(given, "run"),
+                                  .sources = given_strings(given, "source"),
+                                  .logic = given_logic(given),
                                   .observer = console_observer()};
+  given_number(given, "timeout", &options.timeout_s);
   word_list files = given_operands(given);
   costep_error err;
   int worst = EXIT_DONE;
@@ -47,6 +53,11 @@ static const option options[] = {
      .help = "switch off a rule; * stands for anything",
      .is_list = true},
     TYPE_OPTION,
+    {.name = "rules", .value = "FILE", .help = "OSI field rules in qc-osi-trace's YAML"},
+    {.name = "run", .help = "also exercise an FMU's code, isolated"},
+    {"timeout", "T", "with --run, the longest that one call may take", .is_number = true},
+    {"source", "COMPONENT=FILE", "replace a path in an SSP system", .is_list = true},
+    LOGIC_OPTIONS,
     {0},
 };
 
@@ -57,6 +68,8 @@ const verb check_verb = {
     .fewest_operands = 1,
     .options = options,
     .examples = "costep check drive.mcap\n"
-                "costep check *.osi --json --ignore osi.time.backwards\n",
+                "costep check *.osi --json --ignore osi.time.backwards\n"
+                "costep check sensor.fmu --run\n"
+                "costep check Controller.mo -L libraries\n",
     .run = run_check,
 };

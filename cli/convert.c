@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "console.h"
+#include "logic_options.h"
 #include "trace_options.h"
 
 static int run_convert(const arguments *given) {
@@ -11,6 +12,10 @@ static int run_convert(const arguments *given) {
                                     .carry_road = given_flag(given, "carry-road"),
                                     .output = given_output(given),
                                     .channel_description = given_text(given, "channel-description"),
+                                    .flatten_arrays = given_flag(given, "flatten-arrays"),
+                                    .evaluate = given_flag(given, "evaluate"),
+                                    .dialect = (costep_dialect)given_choice(given, "dialect"),
+                                    .logic = given_logic(given),
                                     .observer = console_observer()};
   options.output.zero_time = given_text(given, "zero-time");
   options.output.creation_time = given_text(given, "creation-time");
@@ -42,18 +47,23 @@ static const option options[] = {
     {.name = "authors", .value = "LIST", .help = "who made it, separated by commas"},
     {.name = "data-sources", .value = "LIST", .help = "what it was made from, separated by commas"},
     {.name = "channel-description", .value = "TEXT", .help = "for each OSI channel"},
+    LOGIC_OPTIONS,
+    {.name = "flatten-arrays", .help = "write the elements of arrays one by one, A[1] as A_1"},
+    {.name = "evaluate", .help = "replace expressions by their values"},
+    {.name = "dialect", .value = "spec|modelica-json", .help = "of the CXF that is written"},
     {0},
 };
 
 const verb convert_verb = {
     .name = "convert",
-    .summary = "convert, merge, cut or repair traces",
+    .summary = "convert, merge, cut or repair traces, or translate logic",
     .operands = "IN... OUT",
     .fewest_operands = 2,
     .options = options,
     .examples = "costep convert drive.osi drive.mcap\n"
                 "costep convert view.osi data.osi both.mcap --description 'Cut-in at 80 km/h'\n"
                 "costep convert both.mcap part.osi --topic SensorView --from 10 --to 12\n"
-                "costep convert drive.osi archive/\n",
+                "costep convert drive.osi archive/\n"
+                "costep convert Controller.mo Controller.jsonld -L libraries\n",
     .run = run_convert,
 };

@@ -5,7 +5,9 @@
 #include "console.h"
 #include "verb.h"
 
+extern const verb cat_verb;
 extern const verb check_verb;
+extern const verb compare_verb;
 extern const verb convert_verb;
 extern const verb info_verb;
 extern const verb recover_verb;
@@ -13,13 +15,14 @@ extern const verb run_verb;
 
 // In the order of the overview.
 static const verb *const verbs[] = {
-    &run_verb, &info_verb, &check_verb, &convert_verb, &recover_verb, NULL,
+    &run_verb,     &info_verb,    &check_verb,   &cat_verb,
+    &convert_verb, &recover_verb, &compare_verb, NULL,
 };
 
 enum { VERB_COUNT = sizeof verbs / sizeof *verbs - 1 };
 
 static void print_overview(FILE *to) {
-  fputs("costep runs FMI and OSMP models, and works with ASAM OSI traces.\n\n"
+  fputs("costep runs FMI and OSMP models and CDL logic, and works with ASAM OSI traces.\n\n"
         "Usage: costep VERB [ARGUMENT]...\n\nVerbs:\n",
         to);
   for (const verb *const *known = verbs; *known; known++) {

@@ -9,7 +9,7 @@
 
 #include "console.h"
 #include "guard.h"
-#include "verb.h"
+#include "logic_options.h"
 
 static const option options[] = {
     {"input", "[PORT=]FILE", "play a trace or a CSV table", 'i', .is_list = true},
@@ -22,6 +22,11 @@ static const option options[] = {
     {"step", "T", "step in seconds (default: one for each frame, or the model's)",
      .is_number = true},
     {.name = "hold", .help = "hold real inputs from tables, instead of interpolating"},
+    {.name = "scan", .help = "run logic as a controller does: one pass in each step"},
+    LIBRARY_OPTION,
+    {.name = "interface", .value = "cs|me", .help = "Co-Simulation or Model Exchange"},
+    {.name = "solver", .value = "cvode|euler", .help = "for Model Exchange"},
+    {"tolerance", "X", "relative tolerance of solvers", .is_number = true},
     {.name = "type", .value = "MESSAGE", .help = "the type of .osi inputs, such as SensorView"},
     {.name = "compression", .value = "zstd|lz4|none", .help = "of MCAP outputs"},
     {.name = "isolate", .value = "auto|always|never", .help = "run FMUs in processes of their own"},
@@ -102,19 +107,29 @@ static void print_summary(const costep_run_summary *summary, word_list outputs) 
   fputc('\n', stderr);
 }
 
+// For enumerations in which 0 leaves the choice to the library.
+static int given_choice_from_1(const arguments *given, const char *name) {
+  return given_flag(given, name) + given_choice(given, name);
+}
+
 static int run_models(const arguments *given) {
-  costep_run_options chosen = {.hold = given_flag(given, "hold"),
-                               .trace_type = given_text(given, "type"),
-                               .compression =
-                                   (costep_compression)given_choice(given, "compression"),
-                               .isolation = (costep_isolation)given_choice(given, "isolate"),
-                               .debug_log = given_flag(given, "verbose"),
-                               .observer = console_observer()};
+  costep_run_options chosen = {
+      .hold = given_flag(given, "hold"),
+      .trace_type = given_text(given, "type"),
+      .compression = (costep_compression)given_choice(given, "compression"),
+      .isolation = (costep_isolation)given_choice(given, "isolate"),
+      .fmi_interface = (costep_interface)given_choice_from_1(given, "interface"),
+      .solver = (costep_solver)given_choice_from_1(given, "solver"),
+      .scan = given_flag(given, "scan"),
+      .folders = given_strings(given, "library"),
+      .debug_log = given_flag(given, "verbose"),
+      .observer = console_observer()};
   chosen.has_start = given_number(given, "start", &chosen.start_s);
   chosen.has_stop = given_number(given, "stop", &chosen.stop_s);
   if ((given_number(given, "step", &chosen.step_s) && chosen.step_s <= 0) ||
+      (given_number(given, "tolerance", &chosen.tolerance) && chosen.tolerance <= 0) ||
       (given_number(given, "timeout", &chosen.timeout_s) && chosen.timeout_s <= 0)) {
-    return console_usage("--step and --timeout must be greater than 0");
+    return console_usage("--step, --tolerance and --timeout must be greater than 0");
   }
   chosen.temporary_folder = guard_begin();
 

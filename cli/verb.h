@@ -49,6 +49,11 @@ word_list given_list(const arguments *given, const char *name);
 bool given_flag(const arguments *given, const char *name);
 const char *given_text(const arguments *given, const char *name);  // NULL if absent
 
+static inline costep_strings given_strings(const arguments *given, const char *name) {
+  word_list list = given_list(given, name);
+  return (costep_strings){list.words, list.count};
+}
+
 // These leave the value alone, and return false, if the option is absent.
 bool given_number(const arguments *given, const char *name, double *value);
 bool given_time_ns(const arguments *given, const char *name, int64_t *time_ns);

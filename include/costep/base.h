@@ -54,6 +54,12 @@ typedef struct costep_bytes {
   size_t size;
 } costep_bytes;
 
+// Strings that someone else owns.
+typedef struct costep_strings {
+  const char *const *items;
+  size_t count;
+} costep_strings;
+
 typedef enum costep_severity {
   COSTEP_NOTE = 0,
   COSTEP_WARNING = 1,

@@ -24,6 +24,18 @@ typedef enum costep_isolation {
   COSTEP_ISOLATE_NEVER = 2,
 } costep_isolation;
 
+typedef enum costep_interface {
+  COSTEP_INTERFACE_AUTO = 0,  // Co-Simulation where an FMU has it.
+  COSTEP_INTERFACE_CO_SIMULATION = 1,
+  COSTEP_INTERFACE_MODEL_EXCHANGE = 2,
+} costep_interface;
+
+typedef enum costep_solver {
+  COSTEP_SOLVER_AUTO = 0,
+  COSTEP_SOLVER_CVODE = 1,
+  COSTEP_SOLVER_EULER = 2,  // With the model's step.
+} costep_solver;
+
 typedef struct costep_run_options {
   // Times that are not given come from the traces, or else from the models.
   bool has_start;
@@ -35,6 +47,17 @@ typedef struct costep_run_options {
   bool hold;               // Hold real inputs from tables, instead of interpolating them.
   const char *trace_type;  // As `type` in costep_trace_options, for every input.
   costep_compression compression;
+
+  costep_interface fmi_interface;
+  costep_solver solver;  // For Model Exchange.
+  double tolerance;      // Relative, for solvers. 0 means the models' own.
+
+  bool scan;               // Logic makes one pass in each step, as a controller does.
+  costep_strings folders;  // They hold libraries of CDL or CXF classes.
+  bool allow_download;     // An ExtensionBlock's FMU may come from an http or https address.
+
+  bool realtime;     // Keep pace with the clock.
+  unsigned threads;  // The most that step models. 0 means one for each processor.
 
   costep_isolation isolation;
   double timeout_s;              // For each call into an isolated model. 0 means none.

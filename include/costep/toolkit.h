@@ -9,9 +9,17 @@
 // Frees text that one of these functions handed over.
 COSTEP_API void costep_text_free(char *text);
 
+// How logic is read. Wherever logic is taken, a dotted class name may stand for the path.
+typedef struct costep_logic_options {
+  costep_strings folders;   // They hold libraries of classes, and are searched before MODELICAPATH.
+  costep_strings settings;  // Each is NAME=VALUE, for a parameter at any depth.
+  COSTEP_RESERVED(4);
+} costep_logic_options;
+
 typedef struct costep_info_options {
   bool as_json;
   const char *type;  // As for costep_trace_open.
+  costep_logic_options logic;
   const costep_observer *observer;
   COSTEP_RESERVED(12);
 } costep_info_options;
@@ -21,7 +29,12 @@ COSTEP_API costep_status costep_info(const char *path, const costep_info_options
                                      char **text, costep_error *err);
 
 typedef struct costep_check_options {
-  const char *type;  // As for costep_trace_open.
+  const char *type;        // As for costep_trace_open.
+  const char *rules_path;  // OSI field rules in qc-osi-trace's YAML, instead of the built-in ones.
+  bool run;                // Also exercise an FMU's code, in a process of its own.
+  double timeout_s;        // For each call into that code. 0 means the default.
+  costep_strings sources;  // Each is COMPONENT=FILE, and replaces a path in an SSP system.
+  costep_logic_options logic;
   const costep_observer *observer;
   COSTEP_RESERVED(12);
 } costep_check_options;
@@ -30,6 +43,11 @@ typedef struct costep_check_options {
 // the call fails only if the file cannot be read, or is of no known kind.
 COSTEP_API costep_status costep_check(const char *path, const costep_check_options *options,
                                       costep_findings *findings, costep_error *err);
+
+typedef enum costep_dialect {
+  COSTEP_DIALECT_SPEC = 0,           // CXF as its chapter defines it.
+  COSTEP_DIALECT_MODELICA_JSON = 1,  // As the consumers of that tool read it.
+} costep_dialect;
 
 typedef struct costep_convert_options {
   // The type of single-channel inputs, which their content must not plainly contradict. Of an MCAP
@@ -42,10 +60,18 @@ typedef struct costep_convert_options {
   bool carry_road;
   costep_writer_options output;     // Its observer is not used.
   const char *channel_description;  // For every OSI channel.
+
+  costep_logic_options logic;
+  bool flatten_arrays;  // A[1,2] becomes A_1_2.
+  bool evaluate;        // Expressions become their values.
+  costep_dialect dialect;
+
   const costep_observer *observer;
   COSTEP_RESERVED(16);
 } costep_convert_options;
 
+// Translates logic to CXF (.jsonld), CDL (.mo) or Graphviz (.dot).
+//
 // Copies traces into one, merged by time. Messages keep their bytes, unless one side is text. If
 // `output` is a folder, or ends in a slash, the file gets the name that OSI recommends. Unless
 // `written` is NULL it receives the file's path on success, to free with costep_text_free.

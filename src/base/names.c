@@ -120,3 +120,23 @@ const char *costep_nearest_name(const char *typed, const char *const *names, siz
   }
   return guess.best;
 }
+
+bool name_matches(const char *pattern, const char *text) {
+  const char *after_star = NULL;
+  const char *retry = text;
+  while (*text) {
+    if (*pattern == '*') {
+      after_star = ++pattern;
+      retry = text;
+    } else if (*pattern == '?' || *pattern == *text) {
+      pattern++;
+      text++;
+    } else if (after_star) {
+      pattern = after_star;
+      text = ++retry;
+    } else {
+      return false;
+    }
+  }
+  return pattern[strspn(pattern, "*")] == '\0';
+}

@@ -20,6 +20,9 @@ bool name_index_put(name_index *index, arena *memory, const char *name, size_t n
 size_t name_index_get(const name_index *index, const char *name);
 size_t name_index_get_sized(const name_index *index, const char *name, size_t length);
 
+// Only * and ? are special in the pattern, because names hold brackets.
+bool name_matches(const char *pattern, const char *text);
+
 // Keeps the candidate nearest to `typed`. Start with only `typed` set.
 typedef struct suggestion {
   const char *typed;

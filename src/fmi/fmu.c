@@ -211,7 +211,7 @@ static double if_positive(double number) {
 
 costep_status fmu_new(fmi_package *package, const fmu_options *options, fmu **result,
                       costep_error *err) {
-  static const model_methods methods = {start, step, update, finish, resize, release};
+  static const model_methods methods = {start, step, update, finish, resize, release, NULL};
   const fmi_description *description = &package->description;
   fmu *self = *result = model_new(sizeof *self, &methods, options->name);
   if (!self ||

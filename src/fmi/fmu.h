@@ -3,12 +3,16 @@
 #ifndef COSTEP_FMI_FMU_H
 #define COSTEP_FMI_FMU_H
 
+#include <costep/run.h>
+
 #include "fmi/transfer.h"
 
 typedef struct fmu_options {
   const char *name;
   const costep_observer *observer;
   bool wants_debug_log;
+  costep_interface interface;
+  costep_solver solver;
 } fmu_options;
 
 // What the model does between entering and leaving initialisation.

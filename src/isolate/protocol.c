@@ -3,6 +3,7 @@
 uint8_t protocol_use_of(const port *any) {
   int given = any->role == PORT_STRUCTURAL_PARAMETER ? USE_STRUCTURE : USE_GIVEN;
   return (uint8_t)((any->is_given ? given : 0) | (any->source ? USE_INPUT : 0) |
+                   (any->source && any->source->ramp.targets ? USE_RAMP : 0) |
                    (any->is_watched ? USE_OUTPUT : 0));
 }
 
@@ -41,5 +42,25 @@ void protocol_take_values(channel *from, port *to) {
       bytes->data = channel_take(from, bytes->size);
       bytes->size = bytes->data ? bytes->size : 0;
     }
+  }
+}
+
+void protocol_put_source(channel *to, const port *source) {
+  const ramp *line = &source->ramp;
+  protocol_put_values(to, source);
+  if (line->targets) {
+    channel_put(to, &line->from_s, sizeof line->from_s);
+    channel_put(to, &line->to_s, sizeof line->to_s);
+    channel_put(to, line->targets, source->shape.count * sizeof *line->targets);
+  }
+}
+
+void protocol_take_source(channel *from, port *stand_in) {
+  ramp *line = &stand_in->ramp;
+  protocol_take_values(from, stand_in);
+  if (line->targets) {
+    channel_take_copy(from, &line->from_s, sizeof line->from_s);
+    channel_take_copy(from, &line->to_s, sizeof line->to_s);
+    channel_take_copy(from, line->targets, stand_in->shape.count * sizeof *line->targets);
   }
 }

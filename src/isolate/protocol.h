@@ -15,8 +15,16 @@ enum {
   ARGUMENT_NAME = 1,
   ARGUMENT_PATH,
   ARGUMENT_FOLDER,
-  ARGUMENT_SETTINGS,  // The descriptors, then whether to log debugging and to remove the folder.
+  ARGUMENT_SETTINGS,  // Numbers: the descriptors, and then the following.
   ARGUMENT_COUNT,
+};
+
+enum {
+  SETTING_DEBUG_LOG = CHANNEL_FD_COUNT,
+  SETTING_REMOVE_FOLDER,
+  SETTING_INTERFACE,
+  SETTING_SOLVER,
+  SETTING_COUNT,
 };
 
 typedef enum isolate_call { CALL_START, CALL_STEP, CALL_UPDATE, CALL_FINISH } isolate_call;
@@ -43,6 +51,7 @@ typedef enum port_use {
   USE_GIVEN = 2,
   USE_INPUT = 4,
   USE_OUTPUT = 8,
+  USE_RAMP = 16,
 } port_use;
 
 // Positions of ports.
@@ -61,5 +70,9 @@ void protocol_put_values(channel *to, const port *from);
 
 // Strings and binaries stay in the channel. The values must have room.
 void protocol_take_values(channel *from, port *to);
+
+// The same for the source of an input, with its ramp if it has one.
+void protocol_put_source(channel *to, const port *source);
+void protocol_take_source(channel *from, port *stand_in);
 
 #endif

@@ -101,7 +101,7 @@ static costep_status read_reply(proxy *self, outcome *result, costep_error *err)
 // Completes the request with the inputs. Finishing has neither inputs nor a result.
 static costep_status exchange(proxy *self, outcome *result, costep_error *err) {
   for (size_t i = 0; result && i < self->inputs.count; i++) {
-    protocol_put_values(&self->worker.channel, self->model.ports[self->inputs.items[i]]->source);
+    protocol_put_source(&self->worker.channel, self->model.ports[self->inputs.items[i]]->source);
   }
   TRY(channel_send(&self->worker.channel, err));
   TRY(await_reply(self, err));
@@ -176,7 +176,7 @@ static void release(model *base) {
 
 costep_status isolate_model(model **target, const fmi_package *package, const fmu_options *options,
                             double timeout_s, costep_error *err) {
-  static const model_methods methods = {start, step, update, finish, NULL, release};
+  static const model_methods methods = {start, step, update, finish, NULL, release, NULL};
   model *twin = *target;
   proxy *self = model_new(sizeof *self, &methods, twin->name);
   if (!self) {

@@ -13,6 +13,7 @@ void *model_new(size_t size, const model_methods *methods, const char *name) {
   *self = (model){.methods = methods, .name = own_name, .memory = memory};
   self->start_s = self->stop_s = self->step_s = self->tolerance = NAN;
   self->frame_ns = self->next_frame_ns = NO_FRAME;
+  self->next_row_s = INFINITY;
   return self;
 }
 
@@ -46,6 +47,7 @@ void model_copy_wishes(model *self, const model *inner) {
   self->step_s = inner->step_s;
   self->tolerance = inner->tolerance;
   self->needs_equal_steps = inner->needs_equal_steps;
+  self->timing = inner->timing;
   self->needs_its_rate = inner->needs_its_rate;
 }
 

@@ -19,6 +19,13 @@ typedef enum port_role {
   PORT_CALCULATED_PARAMETER,
 } port_role;
 
+// A straight line from the port's values at `from_s` to `targets` at `to_s`.
+typedef struct ramp {
+  value *targets;  // NULL if the port never ramps. That is settled before any model starts.
+  double from_s;
+  double to_s;  // Infinite while the values stand still.
+} ramp;
+
 typedef struct port {
   const char *name;
   const char *unit;  // May be NULL.
@@ -39,6 +46,8 @@ typedef struct port {
   bool is_watched;
   const struct port *source;  // A connected port shares its source's values.
   uint64_t deliveries;        // Counts the new messages on a binary output.
+  ramp ramp;                  // Of a real output whose future is known: see port_real_at.
+  size_t owner;               // For the master's own use.
 } port;
 
 // Seconds are what FMUs take. They cannot hold the nanoseconds of a long trace, so both travel.
@@ -83,7 +92,22 @@ typedef struct model_methods {
   costep_status (*resize)(model *self, costep_error *err);
   // Releases everything but `memory`.
   void (*release)(model *self);
+  // For a model with too many ports to list them all. Before it starts, this adds those whose names
+  // fit the pattern, as for name_matches, unless they are there. None may fit. May be NULL.
+  costep_status (*reveal)(model *self, const char *pattern, costep_error *err);
 } model_methods;
+
+// When a model looks at its inputs.
+typedef enum input_timing {
+  INPUTS_HELD,  // At the start of a step, and at an update.
+  // All the time. Its steps are cut at the rows of the tables that feed it, so that an input is one
+  // straight line in each, and an update follows where one jumps. Inputs from other models jump
+  // between steps without an update: the next step must notice.
+  INPUTS_FOLLOWED,
+  // At the start of the run and at the end of each step, to compute the outputs of that moment. It
+  // steps after the others, and gets no update.
+  INPUTS_SAMPLED,
+} input_timing;
 
 #define NO_FRAME INT64_MAX
 
@@ -101,11 +125,13 @@ struct model {
   double step_s;
   double tolerance;
   bool needs_equal_steps;
+  input_timing timing;
   bool needs_its_rate;  // Only the model or the user can tell its step: no default will do.
 
   // The stamps of the frame that a trace player shows, and of the one after it.
   int64_t frame_ns;
   int64_t next_frame_ns;
+  double next_row_s;  // The time of a table player's next row. Infinite for any other model.
 
   arena memory;
 };
@@ -137,6 +163,18 @@ static inline bool port_is_binary(const port *any) {
 
 static inline bool port_is_connectable(const port *any) {
   return any->role == PORT_INPUT || any->is_tunable;
+}
+
+// An element of a connected real input, at a time within the present step.
+static inline double port_real_at(const port *input, size_t index, double time_s) {
+  const ramp *line = &input->source->ramp;
+  double from = input->values[index].real;
+  if (!line->targets || time_s <= line->from_s || from == line->targets[index].real) {
+    return from;
+  }
+  double to = line->targets[index].real;
+  double share = (time_s - line->from_s) / (line->to_s - line->from_s);
+  return share >= 1 ? to : from + share * (to - from);
 }
 
 // Times that differ only by rounding are one.

@@ -171,7 +171,7 @@ static costep_status find_handshakes(osmp_model *self, costep_error *err) {
 
 costep_status osmp_model_new(fmi_package *package, const fmu_options *options, model **result,
                              costep_error *err) {
-  static const model_methods methods = {start, step, update, finish, resize, release};
+  static const model_methods methods = {start, step, update, finish, resize, release, NULL};
   osmp_variables variables;
   fmu *inner = NULL;
   TRY(osmp_find_variables(package, options->observer, &variables, err));

@@ -90,10 +90,11 @@ costep_status clock_plan(step_clock *self, system_parts *parts, costep_error *er
                    : isnan(wanted.start_s) ? 0
                                            : wanted.start_s;
   *self = (step_clock){.parts = parts, .has_equal_steps = wanted.equal_steps};
-  self->plan = (experiment){.start = instant_of_seconds(start_s),
-                            .stop_s = options->has_stop ? options->stop_s : NAN,
-                            .step_s = options->step_s > 0 ? options->step_s : wanted.step_s,
-                            .tolerance = wanted.tolerance};
+  self->plan =
+      (experiment){.start = instant_of_seconds(start_s),
+                   .stop_s = options->has_stop ? options->stop_s : NAN,
+                   .step_s = options->step_s > 0 ? options->step_s : wanted.step_s,
+                   .tolerance = options->tolerance > 0 ? options->tolerance : wanted.tolerance};
   if (first_trace(parts)) {
     TRY(plan_with_traces(self, parts, err));
   } else if (!options->has_stop) {

@@ -37,7 +37,11 @@ static const char *name_instance(system_parts *parts, const fmi_package *package
 }
 
 static fmu_options options_for(const system_parts *parts, const char *name) {
-  return (fmu_options){name, parts->options.observer, parts->options.debug_log};
+  return (fmu_options){.name = name,
+                       .observer = parts->options.observer,
+                       .wants_debug_log = parts->options.debug_log,
+                       .interface = parts->options.fmi_interface,
+                       .solver = parts->options.solver};
 }
 
 static costep_status open_fmu(system_parts *parts, component *added, const char *path,

@@ -95,27 +95,6 @@ costep_status system_find(const system_parts *parts, const char *name, endpoint 
                                                            : refuse_unknown(parts, name, err);
 }
 
-// Only * and ? are special, because names hold brackets.
-static bool matches(const char *pattern, const char *text) {
-  const char *after_star = NULL;
-  const char *retry = text;
-  while (*text) {
-    if (*pattern == '*') {
-      after_star = ++pattern;
-      retry = text;
-    } else if (*pattern == '?' || *pattern == *text) {
-      pattern++;
-      text++;
-    } else if (after_star) {
-      pattern = after_star;
-      text = ++retry;
-    } else {
-      return false;
-    }
-  }
-  return pattern[strspn(pattern, "*")] == '\0';
-}
-
 // Only the first `earlier` items are compared, since one pattern finds no port twice.
 static costep_status add_once(system_parts *parts, endpoint_list *list, size_t earlier,
                               endpoint added, costep_error *err) {
@@ -136,8 +115,8 @@ static costep_status match_in(system_parts *parts, model *owner, const char *pat
     port *each = owner->ports[i];
     buffer_clear(&full_name);
     buffer_printf(&full_name, "%s.%s", owner->name, each->name);
-    bool is_match = matches(pattern, each->name) ||
-                    (strchr(pattern, '.') && matches(pattern, buffer_string(&full_name)));
+    bool is_match = name_matches(pattern, each->name) ||
+                    (strchr(pattern, '.') && name_matches(pattern, buffer_string(&full_name)));
     status = buffer_status(&full_name, err);
     if (is_match && status == COSTEP_OK) {
       *any = true;

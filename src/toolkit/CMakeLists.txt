@@ -1,1 +1,3 @@
-costep_part(toolkit USES base osi)
+get_property(earlier GLOBAL PROPERTY COSTEP_PARTS)
+list(TRANSFORM earlier REPLACE "^part_" "")
+costep_part(toolkit USES ${earlier})

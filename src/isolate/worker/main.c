@@ -55,13 +55,13 @@ int main(int count, char **arguments) {
   if (count != ARGUMENT_COUNT) {
     return EXIT_FAILURE;
   }
-  int settings[CHANNEL_FD_COUNT + 2];
+  int settings[SETTING_COUNT];
   char *text = arguments[ARGUMENT_SETTINGS];
   for (size_t i = 0; i < COUNT_OF(settings); i++) {
     settings[i] = (int)strtol(text, &text, 10);
   }
   prepare_process();
-  self.temporary_folder = settings[CHANNEL_FD_COUNT + 1] ? arguments[ARGUMENT_FOLDER] : NULL;
+  self.temporary_folder = settings[SETTING_REMOVE_FOLDER] ? arguments[ARGUMENT_FOLDER] : NULL;
   pthread_t watcher;
   if (channel_attach(&self.host, settings, NULL) != COSTEP_OK ||
       pthread_create(&watcher, NULL, watch_host, &self) != 0) {
@@ -72,7 +72,11 @@ int main(int count, char **arguments) {
   static const costep_observer observer = {.log = relay_log, .context = &self};
   static fmi_package package;
   static model *target;
-  fmu_options options = {arguments[ARGUMENT_NAME], &observer, settings[CHANNEL_FD_COUNT]};
+  fmu_options options = {.name = arguments[ARGUMENT_NAME],
+                         .observer = &observer,
+                         .wants_debug_log = settings[SETTING_DEBUG_LOG],
+                         .interface = (costep_interface)settings[SETTING_INTERFACE],
+                         .solver = (costep_solver)settings[SETTING_SOLVER]};
   costep_error err = {0};
   bool is_made = fmi_package_open_unpacked(&package, arguments[ARGUMENT_PATH],
                                            arguments[ARGUMENT_FOLDER], &err) == COSTEP_OK &&

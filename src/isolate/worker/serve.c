@@ -47,6 +47,10 @@ static costep_status take_setup(server *self, costep_error *err) {
   for (size_t i = 0; i < self->inputs.count; i++) {
     port *input = target->ports[self->inputs.items[i]];
     self->sources[i].shape = input->shape;
+    if (uses[self->inputs.items[i]] & USE_RAMP) {
+      self->sources[i].ramp.targets = ARENA_NEW(&target->memory, value, input->shape.count);
+      TRY(self->sources[i].ramp.targets ? COSTEP_OK : costep_fail_memory(err));
+    }
     TRY(port_connect(target, &self->sources[i], input, err));
   }
   for (size_t i = 0; i < self->outputs.count; i++) {
@@ -64,7 +68,7 @@ static costep_status carry_out(server *self, const isolate_request *request, out
   }
   TRY(request->call == CALL_START ? take_setup(self, err) : COSTEP_OK);
   for (size_t i = 0; i < self->inputs.count; i++) {
-    protocol_take_values(self->host, &self->sources[i]);
+    protocol_take_source(self->host, &self->sources[i]);
   }
   if (self->host->has_failed) {
     self->host->has_failed = false;

@@ -1,0 +1,3 @@
+#include "toolkit/kind.h"
+
+const kind_jobs fmu_jobs = {.noun = "an FMU"};
