@@ -1,4 +1,4 @@
-costep_part(osi USES base proto mcap)
+costep_part(osi USES base proto mcap PACKAGES yaml-0.1)
 
 set(COSTEP_OSI_DESCRIPTOR_SET "" CACHE FILEPATH
   "OSI's schema, from protoc --include_imports --descriptor_set_out, for a build without a network")

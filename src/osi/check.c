@@ -1,13 +1,12 @@
 #include "osi/check.h"
 
-#include <stdio.h>
-
 #include "base/file.h"
 #include "osi/check_chapter.h"
+#include "osi/field_check.h"
 #include "osi/file_kind.h"
 
 typedef struct channel_check {
-  uint64_t frame_count;
+  osi_checked_channel content;
   bool has_time;
   int64_t time_ns;  // Of the last frame that had one.
 } channel_check;
@@ -15,19 +14,18 @@ typedef struct channel_check {
 typedef struct trace_check {
   costep_trace *trace;
   costep_findings *findings;
+  osi_field_check *fields;
   channel_check *channels;
   osi_version_range *versions;  // For each channel, those that its messages state.
-  char where[256];
+  buffer where;
 } trace_check;
 
 // Findings about frames are grouped by channel.
 static const finding_site *at_frame(trace_check *self, size_t channel, finding_site *site) {
-  const char *topic = self->trace->channels[channel].topic;
-  bool is_mcap = self->trace->format == COSTEP_TRACE_MCAP;
-  snprintf(self->where, sizeof self->where, "%s%.200s%sframe %" PRIu64, is_mcap ? "channel '" : "",
-           is_mcap ? topic : "", is_mcap ? "', " : "", self->channels[channel].frame_count);
-  site->where = self->where;
-  site->subject = topic;
+  self->where.size = 0;
+  osi_add_frame_place(&self->where, &self->channels[channel].content);
+  site->where = buffer_string(&self->where);
+  site->subject = self->trace->channels[channel].topic;
   return site;
 }
 
@@ -52,22 +50,36 @@ static void check_time(trace_check *self, size_t index, int64_t time_ns) {
   channel->time_ns = time_ns;
 }
 
+static costep_status check_content(trace_check *self, size_t channel, costep_bytes message,
+                                   const osi_stamp *stamp, costep_error *err) {
+  costep_error fault;
+  costep_status status = osi_field_check_message(self->fields, &self->channels[channel].content,
+                                                 message, stamp, &fault);
+  if (!is_damage(status)) {
+    return status == COSTEP_OK ? status : costep_fail(err, status, "%s", fault.message);
+  }
+  if (self->trace->format == COSTEP_TRACE_OSI) {
+    uint64_t offset = input_position(&self->trace->in) - message.size - OSI_LENGTH_SIZE;
+    error_add_place(&fault, status, "the message at offset %" PRIu64 " is damaged", offset);
+  }
+  report_frame(self, channel, COSTEP_ERROR, "osi.message.damaged", "%s; " RECOVERY_ADVICE,
+               fault.message);
+  return COSTEP_OK;
+}
+
 // Every message of an OSI channel comes here, in file order.
 static costep_status check_message(trace_check *self, size_t channel, costep_bytes message,
                                    const osi_stamp *stamp, costep_error *err) {
-  (void)err;
-  if (!stamp->is_whole) {
-    report_frame(self, channel, COSTEP_ERROR, "osi.message.damaged",
-                 "its %zu bytes are not a protobuf message", message.size);
-  }
+  // Taken as the wrong type, a message would break rules at random.
+  TRY(self->trace->better_type ? COSTEP_OK : check_content(self, channel, message, stamp, err));
   if (stamp->has_time) {
     check_time(self, channel, stamp->time_ns);
   }
   if (osi_version_is_known(stamp->version)) {
     osi_version_range_add(&self->versions[channel], stamp->version);
   }
-  self->channels[channel].frame_count++;
-  return COSTEP_OK;
+  self->channels[channel].content.frame++;
+  return buffer_status(&self->where, err);
 }
 
 static costep_status check_mcap_message(void *context, const mcap_message *message,
@@ -132,7 +144,7 @@ static costep_status check_stream(trace_check *self, costep_error *err) {
   }
   costep_error fault;
   costep_status status = check_frames(self, &fault);
-  if (status == COSTEP_END && self->channels[0].frame_count == 0) {
+  if (status == COSTEP_END && self->channels[0].content.frame == 0) {
     findings_warn(self->findings, "osi.trace.empty", "", "it holds no message");
   }
   const char *rule = status == COSTEP_TRUNCATED ? "osi.trace.truncated" : "osi.trace.damaged";
@@ -172,11 +184,20 @@ static costep_status load(costep_trace *trace, costep_error *err) {
 static costep_status check_trace(trace_check *self, const char *path,
                                  const costep_check_options *options, costep_error *err) {
   costep_trace *trace = self->trace;
+  TRY(osi_field_check_new(options->rules_path, options->observer, self->findings, &self->fields,
+                          err));
   TRY(load(trace, err));
   self->channels = ARENA_NEW(&trace->memory, channel_check, trace->channel_count);
   self->versions = ARENA_NEW(&trace->memory, osi_version_range, trace->channel_count);
   if (!self->channels || !self->versions) {
     return costep_fail_memory(err);
+  }
+  for (size_t i = 0; i < trace->channel_count; i++) {
+    osi_checked_channel *content = &self->channels[i].content;
+    *content = (osi_checked_channel){.type = trace->states[i].type,
+                                     .topic = trace->channels[i].topic,
+                                     .names_topic = trace->format == COSTEP_TRACE_MCAP};
+    osi_version_parse(trace->channels[i].osi_version, &content->version);
   }
   check_format(self, path);
   return trace->format == COSTEP_TRACE_MCAP ? check_mcap(self, options->observer, err)
@@ -191,6 +212,8 @@ costep_status osi_check(const char *path, const costep_check_options *options,
   if (status == COSTEP_OK) {
     status = check_trace(&self, path, options, err);
   }
+  osi_field_check_free(self.fields);
+  buffer_free(&self.where);
   costep_trace_close(self.trace);
   return status;
 }

@@ -36,8 +36,6 @@ static void push(const walk *state, const proto_field *field, const wire_field *
   buffer_add(&state->memory->entries, &pushed, sizeof pushed);
 }
 
-#define ORDER(a, b) (((a) > (b)) - ((a) < (b)))
-
 static int compare_keys(const entry *a, const entry *b) {
   const proto_field *key = &a->field->message->fields[0];
   wire_field left;
@@ -47,22 +45,23 @@ static int compare_keys(const entry *a, const entry *b) {
   if (key->wire == WIRE_LENGTH) {
     size_t common = left.bytes.size < right.bytes.size ? left.bytes.size : right.bytes.size;
     int order = common ? memcmp(left.bytes.data, right.bytes.data, common) : 0;
-    return order ? order : ORDER(left.bytes.size, right.bytes.size);
+    return order ? order : PROTO_ORDER(left.bytes.size, right.bytes.size);
   }
   int64_t x = proto_to_integer(key->kind, left.value);
   int64_t y = proto_to_integer(key->kind, right.value);
-  return key->family == COSTEP_FIELD_UNSIGNED ? ORDER((uint64_t)x, (uint64_t)y) : ORDER(x, y);
+  return key->family == COSTEP_FIELD_UNSIGNED ? PROTO_ORDER((uint64_t)x, (uint64_t)y)
+                                              : PROTO_ORDER(x, y);
 }
 
 static int compare_entries(const void *left, const void *right) {
   const entry *a = left;
   const entry *b = right;
   if (a->field != b->field) {
-    return ORDER(a->field ? a->field->number : UINT32_MAX,
-                 b->field ? b->field->number : UINT32_MAX);
+    return PROTO_ORDER(a->field ? a->field->number : UINT32_MAX,
+                       b->field ? b->field->number : UINT32_MAX);
   }
   int order = a->field && proto_is_map(a->field) ? compare_keys(a, b) : 0;
-  return order ? order : ORDER(a->position, b->position);
+  return order ? order : PROTO_ORDER(a->position, b->position);
 }
 
 static void sort(entry *entries, size_t count) {

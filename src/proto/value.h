@@ -4,6 +4,9 @@
 
 #include "proto/schema.h"
 
+// -1, 0 or 1, for sorting numbers of any type.
+#define PROTO_ORDER(a, b) (((a) > (b)) - ((a) < (b)))
+
 // Of an integer, bool or enum. An unsigned 64-bit value keeps its bits.
 static inline int64_t proto_to_integer(proto_kind kind, uint64_t stored) {
   switch (kind) {
