@@ -1,9 +1,8 @@
 // Reads values by path.
+#include "proto/decoder.h"
+
 #include <stdalign.h>
 #include <stdlib.h>
-
-#include "proto/path.h"
-#include "proto/value.h"
 
 struct costep_decoder {
   buffer found;  // The costep_field values of the list that is being made.
@@ -32,6 +31,10 @@ void costep_decoder_free(costep_decoder *decoder) {
 // Where the next failure goes: nowhere, unless it is the first.
 static costep_error *first_failure(costep_decoder *decoder) {
   return decoder->failure.status == COSTEP_OK ? &decoder->failure : NULL;
+}
+
+void proto_decoder_fail(costep_decoder *decoder, proto_cursor cursor) {
+  proto_fail(cursor, first_failure(decoder));
 }
 
 static void *take(costep_decoder *decoder, size_t size) {
@@ -136,7 +139,7 @@ static bool find_single(costep_decoder *decoder, const proto_type *type, const p
     }
   }
   if (!wire_is_done(&reader)) {
-    proto_fail((proto_cursor){.type = type, .rest = reader}, first_failure(decoder));
+    proto_decoder_fail(decoder, (proto_cursor){.type = type, .rest = reader});
     return false;
   }
   if (count > 1 && field->message) {
@@ -184,15 +187,19 @@ static bool follow(costep_decoder *decoder, const proto_type *type, costep_bytes
     }
   }
   if (!proto_is_done(&cursor)) {
-    proto_fail(cursor, first_failure(decoder));
+    proto_decoder_fail(decoder, cursor);
   }
   return false;
 }
 
+bool proto_decoder_find(costep_decoder *decoder, const proto_type *type, costep_bytes message,
+                        const proto_step *steps, size_t step_count, wire_field *found) {
+  return follow(decoder, type, message, steps, &steps[step_count - 1], found);
+}
+
 static bool follow_path(costep_decoder *decoder, costep_bytes message, const costep_path *path,
                         wire_field *first) {
-  return follow(decoder, path->root, message, path->steps, &path->steps[path->step_count - 1],
-                first);
+  return proto_decoder_find(decoder, path->root, message, path->steps, path->step_count, first);
 }
 
 // The first value or the default, if the field's family lies between `lowest` and `highest`.
@@ -250,7 +257,7 @@ costep_fields costep_decoder_walk(costep_decoder *decoder, costep_bytes message,
     add_found(decoder, cursor.field, &cursor.stored);
   }
   if (!proto_is_done(&cursor)) {
-    proto_fail(cursor, first_failure(decoder));
+    proto_decoder_fail(decoder, cursor);
   }
   return take_found(decoder);
 }

@@ -1,0 +1,62 @@
+// What the messages of a trace say: as text, JSON or CSV to print, or as arrays of numbers.
+//
+// Both read on from where the trace is, within what costep_trace_narrow has selected. A channel is
+// read with the schema that its file has for it, and otherwise with the built-in one.
+//
+// Field paths are those of costep_schema_path. A path with `[*]` has a row for each element of that
+// list, and any other has one for each frame. In a SensorView, a path may start at its GroundTruth.
+#ifndef COSTEP_CAT_H
+#define COSTEP_CAT_H
+
+#include <costep/message.h>
+#include <costep/trace.h>
+
+// ---- Printing
+
+typedef struct costep_cat costep_cat;
+
+// The default is protobuf's text format, with a comment before each message.
+typedef struct costep_cat_options {
+  bool as_json;  // One line for each message, in protobuf's JSON mapping.
+  // Wraps each such line in {"topic", "type", "time_ns", "message"}. It implies `as_json`.
+  bool with_labels;
+  // CSV, with a column for each of these paths. Channels that lack one of them are passed over.
+  const char *const *fields;
+  size_t field_count;
+  COSTEP_RESERVED(8);
+} costep_cat_options;
+
+// The trace must outlast `cat`, and its observer hears warnings and progress. `options` may be
+// NULL. Returns COSTEP_USAGE if no selected channel has the fields. On failure `*cat` is NULL.
+COSTEP_API costep_status costep_cat_open(costep_trace *trace, const costep_cat_options *options,
+                                         costep_cat **cat, costep_error *err);
+
+// Gives the next whole lines, which last until the next call. Returns COSTEP_END after the last.
+COSTEP_API costep_status costep_cat_next(costep_cat *cat, costep_bytes *lines, costep_error *err);
+
+COSTEP_API void costep_cat_close(costep_cat *cat);
+
+// ---- Gathering
+
+// Arrays of `count` items each. Paths through the same list give rows that match one for one.
+typedef struct costep_gathered {
+  size_t count;
+  costep_field_kind kind;
+  // Of double if the kind is COSTEP_FIELD_REAL, of uint64_t if it is COSTEP_FIELD_UNSIGNED, and
+  // otherwise of int64_t. An absent value is the field's default.
+  void *values;
+  bool *is_set;
+  uint64_t *frames;   // Counted from the first frame that the call read, on any channel.
+  int64_t *times_ns;  // INT64_MIN for a frame without a time.
+  COSTEP_RESERVED(6);
+} costep_gathered;
+
+// Reads the rest of the trace for a field that holds a number, bool or enum. Exactly one of the
+// selected channels must have it. The arrays are the caller's, to free with costep_gathered_free;
+// after a failure there are none.
+COSTEP_API costep_status costep_gather(costep_trace *trace, const char *field,
+                                       costep_gathered *gathered, costep_error *err);
+
+COSTEP_API void costep_gathered_free(costep_gathered *gathered);
+
+#endif

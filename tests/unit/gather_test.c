@@ -1,0 +1,96 @@
+// Gathering a field of a whole trace into arrays.
+#include <costep/cat.h>
+
+#include "proto/text.h"
+#include "support.h"
+
+static costep_error err;
+
+// Writes the frames, which are given as text, to each of the first `channel_count` channels.
+static costep_trace *open_drive(scratch *place, const char *name, size_t channel_count) {
+  static const char *const frames[] = {
+      "moving_object {id {value: 18446744073709551615} base {position {x: 0.1}}}",
+      "timestamp {seconds: 1}",
+      "timestamp {seconds: 2 nanos: 5} moving_object {id {value: 7} type: TYPE_ANIMAL} "
+      "moving_object {base {position {x: -4}}}",
+  };
+  costep_schema *schema = NULL;
+  costep_writer *writer = NULL;
+  costep_trace *trace = NULL;
+  const char *path = scratch_path(place, name);
+  assert_ok(costep_schema_new_osi(&schema, &err));
+  assert_ok(costep_writer_open(path, NULL, &writer, &err));
+  for (size_t k = 0, index = 0; k < channel_count; k++) {
+    costep_channel channel = {.topic = k ? "second" : "first", .type = "osi3.GroundTruth"};
+    assert_ok(costep_writer_add_channel(writer, &channel, &index, &err));
+    for (size_t i = 0; i < COUNT_OF(frames); i++) {
+      buffer message = {0};
+      assert_ok(proto_parse_text(&message, proto_find_type(schema, channel.type),
+                                 bytes_of_string(frames[i]), 1, &err));
+      costep_frame frame = {.data = buffer_bytes(&message), .channel = index};
+      assert_ok(costep_writer_write(writer, &frame, &err));
+      buffer_free(&message);
+    }
+  }
+  assert_ok(costep_writer_finish(writer, &err));
+  costep_writer_close(writer);
+  costep_schema_free(schema);
+  assert_ok(costep_trace_open(path, &(costep_trace_options){.expected_type = "gt"}, &trace, &err));
+  return trace;
+}
+
+#define assert_array(found, type, ...)                                                             \
+  assert_memory_equal(found, ((type[]){__VA_ARGS__}), sizeof((type[]){__VA_ARGS__}))
+
+static costep_gathered gather_again(costep_trace *trace, const char *field) {
+  costep_gathered found;
+  assert_ok(costep_trace_seek_frame(trace, 0, &err));
+  assert_ok(costep_gather(trace, field, &found, &err));
+  assert_int_equal(found.count, 3);
+  return found;
+}
+
+static void fields_of_one_list_match_row_for_row(void **state) {
+  costep_trace *trace = open_drive(*state, "drive.osi", 1);
+  costep_gathered found = gather_again(trace, "moving_object[*].base.position.x");
+  assert_int_equal(found.kind, COSTEP_FIELD_REAL);
+  assert_array(found.values, double, 0.1, 0, -4);
+  assert_array(found.is_set, bool, true, false, true);
+  assert_array(found.frames, uint64_t, 0, 2, 2);
+  assert_array(found.times_ns, int64_t, INT64_MIN, 2000000005, 2000000005);
+  costep_gathered_free(&found);
+
+  found = gather_again(trace, "moving_object[*].id.value");
+  assert_int_equal(found.kind, COSTEP_FIELD_UNSIGNED);
+  assert_array(found.values, uint64_t, UINT64_MAX, 7, 0);
+  costep_gathered_free(&found);
+
+  found = gather_again(trace, "moving_object[0].type");
+  assert_array(found.values, int64_t, 0, 0, 4);
+  assert_array(found.frames, uint64_t, 0, 1, 2);
+  costep_gathered_free(&found);
+  costep_trace_close(trace);
+}
+
+static void the_field_must_be_a_number_on_one_channel(void **state) {
+  costep_trace *trace = open_drive(*state, "drive.mcap", 2);
+  costep_gathered found;
+  assert_fails(costep_gather(trace, "timestamp.nanos", &found, &err), COSTEP_USAGE,
+               "both 'first' and 'second'");
+  costep_selection second = {.topics = (const char *[]){"second"}, .topic_count = 1};
+  assert_ok(costep_trace_narrow(trace, &second, &err));
+  assert_fails(costep_gather(trace, "timestamp", &found, &err), COSTEP_USAGE, "not a number");
+  assert_null(found.values);
+  found = gather_again(trace, "timestamp.nanos");
+  assert_array(found.values, uint64_t, 0, 0, 5);
+  costep_gathered_free(&found);
+  costep_trace_close(trace);
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {
+      scratch_test(fields_of_one_list_match_row_for_row),
+      scratch_test(the_field_must_be_a_number_on_one_channel),
+  };
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
