@@ -87,7 +87,7 @@ static costep_status read_cell(csv_reader *reader, int *character, costep_error 
   while (is_padding(reader, *character)) {
     TRY(advance(reader, character, err));
   }
-  if (*character == '"') {
+  if (*character == '"' && reader->separator != '\n') {
     TRY(read_quoted(reader, character, err));
   }
   size_t end = text->size;
@@ -143,6 +143,23 @@ costep_status csv_next(csv_reader *reader, costep_error *err) {
     text += reader->cells[i].length + 1;
   }
   return COSTEP_OK;
+}
+
+costep_status csv_next_line(csv_reader *reader, char **line, costep_error *err) {
+  char separator = reader->separator;
+  reader->separator = '\n';
+  costep_status status = csv_next(reader, err);
+  reader->separator = separator;
+  *line = status == COSTEP_OK ? reader->cells[0].text : NULL;
+  return status;
+}
+
+void csv_use_decimal_points(csv_cell *cell) {
+  if (!memchr(cell->text, '.', cell->length)) {
+    for (char *comma = cell->text; (comma = strchr(comma, ',')) != NULL;) {
+      *comma = '.';
+    }
+  }
 }
 
 void csv_close(csv_reader *reader) {

@@ -36,6 +36,12 @@ costep_bytes csv_head(const csv_reader *reader);
 // Reads the next record that has a cell with something in it. Returns COSTEP_END after the last.
 costep_status csv_next(csv_reader *reader, costep_error *err);
 
+// The same for a whole line, with its quotes and separators. It may be changed.
+costep_status csv_next_line(csv_reader *reader, char **line, costep_error *err);
+
+// Inside one cell a comma is a decimal comma, unless points are used too.
+void csv_use_decimal_points(csv_cell *cell);
+
 void csv_close(csv_reader *reader);
 
 #endif

@@ -1,127 +1,20 @@
 #include "signal/table.h"
 
-#include <math.h>
 #include <strings.h>
+#include <unistd.h>
 
 #include "base/names.h"
 #include "base/number.h"
+#include "signal/table_format.h"
 
-enum { MOST_TITLE_LINES = 100 };
-
-// A semicolon or tab between cells leaves the comma free for decimals, so they are tried first.
-// The separator is the first that stands, outside quotes, in most lines that begin with a number.
-static char guess_separator(costep_bytes head) {
-  static const char candidates[] = "\t;|, ";
-  size_t lines_with[sizeof candidates] = {0};
-  size_t lines = 0;
-  for (size_t at = 0; at < head.size; at++) {
-    size_t start = at;
-    unsigned seen = 0;
-    bool in_quotes = false;
-    for (; at < head.size && (in_quotes || (head.data[at] != '\n' && head.data[at] != '\r'));
-         at++) {
-      const char *found = memchr(candidates, head.data[at], sizeof candidates - 1);
-      seen |= found && !in_quotes ? 1U << (found - candidates) : 0;
-      in_quotes ^= head.data[at] == '"';
-    }
-    while (start < at && strchr("\" \t+-.", head.data[start])) {
-      start++;
-    }
-    if (start < at && head.data[start] >= '0' && head.data[start] <= '9') {
-      lines++;
-      for (size_t i = 0; candidates[i]; i++) {
-        lines_with[i] += seen >> i & 1;
-      }
-    }
-  }
-  for (size_t i = 0; candidates[i]; i++) {
-    if (2 * lines_with[i] > lines) {
-      return candidates[i];
-    }
-  }
-  return ',';
-}
-
-// Inside one cell a comma is a decimal comma, unless points are used too.
-static void use_decimal_points(csv_cell *cell) {
-  if (!memchr(cell->text, '.', cell->length)) {
-    for (char *comma = cell->text; (comma = strchr(comma, ',')) != NULL;) {
-      *comma = '.';
-    }
-  }
-}
-
-static bool parse_time(const csv_cell *cell, double *time_s) {
-  char text[64];
-  if (cell->length >= sizeof text) {
-    return number_parse_double(cell->text, cell->length, time_s) && isfinite(*time_s);
-  }
-  csv_cell copy = {memcpy(text, cell->text, cell->length + 1), cell->length};
-  use_decimal_points(&copy);
-  return number_parse_double(copy.text, copy.length, time_s) && isfinite(*time_s);
-}
-
-// The time is the column so named, with or without a unit after it, or else the first.
-static size_t find_time_column(const table *source) {
-  for (size_t i = 0; i < source->column_count; i++) {
-    const char *name = source->names[i];
-    if (strncasecmp(name, "time", 4) == 0 && strchr("[(", name[4 + strspn(name + 4, " ")])) {
-      return i;
-    }
-  }
-  return 0;
-}
-
-static costep_status keep_as_header(table *source, costep_error *err) {
-  const csv_reader *reader = &source->reader;
-  source->names = ARENA_NEW(&source->memory, const char *, reader->cell_count);
-  for (size_t i = 0; source->names && i < reader->cell_count; i++) {
-    const char *name = reader->cells[i].text;
-    name += i == 0 ? strspn(name, "# ") : 0;
-    name += csv_cell_is_guarded(bytes_of_string(name));
-    source->names[i] = arena_string(&source->memory, name);
-    source->names = source->names[i] ? source->names : NULL;
-  }
-  if (!source->names) {
-    return costep_fail_memory(err);
-  }
-  source->column_count = reader->cell_count;
-  source->time_column = find_time_column(source);
-  return COSTEP_OK;
-}
-
-// The header is the last line before the first that has a time, unless an earlier one names its
-// time column: then a line of units or comments stands between.
-static costep_status read_header(table *source, costep_error *err) {
-  csv_reader *reader = &source->reader;
-  bool is_certain = false;
-  costep_status status = COSTEP_OK;
-  while (reader->line < MOST_TITLE_LINES && (status = csv_next(reader, err)) == COSTEP_OK) {
-    if (source->time_column < reader->cell_count &&
-        parse_time(&reader->cells[source->time_column], &source->time_s)) {
-      source->is_row_waiting = true;
-      break;
-    }
-    if (!is_certain) {
-      TRY(keep_as_header(source, err));
-      is_certain = source->column_count > 1 &&
-                   strncasecmp(source->names[source->time_column], "time", 4) == 0;
-    }
-  }
-  if (is_failure(status)) {
-    return status;
-  }
-  if (!source->is_row_waiting) {
-    return costep_fail(err, COSTEP_MALFORMED, "%s: found no row that starts with a time in seconds",
-                       source->path);
-  }
-  if (source->column_count == 0) {
-    return costep_fail(err, COSTEP_MALFORMED,
-                       "%s:%zu: found numbers but wanted a header that names the columns",
-                       source->path, reader->line);
-  }
-  return COSTEP_OK;
-}
+static const struct {
+  costep_status (*open)(table *source, costep_error *err);
+  costep_status (*next)(table *source, double *time_s, costep_error *err);
+} formats[] = {
+    [TABLE_CSV] = {table_csv_open, table_csv_next},
+    [TABLE_MODELICA] = {table_modelica_open, table_modelica_next},
+    [TABLE_BUILDINGS] = {table_buildings_open, table_buildings_next},
+};
 
 static costep_status refuse_repeated_names(table *source, costep_error *err) {
   name_index seen = {0};
@@ -138,55 +31,43 @@ static costep_status refuse_repeated_names(table *source, costep_error *err) {
   return COSTEP_OK;
 }
 
-costep_status table_open(table *source, const char *path, costep_error *err) {
-  *source = (table){0};
-  source->path = arena_string(&source->memory, path);
-  if (!source->path) {
+// FILE#NAME is one of the tables in a file, unless a file has that whole name.
+static costep_status open_file(table *source, const char *path, costep_error *err) {
+  char *file = arena_string(&source->memory, path);
+  if (!file) {
     return costep_fail_memory(err);
   }
-  TRY(csv_open(&source->reader, source->path, err));
-  source->reader.separator = guess_separator(csv_head(&source->reader));
-  TRY(read_header(source, err));
+  char *mark = strrchr(file, '#');
+  if (mark && access(file, F_OK) != 0) {
+    *mark = '\0';
+    source->part = access(file, F_OK) == 0 ? mark + 1 : NULL;
+    *mark = source->part ? '\0' : '#';
+  }
+  source->path = file;
+  return csv_open(&source->reader, strcmp(file, "-") == 0 ? "/dev/stdin" : file, err);
+}
+
+costep_status table_open(table *source, const char *path, costep_error *err) {
+  *source = (table){0};
+  TRY(open_file(source, path, err));
+  const char *start = buffer_string(&source->reader.text);
+  source->format = table_modelica_recognise(start)    ? TABLE_MODELICA
+                   : table_buildings_recognise(start) ? TABLE_BUILDINGS
+                                                      : TABLE_CSV;
+  if (source->part && source->format != TABLE_MODELICA) {
+    return costep_fail(err, COSTEP_USAGE, "%s: holds one table only, so '#%s' selects nothing",
+                       source->path, source->part);
+  }
+  TRY(formats[source->format].open(source, err));
   return refuse_repeated_names(source, err);
 }
 
-// Separators at the end of a line may be too many, as spreadsheets write them.
-static costep_status check_width(const table *source, costep_error *err) {
-  const csv_reader *reader = &source->reader;
-  size_t cells = reader->cell_count;
-  size_t columns = source->column_count;
-  while (cells > columns && reader->cells[cells - 1].length == 0) {
-    cells--;
-  }
-  while (columns > cells && source->names[columns - 1][0] == '\0') {
-    columns--;
-  }
-  if (cells == columns) {
-    return COSTEP_OK;
-  }
-  return costep_fail(err, COSTEP_MALFORMED, "%s:%zu: found %zu cells but the header has %zu%s",
-                     source->path, reader->line, cells, columns,
-                     cells > columns && reader->separator == ','
-                         ? "; decimal commas need quotes or another separator"
-                         : "");
-}
-
 costep_status table_next(table *source, costep_error *err) {
-  csv_reader *reader = &source->reader;
-  if (!source->is_row_waiting) {
-    TRY(csv_next(reader, err));
-  }
-  source->is_row_waiting = false;
-  TRY(check_width(source, err));
-  const csv_cell *cell = &reader->cells[source->time_column];
   double time_s = 0;
-  if (!parse_time(cell, &time_s)) {
-    return costep_fail(err, COSTEP_MALFORMED, "%s:%zu: found '%.80s' but wanted a time in seconds",
-                       source->path, reader->line, cell->text);
-  }
+  TRY(formats[source->format].next(source, &time_s, err));
   if (source->rows_read++ > 0 && time_s < source->time_s) {
-    return costep_fail(err, COSTEP_MALFORMED, "%s:%zu: time runs backwards, from %s to %s",
-                       source->path, reader->line, number_text(source->time_s).text, cell->text);
+    return table_fail(source, err, COSTEP_MALFORMED, "time runs backwards, from %s to %s",
+                      number_text(source->time_s).text, number_text(time_s).text);
   }
   source->time_s = time_s;
   return COSTEP_OK;
@@ -196,13 +77,39 @@ size_t table_cell_length(const table *source, size_t column) {
   return column < source->reader.cell_count ? source->reader.cells[column].length : 0;
 }
 
+const char *table_cell_text(const table *source, size_t column) {
+  return column < source->reader.cell_count ? source->reader.cells[column].text : "";
+}
+
+bool table_cell_is_nan(const table *source, size_t column) {
+  const char *text = table_cell_text(source, column);
+  return strcasecmp(text + (*text == '-'), "nan") == 0;
+}
+
+bool table_cell_is_gap(const table *source, size_t column) {
+  static const char *const words[] = {"",     "-",    "--",      "---",    "?",
+                                      "na",   "n/a",  "#n/a",    "#nv",    "<na>",
+                                      "null", "none", "no data", "nodata", "missing"};
+  const char *text = table_cell_text(source, column);
+  char first = text[*text == '-'];
+  if (first >= '0' && first <= '9') {
+    return false;
+  }
+  for (size_t i = 0; i < COUNT_OF(words); i++) {
+    if (strcasecmp(text, words[i]) == 0) {
+      return true;
+    }
+  }
+  return table_cell_is_nan(source, column);
+}
+
 costep_status table_parse_cell(table *source, size_t column, const value_shape *shape,
                                value *values, uint8_t *storage, costep_error *err) {
   costep_bytes text = {0};
   if (table_cell_length(source, column) > 0) {
     csv_cell *cell = &source->reader.cells[column];
     if (!value_has_bytes(shape->type)) {
-      use_decimal_points(cell);
+      csv_use_decimal_points(cell);
     }
     text = (costep_bytes){(const uint8_t *)cell->text, cell->length};
   }

@@ -1,0 +1,305 @@
+// The result is read row by row, and the reference only as far ahead as the funnels need.
+#include "signal/compare.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "base/names.h"
+#include "base/observer.h"
+#include "signal/samples.h"
+#include "signal/tally.h"
+
+#define BUILDINGSPY_TOLERANCE 1e-3
+
+// A signal that both files have.
+typedef struct pair {
+  size_t item;
+  const sampled_signal *result;
+  const sampled_signal *reference;
+  funnel funnel;
+  tally seen;
+  curve_point last_reference;  // These three are valid once their side has values.
+  curve_point last_result;
+  curve_point result_before;
+} pair;
+
+typedef struct job {
+  const costep_compare_options *options;
+  const funnel_watcher *watcher;
+  costep_tolerances tolerances;
+  samples result;
+  samples reference;
+  bool has_reference_ended;
+  pair *pairs;
+  size_t pair_count;
+  costep_compared *items;
+  size_t item_count;
+  arena *memory;
+  progress_ticker ticker;
+} job;
+
+static costep_tolerances choose_tolerances(const costep_compare_options *options) {
+  double usual = options->has_atol || options->has_rtol ? 0 : BUILDINGSPY_TOLERANCE;
+  return (costep_tolerances){.atol = options->has_atol ? options->tolerances.atol : usual,
+                             .rtol = options->has_rtol ? options->tolerances.rtol : usual,
+                             .time_s =
+                                 options->has_time_tolerance ? options->tolerances.time_s : usual};
+}
+
+// ---- Pairing signals by name
+
+// Dymola writes y[1, 2] where others write y[1,2].
+static const char *without_spaces(arena *memory, const char *name) {
+  char *copy = arena_string(memory, name);
+  for (char *to = copy; to && (*to = *name) != '\0'; name++) {
+    to += *name != ' ';
+  }
+  return copy;
+}
+
+static costep_status index_signals(samples *source, name_index *index, costep_error *err) {
+  arena *memory = &source->table.memory;
+  for (size_t i = 0; i < 2 * source->signal_count; i++) {
+    size_t at = i % source->signal_count;
+    const char *name = source->signals[at].name;
+    name = i == at ? without_spaces(memory, name) : name;
+    if (!name || !name_index_put(index, memory, name, at)) {
+      return costep_fail_memory(err);
+    }
+  }
+  return COSTEP_OK;
+}
+
+static costep_status note_missing(const job *self, costep_compared *item, costep_error *err) {
+  enum { MOST_GUESSES = 100 };  // Each looks at every column.
+  suggestion guess = {.typed = item->name};
+  for (size_t i = 0;
+       self->item_count - self->pair_count < MOST_GUESSES && i < self->result.signal_count; i++) {
+    suggestion_consider(&guess, self->result.signals[i].name);
+  }
+  item->verdict = COSTEP_MISSING;
+  item->message =
+      guess.best ? arena_printf(self->memory, "is not in the result, which has '%s'", guess.best)
+                 : "is not in the result";
+  return item->message ? COSTEP_OK : costep_fail_memory(err);
+}
+
+static costep_status add_item(job *self, const name_index *index, sampled_signal *wanted,
+                              costep_error *err) {
+  costep_compared *item = &self->items[self->item_count++];
+  const char *plain_name = without_spaces(&self->reference.table.memory, wanted->name);
+  item->name = arena_string(self->memory, wanted->name);
+  if (!item->name || !plain_name) {
+    return costep_fail_memory(err);
+  }
+  size_t found = name_index_get(index, wanted->name);
+  found = found != NAME_NOT_FOUND ? found : name_index_get(index, plain_name);
+  if (found == NAME_NOT_FOUND) {
+    return note_missing(self, item, err);
+  }
+  wanted->is_wanted = self->result.signals[found].is_wanted = true;
+  self->pairs[self->pair_count++] = (pair){.item = self->item_count - 1,
+                                           .result = &self->result.signals[found],
+                                           .reference = wanted,
+                                           .funnel = {.tolerances = self->tolerances}};
+  return COSTEP_OK;
+}
+
+static bool is_ignored(const costep_compare_options *options, const char *name) {
+  for (size_t i = 0; i < options->ignored_count; i++) {
+    if (name_matches(options->ignored[i], name)) {
+      return true;
+    }
+  }
+  return false;
+}
+
+static costep_status pair_signals(job *self, costep_error *err) {
+  samples *reference = &self->reference;
+  name_index index = {0};
+  TRY(index_signals(&self->result, &index, err));
+  self->items = ARENA_NEW(self->memory, costep_compared, reference->signal_count);
+  self->pairs = ARENA_NEW(&reference->table.memory, pair, reference->signal_count);
+  if (!self->items || !self->pairs) {
+    return costep_fail_memory(err);
+  }
+  for (size_t i = 0; i < reference->signal_count; i++) {
+    sampled_signal *wanted = &reference->signals[i];
+    if (!is_ignored(self->options, wanted->name)) {
+      TRY(add_item(self, &index, wanted, err));
+    }
+  }
+  return self->item_count > 0 ? COSTEP_OK
+                              : costep_fail(err, COSTEP_USAGE, "%s: has no signal to compare",
+                                            reference->table.path);
+}
+
+// ---- Reading
+
+static costep_status extend_funnel(const job *self, pair *each, costep_error *err) {
+  curve_point point = {self->reference.table.time_s, each->reference->value};
+  bool is_text = each->reference->is_text;
+  if (is_text) {
+    each->funnel.tolerances.atol = each->funnel.tolerances.rtol = 0;
+  }
+  if ((each->reference->is_in_words || self->options->hold) && each->seen.reference.has_values) {
+    TRY(funnel_add(&each->funnel, (curve_point){point.time_s, each->last_reference.value}, err));
+  }
+  tally_note(&each->seen.reference, point, is_text);
+  each->last_reference = point;
+  return funnel_add(&each->funnel, point, err);
+}
+
+// Rows that come after the last comparison count only for the span, and are not kept.
+static costep_status read_reference(job *self, bool is_kept, costep_error *err) {
+  costep_status status = samples_next(&self->reference, err);
+  self->has_reference_ended = status == COSTEP_END;
+  for (size_t i = 0; status == COSTEP_OK && i < self->pair_count; i++) {
+    pair *each = &self->pairs[i];
+    const sampled_signal *signal = each->reference;
+    if (signal->is_present && is_kept) {
+      status = extend_funnel(self, each, err);
+    } else if (signal->is_present) {
+      tally_note(&each->seen.reference, (curve_point){self->reference.table.time_s, signal->value},
+                 signal->is_text);
+    }
+  }
+  return self->has_reference_ended ? COSTEP_OK : status;
+}
+
+static costep_status read_result(job *self, costep_error *err) {
+  if (progress_due(&self->ticker)) {
+    TRY(progress_report(&self->ticker, -1, err));
+  }
+  TRY(samples_next(&self->result, err));
+  for (size_t i = 0; i < self->pair_count; i++) {
+    pair *each = &self->pairs[i];
+    curve_point point = {self->result.table.time_s, each->result->value};
+    if (each->result->is_present) {
+      each->result_before = each->seen.result.has_values ? each->last_result : point;
+      each->last_result = point;
+      tally_note(&each->seen.result, point, each->result->is_text);
+    }
+  }
+  return COSTEP_OK;
+}
+
+// ---- Comparing
+
+static costep_status compare_point(job *self, pair *each, curve_point point, costep_error *err) {
+  while (!self->has_reference_ended && funnel_wants_more(&each->funnel, point.time_s)) {
+    TRY(read_reference(self, true, err));
+  }
+  const tally_side *span = &each->seen.reference;
+  double reach_s = funnel_reach_at(&each->funnel, point.time_s);
+  if (!span->has_values || point.time_s < span->first_s - reach_s ||
+      point.time_s > span->last_s + reach_s) {
+    return COSTEP_OK;
+  }
+  funnel_section section;
+  TRY(funnel_section_at(&each->funnel, point.time_s, &section, err));
+  tally_compare(&each->seen, point, &section);
+  if (self->watcher) {
+    self->watcher->see(self->watcher->context, each->item, point, &section);
+  }
+  return COSTEP_OK;
+}
+
+static costep_status compare_rows(job *self, costep_error *err) {
+  for (;;) {
+    TRY(read_result(self, err));
+    for (size_t i = 0; i < self->pair_count; i++) {
+      pair *each = &self->pairs[i];
+      TRY(each->result->is_present ? compare_point(self, each, each->last_result, err) : COSTEP_OK);
+    }
+  }
+}
+
+// Reads up to a time of the grid, but not past an event that is on it. Dymola's times have single
+// precision, so an event is on the grid if that cannot tell them apart.
+static costep_status read_result_to(job *self, double time_s, double start_s, double *before_s,
+                                    costep_error *err) {
+  const table *rows = &self->result.table;
+  double near_s = time_s - FLT_EPSILON * fmax(fabs(time_s), fabs(start_s));
+  while (rows->time_s < time_s && !(rows->time_s == *before_s && rows->time_s >= near_s)) {
+    double row_s = rows->time_s;
+    costep_status status = read_result(self, err);
+    if (status != COSTEP_OK) {
+      return status == COSTEP_END ? COSTEP_OK : status;
+    }
+    *before_s = row_s;
+  }
+  return COSTEP_OK;
+}
+
+// BuildingsPy looks at a result only on the reference's grid, and there sees an event from before.
+static costep_status compare_on_grid(job *self, costep_error *err) {
+  double *grid = NULL;
+  size_t count = 0;
+  TRY(read_reference(self, true, err));
+  while (!self->has_reference_ended) {
+    if (!ARENA_APPEND(&self->reference.table.memory, grid, count, self->reference.table.time_s)) {
+      return costep_fail_memory(err);
+    }
+    TRY(read_reference(self, true, err));
+  }
+  for (size_t i = 0; i < self->pair_count; i++) {
+    funnel_straighten(&self->pairs[i].funnel);
+  }
+  double before_s = -INFINITY;
+  TRY(read_result(self, err));
+  for (size_t at = 0; at < count; at++) {
+    TRY(read_result_to(self, grid[at], grid[0], &before_s, err));
+    for (size_t i = 0; i < self->pair_count; i++) {
+      pair *each = &self->pairs[i];
+      curve_point point = {grid[at], each->result_before.value};
+      if (each->result_before.time_s < each->last_result.time_s) {
+        point.value = curve_between(each->result_before, each->last_result, point.time_s);
+      }
+      bool is_covered = each->seen.result.has_values;
+      TRY(is_covered ? compare_point(self, each, point, err) : COSTEP_OK);
+    }
+  }
+  for (;;) {
+    TRY(read_result(self, err));
+  }
+}
+
+static costep_status run(job *self, const char *result, const char *reference, costep_error *err) {
+  TRY(samples_open(&self->result, result, err));
+  TRY(samples_open(&self->reference, reference, err));
+  self->result.nan_is_gap = self->reference.nan_is_gap = self->options->nan_is_gap;
+  TRY(pair_signals(self, err));
+  bool is_on_grid = self->reference.table.format == TABLE_BUILDINGS;
+  bool needs_resampling = is_on_grid && self->result.table.format != TABLE_BUILDINGS;
+  costep_status status = needs_resampling ? compare_on_grid(self, err) : compare_rows(self, err);
+  TRY(status == COSTEP_END ? COSTEP_OK : status);
+  while (!self->has_reference_ended) {
+    TRY(read_reference(self, false, err));
+  }
+  for (size_t i = 0; i < self->pair_count; i++) {
+    TRY(tally_judge(&self->pairs[i].seen, self->tolerances.time_s, is_on_grid, self->memory,
+                    &self->items[self->pairs[i].item], err));
+  }
+  return COSTEP_OK;
+}
+
+costep_status signals_compare(const char *result, const char *reference,
+                              const costep_compare_options *options, const funnel_watcher *watcher,
+                              arena *memory, costep_comparison *outcome, costep_error *err) {
+  job self = {.options = options,
+              .watcher = watcher,
+              .tolerances = choose_tolerances(options),
+              .memory = memory,
+              .ticker = {.observer = options->observer}};
+  costep_status status = run(&self, result, reference, err);
+  outcome->tolerances = self.tolerances;
+  outcome->items = self.items;
+  outcome->item_count = self.item_count;
+  for (size_t i = 0; i < self.pair_count; i++) {
+    funnel_free(&self.pairs[i].funnel);
+  }
+  samples_close(&self.result);
+  samples_close(&self.reference);
+  return status;
+}

@@ -1,0 +1,19 @@
+// Comparing two tables: each signal of the result must stay in the funnel around the reference's.
+#ifndef COSTEP_SIGNAL_COMPARE_H
+#define COSTEP_SIGNAL_COMPARE_H
+
+#include "base/arena.h"
+#include "signal/funnel.h"
+
+// Sees every point that is compared, in order of time. `item` is an index of the outcome's items.
+typedef struct funnel_watcher {
+  void (*see)(void *context, size_t item, curve_point result, const funnel_section *section);
+  void *context;
+} funnel_watcher;
+
+// Fills in the outcome's tolerances and items, which live in `memory`. `watcher` may be NULL.
+costep_status signals_compare(const char *result, const char *reference,
+                              const costep_compare_options *options, const funnel_watcher *watcher,
+                              arena *memory, costep_comparison *outcome, costep_error *err);
+
+#endif

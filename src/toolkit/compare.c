@@ -1,0 +1,102 @@
+// Hands a comparison to the part that knows the kind of the two files.
+#include <math.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+
+#include "signal/compare.h"
+#include "system/identify.h"
+#include "toolkit/comparison_print.h"
+
+typedef struct owned_comparison {
+  costep_comparison outcome;
+  arena memory;
+  buffer text;
+} owned_comparison;
+
+static costep_status check_tolerances(const costep_compare_options *options, costep_error *err) {
+  const double given[] = {options->has_atol ? options->tolerances.atol : 0,
+                          options->has_rtol ? options->tolerances.rtol : 0,
+                          options->has_time_tolerance ? options->tolerances.time_s : 0};
+  for (size_t i = 0; i < COUNT_OF(given); i++) {
+    if (!isfinite(given[i]) || given[i] < 0) {
+      return costep_fail(err, COSTEP_USAGE, "a tolerance must be a number of 0 or more");
+    }
+  }
+  return COSTEP_OK;
+}
+
+// A pipe cannot be looked into, and FILE#NAME is no file: both stay unknown.
+static costep_status find_kind(const char *path, file_kind *kind, costep_error *err) {
+  struct stat facts;
+  bool exists = stat(path, &facts) == 0;
+  *kind = KIND_UNKNOWN;
+  if (strcmp(path, "-") == 0 || (exists && !S_ISREG(facts.st_mode) && !S_ISDIR(facts.st_mode))) {
+    return COSTEP_OK;
+  }
+  TRY(!exists && strchr(path, '#') ? COSTEP_OK : identify_file(path, kind, err));
+  if (*kind != KIND_UNKNOWN && *kind != KIND_TABLE && *kind != KIND_TRACE) {
+    return costep_fail(err, COSTEP_USAGE, "%s: is neither a table nor a trace; compare its results",
+                       path);
+  }
+  return COSTEP_OK;
+}
+
+static costep_status compare(const char *result, const char *reference,
+                             const costep_compare_options *options, owned_comparison *self,
+                             costep_error *err) {
+  TRY(check_tolerances(options, err));
+  if (strcmp(result, "-") == 0 && strcmp(reference, "-") == 0) {
+    return costep_fail(err, COSTEP_USAGE, "only one of the two can be standard input");
+  }
+  file_kind kinds[2];
+  TRY(find_kind(result, &kinds[0], err));
+  TRY(find_kind(reference, &kinds[1], err));
+  costep_comparison *outcome = &self->outcome;
+  outcome->is_of_traces = kinds[0] == KIND_TRACE || kinds[1] == KIND_TRACE || options->type;
+  if (outcome->is_of_traces && (kinds[0] == KIND_TABLE || kinds[1] == KIND_TABLE)) {
+    return costep_fail(err, COSTEP_USAGE, "%s: is a table, and cannot be compared with a trace",
+                       kinds[0] == KIND_TABLE ? result : reference);
+  }
+  TRY(signals_compare(result, reference, options, NULL, &self->memory, outcome, err));
+  outcome->agrees = true;
+  for (size_t i = 0; i < outcome->item_count; i++) {
+    outcome->agrees &= outcome->items[i].verdict == COSTEP_AGREES;
+  }
+  return COSTEP_OK;
+}
+
+costep_status costep_compare(const char *result, const char *reference,
+                             const costep_compare_options *options, costep_comparison **comparison,
+                             costep_error *err) {
+  *comparison = NULL;
+  options = options ? options : &(const costep_compare_options){0};
+  owned_comparison *self = calloc(1, sizeof *self);
+  if (!self) {
+    return costep_fail_memory(err);
+  }
+  costep_status status = compare(result, reference, options, self, err);
+  if (status == COSTEP_OK) {
+    *comparison = &self->outcome;
+  } else {
+    costep_comparison_free(&self->outcome);
+  }
+  return status;
+}
+
+costep_status costep_comparison_print(costep_comparison *comparison, bool as_json,
+                                      const char **text, costep_error *err) {
+  buffer *out = &((owned_comparison *)comparison)->text;
+  buffer_clear(out);
+  (as_json ? comparison_add_json : comparison_add_text)(out, comparison);
+  *text = buffer_string(out);
+  return buffer_status(out, err);
+}
+
+void costep_comparison_free(costep_comparison *comparison) {
+  owned_comparison *self = (owned_comparison *)comparison;
+  if (self) {
+    arena_free(&self->memory);
+    buffer_free(&self->text);
+    free(self);
+  }
+}
