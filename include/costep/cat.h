@@ -53,7 +53,7 @@ typedef struct costep_gathered {
 
 // Reads the rest of the trace for a field that holds a number, bool or enum. Exactly one of the
 // selected channels must have it. The arrays are the caller's, to free with costep_gathered_free;
-// after a failure there are none.
+// after a failure there are none. A long .osi file is read on up to 8 threads.
 COSTEP_API costep_status costep_gather(costep_trace *trace, const char *field,
                                        costep_gathered *gathered, costep_error *err);
 

@@ -136,15 +136,6 @@ costep_status osi_decoding_next(osi_decoding *self, costep_frame *frame, costep_
   return costep_trace_next(trace, frame, err);
 }
 
-costep_status osi_decoding_rows(osi_decoding *self, const costep_frame *frame,
-                                proto_row_taker *take, void *context, costep_error *err) {
-  proto_columns *columns = &self->channels[frame->channel].columns;
-  if (columns->count > 0) {
-    proto_columns_read(columns, self->decoder, frame->data, take, context);
-  }
-  return costep_decoder_finish(self->decoder, err);
-}
-
 costep_status osi_decoding_explain(const osi_decoding *self, const costep_frame *frame,
                                    costep_status status, costep_error *err) {
   const costep_trace *trace = self->trace;

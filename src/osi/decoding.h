@@ -31,10 +31,6 @@ costep_status osi_decoding_choose(osi_decoding *self, const char *const *fields,
 // Like costep_trace_next, and reports progress.
 costep_status osi_decoding_next(osi_decoding *self, costep_frame *frame, costep_error *err);
 
-// Calls `take` for each row of the frame, if its channel has columns.
-costep_status osi_decoding_rows(osi_decoding *self, const costep_frame *frame,
-                                proto_row_taker *take, void *context, costep_error *err);
-
 // Yields the status. If it stands for damage, the message gains the file and the frame.
 costep_status osi_decoding_explain(const osi_decoding *self, const costep_frame *frame,
                                    costep_status status, costep_error *err);

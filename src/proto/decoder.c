@@ -192,9 +192,38 @@ static bool follow(costep_decoder *decoder, const proto_type *type, costep_bytes
   return false;
 }
 
+// The usual case: the message is whole, and holds the field exactly once. Otherwise NULL.
+static inline const uint8_t *find_only_one(costep_bytes message, const proto_field *field) {
+  const uint8_t *found = NULL;
+  size_t count = 0;
+  wire_reader reader = wire_open(message);
+  const uint8_t *start = reader.at;
+  for (wire_field stored; wire_next(&reader, &stored); start = reader.at) {
+    if (stored.number == field->number && stored.type == field->wire) {
+      found = start;
+      count++;
+    }
+  }
+  return count == 1 && wire_is_done(&reader) ? found : NULL;
+}
+
 bool proto_decoder_find(costep_decoder *decoder, const proto_type *type, costep_bytes message,
                         const proto_step *steps, size_t step_count, wire_field *found) {
-  return follow(decoder, type, message, steps, &steps[step_count - 1], found);
+  const proto_step *last = &steps[step_count - 1];
+  for (const proto_step *step = steps;; type = step++->field->message) {
+    const proto_field *field = step->field;
+    const uint8_t *only = field->is_repeated || field->oneof ? NULL : find_only_one(message, field);
+    if (!only) {
+      return follow(decoder, type, message, step, last, found);
+    }
+    wire_reader reader = {only, message.data + message.size};
+    if (step == last) {
+      return wire_next(&reader, found);
+    }
+    wire_field inner = {0};
+    wire_next(&reader, &inner);
+    message = inner.bytes;
+  }
 }
 
 static bool follow_path(costep_decoder *decoder, costep_bytes message, const costep_path *path,

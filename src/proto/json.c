@@ -16,28 +16,32 @@ typedef struct printer {
 
 static void add_message(printer *state, const proto_type *type, costep_bytes message);
 
-static void add_camel_case(buffer *out, costep_bytes name) {
-  size_t start = out->size;
-  buffer_add_json_string(out, name);
-  size_t kept = start;
+// Returns the end. `to` may be `from`.
+static uint8_t *to_camel_case(uint8_t *to, const uint8_t *from, size_t length) {
   bool follows_underscore = false;
-  for (size_t i = start; i < out->size; i++) {
-    uint8_t character = out->data[i];
+  for (size_t i = 0; i < length; i++) {
+    uint8_t character = from[i];
     bool is_raised = follows_underscore && character >= 'a' && character <= 'z';
     follows_underscore = character == '_';
-    out->data[kept] = is_raised ? (uint8_t)(character - 'a' + 'A') : character;
-    kept += !follows_underscore;
+    *to = is_raised ? (uint8_t)(character - 'a' + 'A') : character;
+    to += !follows_underscore;
   }
-  out->size = kept;
+  return to;
 }
 
+// A field's own name needs no escapes. One from `json_name` may be any text.
 static void add_name(buffer *out, const proto_field *field) {
   if (field->json_name || field->name[0] == '[') {
     buffer_add_json_string(out, bytes_of_string(field->json_name ? field->json_name : field->name));
-  } else {
-    add_camel_case(out, (costep_bytes){(const uint8_t *)field->name, field->name_length});
+    buffer_add_char(out, ':');
+    return;
   }
-  buffer_add_char(out, ':');
+  uint8_t *to = buffer_room(out, field->name_length + sizeof "\"\":");
+  if (to) {
+    *to = '"';
+    to = to_camel_case(to + 1, (const uint8_t *)field->name, field->name_length);
+    out->size = (size_t)((uint8_t *)mempcpy(to, "\":", 2) - out->data);
+  }
 }
 
 static void add_scalar(buffer *out, const proto_field *field, uint64_t stored, bool is_quoted) {
@@ -198,7 +202,10 @@ static bool add_field_mask(printer *state, const proto_type *type, costep_bytes 
     buffer_add(&paths, ",", paths.size > 0);
     buffer_add(&paths, cursor.stored.bytes.data, cursor.stored.bytes.size);
   }
-  add_camel_case(state->out, buffer_bytes(&paths));
+  if (paths.size > 0) {
+    paths.size = (size_t)(to_camel_case(paths.data, paths.data, paths.size) - paths.data);
+  }
+  buffer_add_json_string(state->out, buffer_bytes(&paths));
   state->out->failed |= paths.failed;
   buffer_free(&paths);
   return true;

@@ -175,8 +175,12 @@ static void add_row(void *context, const proto_columns *row) {
 }
 
 static costep_status print_csv(costep_cat *self, costep_error *err) {
+  proto_columns *columns = &self->source.channels[self->frame.channel].columns;
   self->cell_fault.status = COSTEP_OK;
-  TRY(osi_decoding_rows(&self->source, &self->frame, add_row, self, err));
+  if (columns->count > 0) {
+    proto_columns_read(columns, self->source.decoder, self->frame.data, add_row, self);
+  }
+  TRY(costep_decoder_finish(self->source.decoder, err));
   if (self->cell_fault.status != COSTEP_OK) {
     return costep_fail(err, self->cell_fault.status, "%s", self->cell_fault.message);
   }

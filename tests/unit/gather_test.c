@@ -87,10 +87,72 @@ static void the_field_must_be_a_number_on_one_channel(void **state) {
   costep_trace_close(trace);
 }
 
+enum { LONG_COUNT = 4000, COUNTRY_CODE = 13, PROJ_STRING = 14 };
+
+// Enough for several threads, in frames of many sizes. One frame is `odd` instead.
+static costep_trace *open_long(scratch *place, uint64_t odd_frame, costep_bytes odd) {
+  static const uint8_t filling[6000];
+  buffer file = {0};
+  uint64_t seed = 1;
+  for (uint64_t i = 0; i < LONG_COUNT; i++) {
+    buffer_add(&file, filling, sizeof(uint32_t));
+    size_t start = file.size;
+    if (i == odd_frame) {
+      buffer_add(&file, odd.data, odd.size);
+    } else {
+      wire_add_varint(&file, COUNTRY_CODE, i);
+      wire_add_bytes(&file, PROJ_STRING,
+                     (costep_bytes){filling, random_next(&seed) % sizeof filling});
+    }
+    memcpy(file.data + start - 4, &(uint32_t){(uint32_t)(file.size - start)}, 4);
+  }
+  costep_trace *trace = NULL;
+  const char *path = scratch_file(place, "long.osi", buffer_bytes(&file));
+  assert_ok(costep_trace_open(path, &(costep_trace_options){.type = "gt"}, &trace, &err));
+  buffer_free(&file);
+  return trace;
+}
+
+static void a_long_trace_gives_every_frame_once_and_in_order(void **state) {
+  enum { SKIPPED = 10 };
+  for (uint64_t empty = LONG_COUNT - 500; empty <= LONG_COUNT; empty += 500) {
+    costep_trace *trace = open_long(*state, empty, (costep_bytes){0});
+    costep_gathered found;
+    assert_ok(costep_trace_seek_frame(trace, SKIPPED, &err));
+    assert_ok(costep_gather(trace, "country_code", &found, &err));
+    assert_int_equal(found.count, LONG_COUNT - SKIPPED);
+    for (uint64_t i = 0; i < found.count; i++) {
+      assert_int_equal(found.frames[i], i);
+      assert_int_equal(((uint64_t *)found.values)[i], i + SKIPPED == empty ? 0 : i + SKIPPED);
+    }
+    costep_gathered_free(&found);
+    costep_trace_close(trace);
+  }
+}
+
+static void damage_anywhere_in_a_long_trace_is_named(void **state) {
+  static const struct {
+    uint64_t frame;
+    const char *content;
+    const char *words;
+  } cases[] = {{500, "\xff", "frame 500 is damaged"},
+               {3500, "\xff", "frame 3500 is damaged"},
+               {3500, "\x2a\x01\xff", "frame 3500: not a valid osi3.MovingObject"}};
+  for (size_t i = 0; i < COUNT_OF(cases); i++) {
+    costep_trace *trace = open_long(*state, cases[i].frame, bytes_of_string(cases[i].content));
+    costep_gathered found;
+    assert_fails(costep_gather(trace, "moving_object.type", &found, &err), COSTEP_MALFORMED,
+                 cases[i].words);
+    costep_trace_close(trace);
+  }
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       scratch_test(fields_of_one_list_match_row_for_row),
       scratch_test(the_field_must_be_a_number_on_one_channel),
+      scratch_test(a_long_trace_gives_every_frame_once_and_in_order),
+      scratch_test(damage_anywhere_in_a_long_trace_is_named),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
