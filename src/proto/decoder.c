@@ -275,7 +275,7 @@ costep_bytes costep_decoder_get_bytes(costep_decoder *decoder, costep_bytes mess
 
 costep_fields costep_decoder_list(costep_decoder *decoder, costep_bytes message,
                                   const costep_path *path) {
-  follow_path(decoder, message, path, NULL);
+  follow(decoder, path->root, message, path->steps, &path->steps[path->step_count - 1], NULL);
   return take_found(decoder);
 }
 
