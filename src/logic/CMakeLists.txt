@@ -1,1 +1,0 @@
-costep_part(logic USES model cdl cxf blocks)
