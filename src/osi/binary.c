@@ -39,15 +39,13 @@ osi_walk_end osi_walk_fields(costep_bytes bytes, size_t *walked) {
   return left < 2 * WIRE_VARINT_ROOM ? OSI_WALK_CUT : OSI_WALK_DAMAGED;
 }
 
-// Looking into every sub-message would cost more than copying it, so only salvage does.
+// While the type is being told, nothing is known of what lies inside a field.
 static costep_status accept(osi_stream *stream, costep_bytes message, size_t framed_size,
                             osi_stamp *stamp, costep_error *err) {
   *stamp = osi_stamp_of(stream->type, message);
-  bool is_damaged = !stamp->is_whole;
-  if (stream->salvage && stream->descriptor && !is_damaged) {
-    osi_count_unknown(stream->descriptor, message, &is_damaged);
-  }
-  if (is_damaged) {
+  const proto_type *in_depth = stream->salvage ? stream->descriptor : NULL;
+  if (stream->descriptor ? !osi_looks_whole(stream->type, in_depth, message, stamp)
+                         : !stamp->is_whole) {
     return fail_here(stream, err, COSTEP_MALFORMED,
                      "is damaged: its %zu bytes are not a protobuf message", message.size);
   }

@@ -29,6 +29,8 @@ typedef struct osi_source {
 typedef struct osi_conversion {
   const costep_convert_options *options;
   bool salvage;
+  costep_schema *schema;  // Only for salvage, to look into an MCAP's messages.
+  costep_loss dropped;    // What that has found damaged.
   osi_source *sources;
   size_t source_count;
   costep_trace_format format;

@@ -30,57 +30,41 @@ static costep_status open_sources(osi_conversion *job, const char *const *inputs
   return job->sources ? COSTEP_OK : costep_fail_memory(err);
 }
 
-// The road is looked for only at the start, since searching would undo the gain of an index.
-static costep_status keep_road(osi_source *source, size_t channel, int64_t from_ns,
-                               costep_error *err) {
-  costep_trace *trace = source->trace;
-  buffer *road = &source->routes[channel].road;
-  TRY(costep_trace_select(trace, &channel, 1, err));
-  for (int i = 0; i < FRAMES_SEARCHED_FOR_ROAD && road->size == 0; i++) {
-    costep_frame frame;
-    TRY(costep_trace_next(trace, &frame, err));
-    if (osi_trace_time_of(trace, &frame) >= from_ns) {
-      break;
-    }
-    if (osi_has_road(trace->states[channel].type, frame.data)) {
-      buffer_add(road, frame.data.data, frame.data.size);
-    }
+// Where a chunk has no CRC, only its messages can show that it is damaged. They are looked into as
+// deeply as those of an .osi file.
+static costep_status check_mcap_message(const osi_conversion *job, const osi_source *source,
+                                        costep_error *err) {
+  const costep_trace *trace = source->trace;
+  const costep_frame *frame = &source->frame;
+  const osi_top_level *type = trace->reader ? trace->states[frame->channel].type : NULL;
+  const proto_type *descriptor =
+      type && job->schema ? proto_find_type(job->schema, type->full_name) : NULL;
+  if (!type || osi_looks_whole(type, descriptor, frame->data, &trace->stamp)) {
+    return COSTEP_OK;
   }
-  return buffer_status(road, err);
+  return costep_fail(err, COSTEP_MALFORMED,
+                     "channel '%s' at %s s: the message is damaged: its %zu bytes are not protobuf",
+                     trace->channels[frame->channel].topic,
+                     osi_time_text(osi_trace_time_of(trace, frame)).text, frame->data.size);
 }
 
-static costep_status narrow_source(osi_conversion *job, osi_source *source, costep_error *err) {
-  costep_trace *trace = source->trace;
-  costep_selection times = job->options->selection;
-  size_t *chosen = ARENA_NEW(&job->memory, size_t, trace->channel_count);
-  size_t count = 0;
-  if (!chosen) {
-    return costep_fail_memory(err);
-  }
-  trace->in.keeps_all = trace->in.size == INPUT_UNKNOWN_SIZE;
-  for (size_t i = 0; i < trace->channel_count; i++) {
-    chosen[count] = i;
-    count += source->routes[i].is_chosen;
-    if (source->routes[i].is_chosen && times.has_from && osi_can_have_road(trace->states[i].type)) {
-      costep_status status = keep_road(source, i, times.from_ns, err);
-      TRY(status == COSTEP_END ? COSTEP_OK : status);
+static costep_status next_whole(osi_conversion *job, osi_source *source, costep_error *err) {
+  for (costep_error fault;;) {
+    TRY(costep_trace_next(source->trace, &source->frame, err));
+    costep_status status = check_mcap_message(job, source, job->salvage ? &fault : err);
+    if (status == COSTEP_OK || !job->salvage) {
+      return osi_trace_explain(source->trace, status, err);
     }
+    if (job->dropped.messages++ == 0) {
+      observer_warn(job->options->observer, "%s: %s", source->trace->in.path, fault.message);
+    }
+    job->dropped.bytes += source->frame.data.size;
   }
-  trace->in.keeps_all = false;
-  if (trace->reader && !job->salvage && !times.has_from && !times.has_to &&
-      count == trace->channel_count) {
-    source->needs_verifying = true;
-  }
-  times.topic_count = 0;
-  source->has_ended = count == 0;
-  TRY(costep_trace_narrow(trace, &times, err));
-  return costep_trace_select(trace, chosen, count, err);
 }
 
-static costep_status advance(const osi_conversion *job, osi_source *source, bool is_first,
+static costep_status advance(osi_conversion *job, osi_source *source, bool is_first,
                              costep_error *err) {
-  costep_status status =
-      source->has_ended ? COSTEP_END : costep_trace_next(source->trace, &source->frame, err);
+  costep_status status = source->has_ended ? COSTEP_END : next_whole(job, source, err);
   source->has_ended = status == COSTEP_END;
   if (status != COSTEP_OK) {
     return source->has_ended ? COSTEP_OK : status;
@@ -96,6 +80,76 @@ static costep_status advance(const osi_conversion *job, osi_source *source, bool
         source->trace->in.path, osi_time_text(before_ns).text, osi_time_text(source->time_ns).text);
   }
   return COSTEP_OK;
+}
+
+static costep_status note_road(osi_source *source, const costep_frame *frame, costep_error *err) {
+  buffer *road = &source->routes[frame->channel].road;
+  const osi_top_level *type = source->trace->states[frame->channel].type;
+  if (osi_can_have_road(type) && osi_has_road(type, frame->data)) {
+    buffer_clear(road);
+    buffer_add(road, frame->data.data, frame->data.size);
+  }
+  costep_trace *trace = source->trace;
+  TRY(progress_due(&trace->ticker) ? progress_report(&trace->ticker, -1, err) : COSTEP_OK);
+  return buffer_status(road, err);
+}
+
+// Searching undoes the gain of an index, so it goes past the start only if the road was asked for.
+static costep_status search_mcap_for_road(const osi_conversion *job, osi_source *source,
+                                          size_t channel, costep_error *err) {
+  costep_trace *trace = source->trace;
+  uint64_t most = job->options->carry_road ? UINT64_MAX : FRAMES_SEARCHED_FOR_ROAD;
+  TRY(costep_trace_select(trace, &channel, 1, err));
+  for (uint64_t i = 0; i < most && source->routes[channel].road.size == 0; i++) {
+    costep_frame frame;
+    TRY(costep_trace_next(trace, &frame, err));
+    if (osi_trace_time_of(trace, &frame) >= job->options->selection.from_ns) {
+      break;
+    }
+    TRY(note_road(source, &frame, err));
+  }
+  return COSTEP_OK;
+}
+
+// A single-channel trace has to pass every frame before the selection, so any road is noticed.
+static costep_status reach_first_frame(osi_conversion *job, osi_source *source, costep_error *err) {
+  costep_trace *trace = source->trace;
+  int64_t from_ns = trace->from_ns;
+  trace->from_ns = trace->reader ? from_ns : INT64_MIN;
+  TRY(advance(job, source, true, err));
+  while (!source->has_ended && source->time_ns < from_ns) {
+    TRY(note_road(source, &source->frame, err));
+    TRY(advance(job, source, true, err));
+  }
+  trace->from_ns = from_ns;
+  return COSTEP_OK;
+}
+
+static costep_status narrow_source(osi_conversion *job, osi_source *source, costep_error *err) {
+  costep_trace *trace = source->trace;
+  costep_selection times = job->options->selection;
+  size_t *chosen = ARENA_NEW(&job->memory, size_t, trace->channel_count);
+  size_t count = 0;
+  if (!chosen) {
+    return costep_fail_memory(err);
+  }
+  for (size_t i = 0; i < trace->channel_count; i++) {
+    chosen[count] = i;
+    count += source->routes[i].is_chosen;
+    if (trace->reader && source->routes[i].is_chosen && times.has_from &&
+        osi_can_have_road(trace->states[i].type)) {
+      costep_status status = search_mcap_for_road(job, source, i, err);
+      TRY(status == COSTEP_END ? COSTEP_OK : status);
+    }
+  }
+  if (trace->reader && !job->salvage && !times.has_from && !times.has_to &&
+      count == trace->channel_count) {
+    source->needs_verifying = true;
+  }
+  times.topic_count = 0;
+  source->has_ended = count == 0;
+  TRY(costep_trace_narrow(trace, &times, err));
+  return costep_trace_select(trace, chosen, count, err);
 }
 
 static costep_status mind_road(osi_conversion *job, const osi_top_level *type, osi_route *route,
@@ -171,7 +225,7 @@ static costep_status copy_frames(osi_conversion *job, costep_error *err) {
   progress_ticker ticker = {.observer = job->options->observer};
   for (size_t i = 0; i < job->source_count; i++) {
     TRY(narrow_source(job, &job->sources[i], err));
-    TRY(advance(job, &job->sources[i], true, err));
+    TRY(reach_first_frame(job, &job->sources[i], err));
   }
   for (osi_source *source; (source = earliest_source(job));) {
     TRY(copy_frame(job, source, err));
@@ -229,6 +283,7 @@ static costep_status run(osi_conversion *job, const char *const *inputs, size_t 
     job->format = COSTEP_TRACE_MCAP;
   }
   TRY(osi_writer_format(*output, &job->format, err));
+  TRY(job->salvage ? costep_schema_new_osi(&job->schema, err) : COSTEP_OK);
   TRY(open_sources(job, inputs, input_count, err));
   TRY(osi_choose_routes(job, *output, err));
   TRY(is_folder ? write_into_folder(job, *output, output, err) : write_file(job, *output, err));
@@ -248,6 +303,7 @@ static void free_conversion(osi_conversion *job) {
     }
     costep_trace_close(source->trace);
   }
+  costep_schema_free(job->schema);
   buffer_free(&job->scratch);
   arena_free(&job->memory);
 }
@@ -274,6 +330,9 @@ costep_status osi_recover(const char *damaged, const char *output,
   if (status == COSTEP_OK) {
     *recovery = (costep_recovery){.messages = job.frame_count,
                                   .loss = costep_trace_loss(job.sources[0].trace)};
+    recovery->loss.places += job.dropped.messages;
+    recovery->loss.messages += job.dropped.messages;
+    recovery->loss.bytes += job.dropped.bytes;
   }
   free_conversion(&job);
   return status;

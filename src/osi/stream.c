@@ -101,3 +101,19 @@ size_t osi_count_unknown(const proto_type *type, costep_bytes message, bool *is_
   *is_damaged = false;
   return count_unknown(type, message, 0, is_damaged);
 }
+
+bool osi_looks_whole(const osi_top_level *type, const proto_type *descriptor, costep_bytes message,
+                     const osi_stamp *stamp) {
+  bool is_damaged = !stamp->is_whole;
+  wire_field world;
+  if (is_damaged) {
+    return false;
+  }
+  if (descriptor) {
+    osi_count_unknown(descriptor, message, &is_damaged);
+  } else if (type->ground_truth_field &&
+             wire_find(message, type->ground_truth_field, WIRE_LENGTH, &world)) {
+    is_damaged = !osi_stamp_of(&osi_top_levels[OSI_GROUND_TRUTH], world.bytes).is_whole;
+  }
+  return !is_damaged;
+}

@@ -52,6 +52,11 @@ static inline void osi_stream_lend(osi_stream *stream) {
 costep_status osi_stream_rewind(osi_stream *stream, costep_error *err);
 void osi_stream_free(osi_stream *stream);
 
+// Whether the message's own fields, and those of a SensorView's GroundTruth, are well formed.
+// Looking deeper costs more than copying the message, and is done only if there is a `descriptor`.
+bool osi_looks_whole(const osi_top_level *type, const proto_type *descriptor, costep_bytes message,
+                     const osi_stamp *stamp);
+
 // How many bytes of the message belong to no field of the type, at any depth. A sub-message that is
 // not well formed counts in full, and sets `*is_damaged`.
 size_t osi_count_unknown(const proto_type *type, costep_bytes message, bool *is_damaged);

@@ -70,7 +70,7 @@ bool osi_stretch_peek(osi_stretch *stretch, costep_frame *frame) {
   costep_bytes message = {stretch->block.data + stretch->taken + OSI_LENGTH_SIZE, size};
   osi_stamp stamp = osi_stamp_of(stretch->type, message);
   *frame = (costep_frame){.data = message, .time_ns = stamp.time_ns, .has_time = stamp.has_time};
-  return stamp.is_whole;
+  return osi_looks_whole(stretch->type, NULL, message, &stamp);
 }
 
 void osi_stretch_pass(osi_stretch *stretch, const costep_frame *frame) {

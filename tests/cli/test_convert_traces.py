@@ -153,6 +153,19 @@ def test_a_cut_that_drops_the_road_says_so_or_carries_it(costep, save, tmp_path,
     save("all.osi", [with_road(i * STEP_NS) for i in range(9)])
     assert costep("convert", "all.osi", "x.osi", "--from", 0.5).stderr == ""
 
+    save("late.osi", [*drive(name)[:6], with_road(6 * STEP_NS), *drive(name)[7:]])
+    assert "--carry-road" in costep("convert", "late.osi", "x.osi", "--from", 0.9).stderr
+    costep("convert", "late.osi", source)
+    costep("convert", source, "x.osi", "--from", 0.9, "--carry-road")
+    assert read_osi(tmp_path / "x.osi") == [with_road(9 * STEP_NS)]
+
+
+def test_damage_in_the_world_of_a_view_stops_a_binary_copy(costep, save):
+    payloads = [*drive("SensorView"), b"\x3a\x02\x2a\x05"]
+    save("in.osi", payloads)
+    complaint = costep("convert", "in.osi", "out.mcap", status=2).stderr
+    assert f"offset {len(framed(payloads[:10]))}: frame 10 is damaged" in complaint
+
 
 def test_other_channels_attachments_and_metadata_survive(costep, tmp_path):
     entries = {"authors": "A, B", "org.example.key": "kept"}

@@ -71,6 +71,19 @@ def test_recovery_goes_on_past_a_bad_chunk_and_counts_it(costep, tmp_path, compr
     assert read_mcap(tmp_path / "out.mcap").payloads == DRIVE[: lost.start] + DRIVE[lost.stop :]
 
 
+@pytest.mark.parametrize("is_deep", [False, True])
+def test_without_crcs_a_message_shows_its_own_damage(costep, tmp_path, is_deep):
+    plain = {"compression": COMPRESSIONS["none"], "enable_crcs": False, "enable_data_crcs": False}
+    path = write_mcap(tmp_path / "in.mcap", DRIVE, writer=plain)
+    damaged = bytearray(DRIVE[7])
+    damaged[-9 if is_deep else 0] = 0xFF
+    path.write_bytes(path.read_bytes().replace(DRIVE[7], damaged))
+    if not is_deep:
+        assert "'truth' at 0.7 s" in costep("convert", "in.mcap", "out.osi", status=2).stderr
+    assert "59 messages; lost 1 " in costep("recover", "in.mcap", "out.osi", status=3).stdout
+    assert read_osi(tmp_path / "out.osi") == DRIVE[:7] + DRIVE[8:]
+
+
 @pytest.mark.parametrize("place", [1, 25], ids=["record length", "unpacked size"])
 def test_a_huge_length_is_refused_and_stepped_over(costep, tmp_path, place):
     path = write_mcap(tmp_path / "in.mcap", DRIVE)

@@ -1,12 +1,15 @@
 """The forms in which traces arrive, and telling their type."""
 
 import gzip
+import io
 import itertools
 import json
 import lzma
+import struct
 
 import pytest
 from google.protobuf import text_format
+from mcap.writer import Writer
 from trace_files import (
     STEP_NS,
     TOP_LEVEL,
@@ -14,6 +17,7 @@ from trace_files import (
     drive,
     framed,
     message_class,
+    osi_schema,
     read_mcap,
     read_osi,
     scene,
@@ -213,6 +217,24 @@ def test_info_and_a_cut_read_only_what_they_need(costep, tmp_path):
     costep("convert", "in.mcap", "out.osi", "--from", 5, "--to", 6)
     assert read_osi(tmp_path / "out.osi") == payloads[50:61]
     costep("convert", "in.mcap", "out.osi", status=2)
+
+
+def test_offsets_go_past_4_gib(costep, tmp_path):
+    """A record that readers skip, and that is a hole in the file, comes before the chunks."""
+    size = 5 << 30
+    with (tmp_path / "in.mcap").open("wb") as file:
+        writer = Writer(file, chunk_size=500)
+        writer.start()
+        file.write(struct.pack("<BQ", 0x80, size))
+        file.seek(size, io.SEEK_CUR)
+        schema = writer.register_schema("osi3.GroundTruth", "protobuf", osi_schema("GroundTruth"))
+        channel = writer.register_channel("truth", "protobuf", schema)
+        for i, payload in enumerate(DRIVE):
+            writer.add_message(channel, i * STEP_NS, payload, i * STEP_NS)
+        writer.finish()
+    costep("convert", "in.mcap", "out.osi", "--from", 0.5)
+    (tmp_path / "in.mcap").unlink()
+    assert read_osi(tmp_path / "out.osi") == DRIVE[5:]
 
 
 def test_text_from_a_file_cannot_steer_the_terminal(costep, tmp_path):

@@ -151,7 +151,7 @@ static void cut_everywhere(sample file) {
 static void a_cut_single_channel_trace_recovers_exactly_its_whole_messages(void **state) {
   cut_everywhere(make_single_channel(*state, COSTEP_TRACE_OSI, "in.osi"));
   cut_everywhere(make_single_channel(*state, COSTEP_TRACE_TXTH, "in.txth"));
-  cut_everywhere(make_single_channel(*state, COSTEP_TRACE_LEGACY, "in.txt"));
+  cut_everywhere(make_single_channel(*state, COSTEP_TRACE_LEGACY, "legacy.osi"));
 }
 
 static void a_cut_mcap_recovers_exactly_its_whole_messages(void **state) {
