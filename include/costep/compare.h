@@ -27,6 +27,7 @@ typedef struct costep_compare_options {
   // For tables.
   bool hold;           // The reference keeps each value until its next one.
   bool nan_is_gap;     // NaN is like an empty cell, and no difference.
+  bool is_si;          // A column that names no unit is in SI units, and is converted.
   const char *origin;  // The date that is time 0. By default the first one in the reference.
 
   // For traces.

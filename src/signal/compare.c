@@ -84,6 +84,18 @@ static costep_status note_missing(const job *self, costep_compared *item, costep
   return item->message ? COSTEP_OK : costep_fail_memory(err);
 }
 
+// The result takes the reference's unit. One that names none is in SI units if `is_si`.
+static void match_units(table_column *result, const table_column *reference, bool is_si) {
+  const known_unit *from = unit_named(result->unit);
+  const known_unit *to = unit_named(reference->unit);
+  from = to && is_si && !result->unit ? unit_named(to->base) : from;
+  to = from && is_si && !reference->unit ? unit_named(from->base) : to;
+  if (from && to && strcmp(from->base, to->base) == 0) {
+    result->from = from;
+    result->to = to;
+  }
+}
+
 static costep_status add_item(job *self, const name_index *index, sampled_signal *wanted,
                               costep_error *err) {
   costep_compared *item = &self->items[self->item_count++];
@@ -97,6 +109,8 @@ static costep_status add_item(job *self, const name_index *index, sampled_signal
   if (found == NAME_NOT_FOUND) {
     return note_missing(self, item, err);
   }
+  match_units(&self->result.table.columns[self->result.signals[found].column],
+              &self->reference.table.columns[wanted->column], self->options->is_si);
   wanted->is_wanted = self->result.signals[found].is_wanted = true;
   self->pairs[self->pair_count++] = (pair){.item = self->item_count - 1,
                                            .result = &self->result.signals[found],
@@ -265,10 +279,21 @@ static costep_status compare_on_grid(job *self, costep_error *err) {
   }
 }
 
+// Dates count from the reference's first, unless only the result has dates.
+static costep_status share_origin(job *self, costep_error *err) {
+  table *reference = &self->reference.table;
+  table_date origin = reference->origin;
+  const char *owner = self->options->origin ? "the origin" : reference->request;
+  TRY(self->options->origin ? table_parse_origin(self->options->origin, &origin, err) : COSTEP_OK);
+  TRY(table_set_origin(reference, origin, owner, err));
+  return table_set_origin(&self->result.table, origin, owner, err);
+}
+
 static costep_status run(job *self, const char *result, const char *reference, costep_error *err) {
   TRY(samples_open(&self->result, result, err));
   TRY(samples_open(&self->reference, reference, err));
   self->result.nan_is_gap = self->reference.nan_is_gap = self->options->nan_is_gap;
+  TRY(share_origin(self, err));
   TRY(pair_signals(self, err));
   bool is_on_grid = self->reference.table.format == TABLE_BUILDINGS;
   bool needs_resampling = is_on_grid && self->result.table.format != TABLE_BUILDINGS;

@@ -38,7 +38,7 @@ costep_status samples_open(samples *source, const char *path, costep_error *err)
   TRY(table_open(&source->table, path, err));
   TRY(table_next(&source->table, err));
   for (size_t i = 0; i < source->table.column_count; i++) {
-    if (i != source->table.time_column && *source->table.names[i]) {
+    if (table_is_signal(&source->table, i)) {
       TRY(add_signals(source, i, err));
     }
   }

@@ -5,31 +5,73 @@
 
 #include "base/arena.h"
 #include "signal/csv.h"
+#include "signal/unit.h"
 #include "signal/value.h"
 
 typedef enum table_format { TABLE_CSV, TABLE_MODELICA, TABLE_BUILDINGS } table_format;
+
+typedef struct table_column {
+  const char *heading;     // As it is written, with any unit.
+  const char *unit;        // NULL if the table gives none.
+  const known_unit *from;  // If the caller sets these two, reals are converted.
+  const known_unit *to;
+} table_column;
+
+typedef struct table_date {
+  bool is_set;
+  bool is_utc;         // Otherwise it is what some clock showed.
+  bool is_order_open;  // The table has one day only, such as 03/04/2024.
+  int64_t since_1970_s;
+  double fraction_s;
+} table_date;
 
 // A zeroed table is closed.
 typedef struct table {
   const char *path;
   table_format format;
-  const char **names;  // Of every column, the time's included.
+  const char **names;  // Of every column, the time's included. Empty for one that is no signal.
+  table_column *columns;
   size_t column_count;
   size_t time_column;
-  double time_s;  // Of the current row.
+  table_date origin;  // If the times are dates: the one that is time 0. At first, the first row's.
+  double time_s;      // Of the current row.
 
   size_t rows_read;
-  const char *part;   // What follows a '#' after the file's name, or NULL.
-  void *state;        // The format's own.
+  double time_before_s;
+  const char *request;  // The path as it was given.
+  const char *hints;    // What follows a '#' after the file's name, or NULL.
+  void *state;          // The format's own.
+  struct gap_scout *scout;
   csv_reader reader;  // Its cells and line are those of the current row, in every format.
   arena memory;
 } table;
 
-// The table must be closed even if this fails. The path "-" is standard input.
+// The table must be closed even if this fails. The path "-" is standard input. After the path may
+// come "#NAME" for one of several Modelica tables, or "#dmy", "#mdy" and "#ZONE" for dates.
 costep_status table_open(table *source, const char *path, costep_error *err);
+
+// How much of such a path names the file.
+size_t table_path_length(const char *request);
 
 // Moves to the next row. Returns COSTEP_END after the last. Time must not run backwards.
 costep_status table_next(table *source, costep_error *err);
+
+// Reads the whole file once more, to find the time of its last row.
+costep_status table_find_end(const table *source, double *end_s, costep_error *err);
+
+// Makes a table with dates count from another origin, unless the two cannot be set side by side.
+// `owner` says where that comes from. Rows that were read keep their distances.
+costep_status table_set_origin(table *source, table_date origin, const char *owner,
+                               costep_error *err);
+
+double table_seconds_between(table_date from, table_date to);
+
+// For an origin that the user gave.
+costep_status table_parse_origin(const char *text, table_date *origin, costep_error *err);
+
+static inline bool table_is_signal(const table *source, size_t column) {
+  return column != source->time_column && source->names[column][0] != '\0';
+}
 
 // The length of a cell of the current row. 0 means that it is empty.
 size_t table_cell_length(const table *source, size_t column);
@@ -44,6 +86,13 @@ bool table_cell_is_nan(const table *source, size_t column);
 // Reads a cell of the current row, as values_parse does. The error names line and column.
 costep_status table_parse_cell(table *source, size_t column, const value_shape *shape,
                                value *values, uint8_t *storage, costep_error *err);
+
+// The same for a caller that reads this column in every row, and wants its gaps filled. `above` is
+// what the row before gave. Reals that are `is_linear` go straight on to the column's next value,
+// and all else is held. Before the column's first value, that one holds.
+costep_status table_fill_cell(table *source, size_t column, const value_shape *shape,
+                              bool is_linear, const value *above, value *values, uint8_t *storage,
+                              costep_error *err);
 
 void table_close(table *source);
 

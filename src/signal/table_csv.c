@@ -1,14 +1,15 @@
-#include <math.h>
+// The layout of a CSV table: its separator, and the title, header and units above its rows.
 #include <strings.h>
 
-#include "base/number.h"
 #include "signal/table_format.h"
+#include "signal/table_time.h"
 
 enum { MOST_TITLE_LINES = 100 };
 
 // A semicolon or tab between cells leaves the comma free for decimals, so they are tried first.
-// The separator is the first that stands, outside quotes, in most lines that begin with a number.
-static char guess_separator(costep_bytes head) {
+// The separator is the first that stands, outside quotes, in most lines that begin with a number,
+// or failing those in most that end with one.
+static char guess_separator(costep_bytes head, bool by_end) {
   static const char candidates[] = "\t;|, ";
   size_t lines_with[sizeof candidates] = {0};
   size_t lines = 0;
@@ -25,7 +26,8 @@ static char guess_separator(costep_bytes head) {
     while (start < at && strchr("\" \t+-.", head.data[start])) {
       start++;
     }
-    if (start < at && head.data[start] >= '0' && head.data[start] <= '9') {
+    uint8_t telling = start < at ? head.data[by_end ? at - 1 : start] : 0;
+    if (telling >= '0' && telling <= '9') {
       lines++;
       for (size_t i = 0; candidates[i]; i++) {
         lines_with[i] += seen >> i & 1;
@@ -37,28 +39,34 @@ static char guess_separator(costep_bytes head) {
       return candidates[i];
     }
   }
-  return ',';
+  return by_end ? ',' : guess_separator(head, true);
 }
 
-static bool parse_time(const csv_cell *cell, double *time_s) {
-  char text[64];
-  if (cell->length >= sizeof text) {
-    return number_parse_double(cell->text, cell->length, time_s) && isfinite(*time_s);
-  }
-  csv_cell copy = {memcpy(text, cell->text, cell->length + 1), cell->length};
-  csv_use_decimal_points(&copy);
-  return number_parse_double(copy.text, copy.length, time_s) && isfinite(*time_s);
-}
-
-// The time is the column so named, with or without a unit after it, or else the first.
-static size_t find_time_column(const table *source) {
-  for (size_t i = 0; i < source->column_count; i++) {
-    const char *name = source->names[i];
-    if (strncasecmp(name, "time", 4) == 0 && strchr("[(", name[4 + strspn(name + 4, " ")])) {
+// How surely a heading, with or without a unit, names the time. 0 if it does not.
+static size_t time_rank(const char *heading) {
+  static const char *const names[] = {"datum",      "date",      "zeit",      "zeitstempel",
+                                      "date_time",  "date time", "date/time", "datetime",
+                                      "time stamp", "timestamp", "time"};
+  heading += strspn(heading, "# ");
+  for (size_t i = COUNT_OF(names); i > 0; i--) {
+    size_t length = strlen(names[i - 1]);
+    if (strncasecmp(heading, names[i - 1], length) == 0 &&
+        strchr("[(", heading[length + strspn(heading + length, " ")])) {
       return i;
     }
   }
   return 0;
+}
+
+// The column that is named like the time, or SIZE_MAX.
+static size_t find_time_column(const csv_reader *row) {
+  size_t best = SIZE_MAX;
+  for (size_t i = 0, best_rank = 0; i < row->cell_count; i++) {
+    size_t rank = time_rank(row->cells[i].text);
+    best = rank > best_rank ? i : best;
+    best_rank = rank > best_rank ? rank : best_rank;
+  }
+  return best;
 }
 
 static costep_status keep_as_header(table *source, costep_error *err) {
@@ -75,42 +83,86 @@ static costep_status keep_as_header(table *source, costep_error *err) {
     return costep_fail_memory(err);
   }
   source->column_count = reader->cell_count;
-  source->time_column = find_time_column(source);
+  source->time_column = find_time_column(reader) != SIZE_MAX ? find_time_column(reader) : 0;
+  return table_split_headings(source, err);
+}
+
+static const char *without_brackets(arena *memory, csv_cell cell) {
+  size_t has_brackets =
+      cell.length > 1 && strchr("[(", cell.text[0]) && strchr("])", cell.text[cell.length - 1]);
+  return arena_copy(memory, cell.text + has_brackets, cell.length - 2 * has_brackets);
+}
+
+// A line under the header gives units if it has one that is known, or a pattern for dates. Under a
+// line that may be a title, it must also leave the time without a name.
+static costep_status take_units(table *source, bool is_header_certain, bool *has_units,
+                                costep_error *err) {
+  const csv_reader *row = &source->reader;
+  size_t count = row->cell_count < source->column_count ? row->cell_count : source->column_count;
+  const char **units = ARENA_NEW(&source->memory, const char *, count);
+  *has_units = false;
+  for (size_t i = 0; units && i < count; i++) {
+    units[i] = without_brackets(&source->memory, row->cells[i]);
+    *has_units |= unit_named(units[i]) || (units[i] && strcasestr(units[i], "yy"));
+    units = units[i] ? units : NULL;
+  }
+  if (!units) {
+    return costep_fail_memory(err);
+  }
+  *has_units &=
+      is_header_certain || (count > 1 && source->names[1][0] &&
+                            (!*units[0] || unit_named(units[0]) || strcasestr(units[0], "yy")));
+  for (size_t i = 0; *has_units && i < count; i++) {
+    source->columns[i].unit =
+        *units[i] && !source->columns[i].unit ? units[i] : source->columns[i].unit;
+  }
   return COSTEP_OK;
 }
 
-// The header is the last line before the first that has a time, unless an earlier one names its
-// time column: then a line of units or comments stands between.
+static size_t count_filled(const csv_reader *row) {
+  size_t count = 0;
+  for (size_t i = 0; i < row->cell_count; i++) {
+    count += row->cells[i].length > 0;
+  }
+  return count;
+}
+
+// A date or a year alone on its line is a title. What starts like a time but is none is a row, so
+// that it is refused and not passed over.
+static bool is_row(const table *source, bool is_header_certain) {
+  const csv_reader *row = &source->reader;
+  if (source->time_column >= row->cell_count) {
+    return false;
+  }
+  const csv_cell *time = &row->cells[source->time_column];
+  bool starts_with_digit = time->text[0] >= '0' && time->text[0] <= '9';
+  bool has_company = count_filled(row) > 1;
+  return (table_time_is_in(time) &&
+          (has_company || source->column_count > 1 || is_header_certain)) ||
+         (starts_with_digit && (is_header_certain || (has_company && source->column_count > 1 &&
+                                                      find_time_column(row) == SIZE_MAX)));
+}
+
+// The header is the last line before the rows that names its time column, or else the last of all
+// but a line of units.
 static costep_status read_header(table *source, costep_error *err) {
   csv_reader *reader = &source->reader;
   bool is_certain = false;
-  bool has_row = false;
-  costep_status status = COSTEP_OK;
-  while (reader->line < MOST_TITLE_LINES && (status = csv_next(reader, err)) == COSTEP_OK) {
-    if (source->time_column < reader->cell_count &&
-        parse_time(&reader->cells[source->time_column], &source->time_s)) {
-      has_row = true;
-      break;
+  while (reader->line < MOST_TITLE_LINES) {
+    TRY(csv_next(reader, err));
+    if (is_row(source, is_certain)) {
+      return COSTEP_OK;
     }
-    if (!is_certain) {
+    bool names_time = reader->cell_count > 1 && find_time_column(reader) != SIZE_MAX;
+    bool has_units = false;
+    TRY(names_time ? COSTEP_OK : take_units(source, is_certain, &has_units, err));
+    bool is_wider = count_filled(reader) > source->column_count;
+    if (names_time || (!has_units && (!is_certain || is_wider))) {
       TRY(keep_as_header(source, err));
-      is_certain = source->column_count > 1 &&
-                   strncasecmp(source->names[source->time_column], "time", 4) == 0;
+      is_certain = names_time;
     }
   }
-  if (is_failure(status)) {
-    return status;
-  }
-  if (!has_row) {
-    return costep_fail(err, COSTEP_MALFORMED, "%s: found no row that starts with a time in seconds",
-                       source->path);
-  }
-  if (source->column_count == 0) {
-    return costep_fail(err, COSTEP_MALFORMED,
-                       "%s:%zu: found numbers but wanted a header that names the columns",
-                       source->path, reader->line);
-  }
-  return COSTEP_OK;
+  return COSTEP_END;
 }
 
 // Separators at the end of a line may be too many, as spreadsheets write them.
@@ -135,18 +187,22 @@ static costep_status check_width(const table *source, costep_error *err) {
 }
 
 costep_status table_csv_open(table *source, costep_error *err) {
-  source->reader.separator = guess_separator(csv_head(&source->reader));
-  return read_header(source, err);
+  source->reader.separator = guess_separator(csv_head(&source->reader), false);
+  costep_status status = read_header(source, err);
+  if (status == COSTEP_END) {
+    return costep_fail(err, COSTEP_MALFORMED,
+                       "%s: found no row that starts with a time in seconds or a date",
+                       source->path);
+  }
+  if (status == COSTEP_OK && source->column_count == 0) {
+    return table_fail(source, err, COSTEP_MALFORMED,
+                      "found numbers but wanted a header that names the columns");
+  }
+  return status == COSTEP_OK ? table_time_start(source, err) : status;
 }
 
 costep_status table_csv_next(table *source, double *time_s, costep_error *err) {
-  if (source->rows_read > 0) {
-    TRY(csv_next(&source->reader, err));
-  }
+  TRY(source->rows_read > 0 ? csv_next(&source->reader, err) : COSTEP_OK);
   TRY(check_width(source, err));
-  const csv_cell *cell = &source->reader.cells[source->time_column];
-  return parse_time(cell, time_s)
-             ? COSTEP_OK
-             : table_fail(source, err, COSTEP_MALFORMED,
-                          "found '%.80s' but wanted a time in seconds", cell->text);
+  return table_time_read(source, time_s, err);
 }

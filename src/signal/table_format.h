@@ -18,6 +18,22 @@ bool table_buildings_recognise(const char *start);
 costep_status table_buildings_open(table *source, costep_error *err);
 costep_status table_buildings_next(table *source, double *time_s, costep_error *err);
 
+// Sets `columns` from `names`, and takes the units out of those.
+costep_status table_split_headings(table *source, costep_error *err);
+
+// A pipe cannot.
+bool table_can_be_reread(const table *source);
+
+// Opens a second reader that gives the same rows and times. It must be closed even if this fails.
+costep_status table_open_again(const table *source, table *again, costep_error *err);
+
+// Like table_parse_cell, for a cell from any line.
+costep_status table_parse_text(const table *source, size_t column, size_t line, csv_cell cell,
+                               const value_shape *shape, value *values, uint8_t *storage,
+                               costep_error *err);
+
+void table_gaps_free(table *source);
+
 // Refuses the table with its path and the current line.
 #define table_fail(source, err, status, ...)                                                       \
   (error_set(err, status, __VA_ARGS__),                                                            \

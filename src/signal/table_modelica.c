@@ -101,12 +101,12 @@ static costep_status find_matrix(table *source, costep_error *err) {
       continue;
     }
     TRY(read_declaration(source, after_type(line), err));
-    if (!source->part || strcmp(source->part, self->name) == 0) {
+    if (!source->hints || strcmp(source->hints, self->name) == 0) {
       return COSTEP_OK;
     }
   }
   return status == COSTEP_END ? costep_fail(err, COSTEP_USAGE, "%s: has no table named '%s'",
-                                            source->path, source->part ? source->part : "")
+                                            source->path, source->hints ? source->hints : "")
                               : status;
 }
 
@@ -201,7 +201,7 @@ static costep_status check_end(const table *source, const char *line, costep_err
     return table_fail(source, err, COSTEP_MALFORMED, "'%s' has more than the %zu rows it declares",
                       self->name, self->row_count);
   }
-  if (line && !source->part) {
+  if (line && !source->hints) {
     return table_fail(source, err, COSTEP_USAGE,
                       "the file has several tables; choose one, as in %s#%s", source->path,
                       self->name);

@@ -25,7 +25,7 @@ static costep_status check_tolerances(const costep_compare_options *options, cos
   return COSTEP_OK;
 }
 
-// A pipe cannot be looked into, and FILE#NAME is no file: both stay unknown.
+// A pipe cannot be looked into, and only a table has hints after its name: both stay unknown.
 static costep_status find_kind(const char *path, file_kind *kind, costep_error *err) {
   struct stat facts;
   bool exists = stat(path, &facts) == 0;
