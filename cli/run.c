@@ -11,6 +11,8 @@
 #include "guard.h"
 #include "logic_options.h"
 
+enum { MOST_THREADS = 1024 };
+
 static const option options[] = {
     {"input", "[PORT=]FILE", "play a trace or a CSV table", 'i', .is_list = true},
     {"output", "[PORT=]FILE", "record to .mcap, .osi, .txth or .csv", 'o', .is_list = true},
@@ -21,9 +23,14 @@ static const option options[] = {
     {"stop", "T", "stop time in seconds", .is_number = true},
     {"step", "T", "step in seconds (default: one for each frame, or the model's)",
      .is_number = true},
+    {"model-step", "MODEL=T", "give one model a step of its own", .is_list = true},
+    {.name = "realtime", .help = "keep pace with the clock"},
     {.name = "hold", .help = "hold real inputs from tables, instead of interpolating"},
     {.name = "scan", .help = "run logic as a controller does: one pass in each step"},
     LIBRARY_OPTION,
+    {.name = "allow-download", .help = "fetch the FMUs of ExtensionBlocks from http(s) addresses"},
+    {"source", "COMPONENT=FILE", "replace a path in an SSP system", .is_list = true},
+    {"threads", "N", "step at most so many models at once", .is_number = true},
     {.name = "interface", .value = "cs|me", .help = "Co-Simulation or Model Exchange"},
     {.name = "solver", .value = "cvode|euler", .help = "for Model Exchange"},
     {"tolerance", "X", "relative tolerance of solvers", .is_number = true},
@@ -77,15 +84,21 @@ static costep_status pass_words(costep_run *run, word_list list,
   return status;
 }
 
+static costep_status set_step(costep_run *run, const char *name, const char *text,
+                              costep_error *err) {
+  char *end = NULL;
+  double step_s = strtod(text, &end);
+  return costep_run_set_step(run, name, *end ? 0 : step_s, err);
+}
+
 static costep_status prepare(costep_run *run, const arguments *given, costep_error *err) {
   static const struct {
     const char *option;
     bool is_file;
     pair_taker *take;
-  } pairs[] = {{"set", false, costep_run_set},
-               {"connect", false, costep_run_connect},
-               {"input", true, costep_run_add_input},
-               {"output", true, costep_run_add_output}};
+  } pairs[] = {{"set", false, costep_run_set},           {"connect", false, costep_run_connect},
+               {"source", false, costep_run_set_source}, {"model-step", false, set_step},
+               {"input", true, costep_run_add_input},    {"output", true, costep_run_add_output}};
   costep_status status = pass_words(run, given_list(given, "record"), costep_run_record, err);
   for (size_t i = 0; i < sizeof pairs / sizeof *pairs && status == COSTEP_OK; i++) {
     status = pass_pairs(run, given, pairs[i].option, pairs[i].is_file, pairs[i].take, err);
@@ -122,6 +135,8 @@ static int run_models(const arguments *given) {
       .solver = (costep_solver)given_choice_from_1(given, "solver"),
       .scan = given_flag(given, "scan"),
       .folders = given_strings(given, "library"),
+      .allow_download = given_flag(given, "allow-download"),
+      .realtime = given_flag(given, "realtime"),
       .debug_log = given_flag(given, "verbose"),
       .observer = console_observer()};
   chosen.has_start = given_number(given, "start", &chosen.start_s);
@@ -131,6 +146,11 @@ static int run_models(const arguments *given) {
       (given_number(given, "timeout", &chosen.timeout_s) && chosen.timeout_s <= 0)) {
     return console_usage("--step, --tolerance and --timeout must be greater than 0");
   }
+  double threads = 0;
+  if (given_number(given, "threads", &threads) && !(threads >= 1 && threads <= MOST_THREADS)) {
+    return console_usage("--threads must be from 1 to %d", MOST_THREADS);
+  }
+  chosen.threads = (unsigned)threads;
   chosen.temporary_folder = guard_begin();
 
   costep_run *run = NULL;
@@ -149,7 +169,7 @@ static int run_models(const arguments *given) {
 
 const verb run_verb = {
     .name = "run",
-    .summary = "Run an FMU or a chain of them, playing inputs and recording outputs.",
+    .summary = "run FMUs, logic or a system, playing inputs and recording outputs",
     .operands = "MODEL...",
     .fewest_operands = 1,
     .options = options,

@@ -3,6 +3,8 @@
 #define COSTEP_H
 
 #include <costep/base.h>
+#include <costep/cat.h>
+#include <costep/compare.h>
 #include <costep/findings.h>
 #include <costep/message.h>
 #include <costep/run.h>

@@ -75,11 +75,19 @@ COSTEP_API costep_status costep_run_new(const costep_run_options *options, coste
 // Ends every process of the run, and removes its temporary files.
 COSTEP_API void costep_run_free(costep_run *run);
 
-// Appends an FMU, zipped or unpacked, to the chain. Its code is not loaded yet.
+// The calls that describe a run only take note, in any order. Names and files are checked when it
+// is executed, before any model starts.
+
+// Appends a model to the chain: an FMU, an SSP system, a CXF document, a .mo file or a class name.
 COSTEP_API costep_status costep_run_add_model(costep_run *run, const char *path, costep_error *err);
 
-// The next five only take note. Names and files are checked by costep_run_execute, before any model
-// starts.
+// Replaces the path that an SSP system gives for one of its components.
+COSTEP_API costep_status costep_run_set_source(costep_run *run, const char *component_name,
+                                               const char *path, costep_error *err);
+
+// Gives one model a step of its own.
+COSTEP_API costep_status costep_run_set_step(costep_run *run, const char *model_name, double step_s,
+                                             costep_error *err);
 
 // Gives a parameter, or the start of an input, as text: an array with spaces between its elements,
 // a binary in hexadecimal.
@@ -114,10 +122,16 @@ typedef struct costep_run_summary {
   double end_s;
   const char *ended_by;  // The model that ended the run, or NULL.
   bool has_recorded;     // The outputs were written.
+  double wall_s;         // From the end of initialisation on.
+  size_t model_count;
   COSTEP_RESERVED(12);
 } costep_run_summary;
 
 // What costep_run_execute did. It lasts as long as the run.
 COSTEP_API const costep_run_summary *costep_run_get_summary(const costep_run *run);
+
+// The name of one of the models, or NULL past the last. `*busy_s` gets the time that its steps
+// took, which for very short ones is estimated from samples.
+COSTEP_API const char *costep_run_get_model(const costep_run *run, size_t index, double *busy_s);
 
 #endif

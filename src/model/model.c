@@ -56,6 +56,18 @@ port *model_find_port(const model *self, const char *name) {
   return index == NAME_NOT_FOUND ? NULL : self->ports[index];
 }
 
+port port_like(const port *pattern, const char *name, port_role role) {
+  return (port){.name = name,
+                .unit = pattern->unit,
+                .shape = pattern->shape,
+                .role = role,
+                .is_continuous = pattern->is_continuous,
+                .mime_type = pattern->mime_type,
+                .osi_type = pattern->osi_type,
+                .osi_version = pattern->osi_version,
+                .is_message = pattern->is_message};
+}
+
 costep_status port_make_room(model *owner, port *used, costep_error *err) {
   if (!used->values) {
     used->values = ARENA_NEW(&owner->memory, value, used->shape.count);
@@ -73,8 +85,12 @@ costep_status port_watch(model *owner, port *watched, costep_error *err) {
   return port_make_room(owner, watched, err);
 }
 
+// In a loop, what the input was given holds until the output's model has started.
 costep_status port_connect(model *owner, port *output, port *input, costep_error *err) {
   TRY(port_watch(owner, output, err));
+  if (input->is_given && !output->is_given && !value_has_bytes(input->shape.type)) {
+    memmove(output->values, input->values, input->shape.count * sizeof *input->values);
+  }
   input->source = output;
   input->values = output->values;
   input->is_given = input->is_watched = false;

@@ -118,6 +118,7 @@ struct model {
   port **ports;
   size_t port_count;
   name_index port_index;  // Also holds the aliases of ports.
+  bool is_helper;         // The system made it for itself, and its name is in no port's.
 
   // What the model would like. Each is NAN if it does not say. Starting may fill in the step.
   double start_s;
@@ -150,6 +151,9 @@ costep_status model_add_alias(model *self, const char *alias, costep_error *err)
 void model_copy_wishes(model *self, const model *inner);
 
 port *model_find_port(const model *self, const char *name);
+
+// A new port for the same kind of value.
+port port_like(const port *pattern, const char *name, port_role role);
 
 // Each makes room for the port's values in the memory of `owner`.
 costep_status port_make_room(model *owner, port *used, costep_error *err);

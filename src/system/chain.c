@@ -1,7 +1,6 @@
 #include "system/chain.h"
 
 #include "base/observer.h"
-#include "osmp/mime.h"
 
 // An output of an earlier model, or a channel of a trace.
 typedef struct offer {
@@ -16,46 +15,28 @@ typedef struct offer_list {
   size_t count;
 } offer_list;
 
-static bool carry_the_same(const port *a, const port *b) {
-  if (a->osi_type || b->osi_type) {
-    return a->osi_type && b->osi_type && strcmp(a->osi_type, b->osi_type) == 0;
-  }
-  return mime_same_essence(a->mime_type, b->mime_type);
-}
-
 static bool is_binary_with(const port *any, port_role role) {
   return any->role == role && port_is_binary(any);
 }
 
-static costep_status connect_pair(system_parts *parts, const wish *given, costep_error *err) {
-  endpoint to;
-  endpoint from;
-  TRY(system_find(parts, given->name, &to, err));
-  TRY(system_find(parts, given->text, &from, err));
-  TRY(inputs_check_free(to, err));
-  if (from.port->role != PORT_OUTPUT || from.model == to.model) {
-    return costep_fail(err, COSTEP_USAGE, "%s.%s is not an output of another model",
-                       from.model->name, from.name);
-  }
-  const value_shape *sent = &from.port->shape;
-  const value_shape *taken = &to.port->shape;
-  if (sent->type != taken->type || sent->count != taken->count) {
-    return costep_fail(err, COSTEP_USAGE, "%s gives %zu %s, but %s takes %zu %s", given->text,
-                       sent->count, value_type_name(sent->type), given->name, taken->count,
-                       value_type_name(taken->type));
-  }
-  if (port_is_binary(to.port) && !carry_the_same(from.port, to.port)) {
-    observer_warn(parts->options.observer, "%s declares %s, but %s declares %s", given->text,
-                  port_content(from.port), given->name, port_content(to.port));
-  }
-  return port_connect(from.model, from.port, to.port, err);
-}
-
 costep_status chain_connect(system_parts *parts, wish_list connections, costep_error *err) {
   for (size_t i = 0; i < connections.count; i++) {
-    TRY(connect_pair(parts, &connections.items[i], err));
+    system_link link = {0};
+    TRY(system_find(parts, connections.items[i].name, &link.to, err));
+    TRY(system_find(parts, connections.items[i].text, &link.from, err));
+    if (link.from.port->role != PORT_OUTPUT) {
+      return costep_fail(err, COSTEP_USAGE, "%s.%s is not an output", link.from.model->name,
+                         link.from.name);
+    }
+    TRY(system_add_link(parts, link, err));
   }
   return COSTEP_OK;
+}
+
+// How many components stand before the model in the chain. What a system has wired is in no chain.
+static size_t count_earlier(const system_parts *parts, const model *later) {
+  size_t index = name_index_get(&parts->component_names, later->name);
+  return later == parts->boundary || parts->components[index].is_wired ? 0 : index;
 }
 
 static costep_status add_offer(system_parts *parts, offer_list *list, offer added,
@@ -91,10 +72,11 @@ static costep_status find_offers(system_parts *parts, loose_traces traces, endpo
   for (size_t i = 0; i < traces.count; i++) {
     TRY(add_trace_offers(parts, traces.items[i], to, offers, err));
   }
-  for (const component *earlier = parts->components; earlier->model != to.model; earlier++) {
+  const component *end = parts->components + count_earlier(parts, to.model);
+  for (const component *earlier = parts->components; earlier < end; earlier++) {
     for (size_t i = 0; i < earlier->model->port_count; i++) {
       port *each = earlier->model->ports[i];
-      if (is_binary_with(each, PORT_OUTPUT) && carry_the_same(each, to.port)) {
+      if (is_binary_with(each, PORT_OUTPUT) && ports_carry_the_same(each, to.port)) {
         offer added = {.output = {earlier->model, each, each->name},
                        .is_unused = !each->is_watched};
         TRY(add_offer(parts, offers, added, err));
@@ -107,7 +89,7 @@ static costep_status find_offers(system_parts *parts, loose_traces traces, endpo
 static bool is_partly_wired(endpoint input) {
   for (size_t i = 0; i < input.model->port_count; i++) {
     const port *other = input.model->ports[i];
-    if (other->source && port_is_binary(other) && carry_the_same(other, input.port)) {
+    if (other->source && port_is_binary(other) && ports_carry_the_same(other, input.port)) {
       return true;
     }
   }
@@ -151,7 +133,8 @@ static costep_status list_ports(system_parts *parts, model *owner, port_role rol
                                 endpoint_list *list, costep_error *err) {
   for (size_t i = 0; i < owner->port_count; i++) {
     port *each = owner->ports[i];
-    if (is_binary_with(each, role) && (!like || (!each->source && carry_the_same(each, like)))) {
+    if (is_binary_with(each, role) &&
+        (!like || (!each->source && ports_carry_the_same(each, like)))) {
       TRY(endpoint_list_add(list, &parts->memory, (endpoint){owner, each, each->name}, err));
     }
   }
@@ -224,10 +207,11 @@ static costep_status wire_model(system_parts *parts, loose_traces traces, model 
     wants_messages |= input->is_message;
     is_fed |= input->source || input->is_given;
   }
-  if (!wants_messages || is_fed || (owner == parts->components[0].model && traces.count > 0)) {
+  bool is_first = count_earlier(parts, owner) == 0;
+  if (!wants_messages || is_fed || (is_first && traces.count > 0)) {
     return COSTEP_OK;
   }
-  if (owner != parts->components[0].model) {
+  if (!is_first) {
     return refuse_unfed(parts, owner, inputs, err);
   }
   observer_warn(parts->options.observer, "nothing feeds %s.%s, so it stays empty; -i plays a trace",
@@ -249,6 +233,7 @@ static costep_status refuse_unused(system_parts *parts, const trace_input *trace
 }
 
 costep_status chain_wire(system_parts *parts, loose_traces traces, costep_error *err) {
+  TRY(parts->boundary ? wire_model(parts, traces, parts->boundary, err) : COSTEP_OK);
   for (size_t i = 0; i < parts->component_count; i++) {
     TRY(wire_model(parts, traces, parts->components[i].model, err));
   }

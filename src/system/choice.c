@@ -26,8 +26,12 @@ static costep_status add_ports(system_parts *parts, model *owner, port_test *tes
   return COSTEP_OK;
 }
 
+// A connector that gives messages would only repeat a channel.
 static costep_status add_all(system_parts *parts, port_test *test, endpoint_list *list,
                              costep_error *err) {
+  if (parts->boundary && test == is_signal_output) {
+    TRY(add_ports(parts, parts->boundary, test, list, err));
+  }
   for (size_t i = 0; i < parts->component_count; i++) {
     TRY(add_ports(parts, parts->components[i].model, test, list, err));
   }
@@ -90,6 +94,9 @@ static costep_status choose_single(recorder *self, system_parts *parts, const ch
                                    costep_error *err) {
   endpoint_list *chosen = &self->messages;
   TRY(port_name ? system_match(parts, port_name, chosen, err) : COSTEP_OK);
+  if (parts->boundary && chosen->count == 0) {
+    TRY(add_ports(parts, parts->boundary, is_binary_output, chosen, err));
+  }
   for (size_t i = parts->component_count; i > 0 && chosen->count == 0; i--) {
     TRY(add_ports(parts, parts->components[i - 1].model, is_binary_output, chosen, err));
   }

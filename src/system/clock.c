@@ -20,16 +20,18 @@ typedef struct wishes {
 } wishes;
 
 static wishes gather_wishes(const system_parts *parts) {
-  wishes all = {NAN, NAN, NAN, NAN, false, NULL};
+  wishes all = {parts->defaults.start_s, parts->defaults.stop_s, NAN, NAN, false, NULL};
   for (size_t i = 0; i < parts->component_count; i++) {
     const model *each = parts->components[i].model;
     all.start_s = isnan(all.start_s) ? each->start_s : all.start_s;
     all.stop_s = isnan(all.stop_s) ? each->stop_s : all.stop_s;
-    all.step_s = fmin(all.step_s, each->step_s);
+    double own_step_s = parts->components[i].step_s;
+    all.step_s = fmin(all.step_s, own_step_s > 0 ? own_step_s : each->step_s);
     all.tolerance = fmin(all.tolerance, each->tolerance);
-    all.equal_steps |= each->needs_equal_steps;
-    all.needs_its_rate = each->needs_its_rate ? each : all.needs_its_rate;
+    all.equal_steps |= each->needs_equal_steps && own_step_s == 0;
+    all.needs_its_rate = each->needs_its_rate && own_step_s == 0 ? each : all.needs_its_rate;
   }
+  all.step_s = isnan(parts->defaults.step_s) ? all.step_s : parts->defaults.step_s;
   return all;
 }
 

@@ -9,15 +9,22 @@
 #include "osmp/mime.h"
 #include "system/trace_player.h"
 
+typedef struct playback {
+  const char *path;
+  const char *part;
+  endpoint to;  // Without a port, the file's channels or columns find their own.
+  const char *place;
+} playback;
+
 static const char *osi_type_of(const costep_channel *channel) {
   return channel->is_osi ? channel->type + strlen("osi3.") : NULL;
 }
 
 // A topic names a port as a recording does: "variable", or "instance.variable".
-static bool topic_names(const char *topic, const port *named) {
+static bool topic_names(const char *topic, const char *name) {
   size_t length = strlen(topic);
-  size_t tail = strlen(named->name);
-  return length >= tail && strcmp(topic + length - tail, named->name) == 0 &&
+  size_t tail = strlen(name);
+  return length >= tail && strcmp(topic + length - tail, name) == 0 &&
          (length == tail || strchr("./", topic[length - tail - 1]));
 }
 
@@ -27,7 +34,7 @@ channel_fit input_fit(const trace_input *from, size_t channel, endpoint to) {
   if (from->only_channel != ALL_CHANNELS && from->only_channel != channel) {
     return FIT_NONE;
   }
-  if (topic_names(offered->topic, to.port) && (wanted != NULL) == offered->is_osi) {
+  if (topic_names(offered->topic, to.port->name) && (wanted != NULL) == offered->is_osi) {
     return FIT_TOPIC;
   }
   if (!wanted) {
@@ -175,19 +182,20 @@ static costep_status list_channels(system_parts *parts, trace_input *file, const
 }
 
 static const char *first_osi_input(const system_parts *parts) {
-  const model *first = parts->components[0].model;
-  for (size_t i = 0; i < first->port_count; i++) {
-    if (first->ports[i]->role == PORT_INPUT && first->ports[i]->osi_type) {
-      return first->ports[i]->osi_type;
+  for (size_t i = 0; i < parts->component_count; i++) {
+    const model *owner = parts->components[i].model;
+    for (size_t j = 0; j < owner->port_count; j++) {
+      if (owner->ports[j]->role == PORT_INPUT && owner->ports[j]->osi_type) {
+        return owner->ports[j]->osi_type;
+      }
     }
   }
   return NULL;
 }
 
-static costep_status add_trace(system_parts *parts, const char *port_name, trace_input *file,
+static costep_status add_trace(system_parts *parts, const playback *wanted, trace_input *file,
                                const char *topic, costep_error *err) {
-  endpoint to = {0};
-  TRY(port_name ? system_find(parts, port_name, &to, err) : COSTEP_OK);
+  endpoint to = wanted->to;
   TRY(open_reader(parts, file, to.port ? to.port->osi_type : first_osi_input(parts), err));
   TRY(list_channels(parts, file, topic, err));
   if (!to.port) {
@@ -196,6 +204,10 @@ static costep_status add_trace(system_parts *parts, const char *port_name, trace
   if (!port_is_binary(to.port)) {
     return costep_fail(err, COSTEP_USAGE, "%s is a trace, but %s.%s is a %s and needs a table",
                        file->path, to.model->name, to.name, value_type_name(to.port->shape.type));
+  }
+  for (size_t i = 0; wanted->part && !topic && i < file->channel_count; i++) {
+    file->only_channel =
+        topic_names(file->channels[i].topic, wanted->part) ? i : file->only_channel;
   }
   size_t channel = 0;
   TRY(choose_channel(file, to, &channel, err));
@@ -230,9 +242,9 @@ static costep_status is_table(const system_parts *parts, const char *path, bool 
   return COSTEP_OK;
 }
 
-static costep_status add_input(system_parts *parts, const wish *given, loose_traces *loose,
+static costep_status add_input(system_parts *parts, const playback *given, loose_traces *loose,
                                costep_error *err) {
-  char *path = arena_string(&parts->memory, given->text);
+  char *path = arena_string(&parts->memory, given->path);
   trace_input *file = ARENA_NEW(&parts->memory, trace_input, 1);
   if (!path || !file) {
     return costep_fail_memory(err);
@@ -241,7 +253,7 @@ static costep_status add_input(system_parts *parts, const wish *given, loose_tra
   bool table_it_is = false;
   TRY(topic ? COSTEP_OK : is_table(parts, path, &table_it_is, err));
   if (table_it_is) {
-    return inputs_add_table(parts, given->name, path, err);
+    return inputs_add_table(parts, path, given->part, given->to, err);
   }
   trace_input **slot = ARENA_PUSH(&parts->memory, loose->items, loose->count);
   if (!slot) {
@@ -249,15 +261,31 @@ static costep_status add_input(system_parts *parts, const wish *given, loose_tra
   }
   *file = (trace_input){.path = path, .only_channel = ALL_CHANNELS};
   *slot = file;
-  TRY(add_trace(parts, given->name, file, topic, err));
-  loose->count -= given->name != NULL;
+  TRY(add_trace(parts, given, file, topic, err));
+  loose->count -= given->to.port != NULL;
   return COSTEP_OK;
+}
+
+costep_status system_play(system_parts *parts, const char *path, const char *part, endpoint to,
+                          const char *place, costep_error *err) {
+  return ARENA_APPEND(&parts->memory, parts->playbacks, parts->playback_count,
+                      (playback){path, part, to, place})
+             ? COSTEP_OK
+             : costep_fail_memory(err);
 }
 
 costep_status inputs_open(system_parts *parts, wish_list inputs, loose_traces *loose,
                           costep_error *err) {
+  for (size_t i = 0; i < parts->playback_count; i++) {
+    const playback *each = &parts->playbacks[i];
+    costep_status status = add_input(parts, each, loose, err);
+    TRY(each->place ? costep_fail_within(err, status, "%s", each->place) : status);
+  }
   for (size_t i = 0; i < inputs.count; i++) {
-    TRY(add_input(parts, &inputs.items[i], loose, err));
+    playback given = {.path = inputs.items[i].text};
+    const char *port_name = inputs.items[i].name;
+    TRY(port_name ? system_find(parts, port_name, &given.to, err) : COSTEP_OK);
+    TRY(add_input(parts, &given, loose, err));
   }
   return COSTEP_OK;
 }

@@ -46,9 +46,10 @@ void input_append_channels(const trace_input *from, costep_error *err);
 // frame that is played.
 costep_status inputs_give_static_truth(system_parts *parts, costep_error *err);
 
-// tables.c: a column feeds the input of its name, or the only column feeds `port_name`.
-costep_status inputs_add_table(system_parts *parts, const char *port_name, const char *path,
-                               costep_error *err);
+// tables.c: each column feeds the input of its name. If `to` has a port, only that is fed: by the
+// only column, or by the one called `column`, or by the one called like the port.
+costep_status inputs_add_table(system_parts *parts, const char *path, const char *column,
+                               endpoint to, costep_error *err);
 
 // Fails unless the port is an input that nothing feeds yet.
 costep_status inputs_check_free(endpoint to, costep_error *err);

@@ -1,125 +1,162 @@
-// Bringing models into a run, and deciding where each of them lives.
+// Bringing models into a run.
 #include "system/system.h"
 
-#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
 
 #include "base/file.h"
-#include "base/observer.h"
-#include "fmi/library.h"
-#include "isolate/proxy.h"
-#include "osmp/osmp.h"
+#include "logic/model.h"
+#include "system/extensions.h"
+#include "system/identify.h"
 
-static bool is_taken(const system_parts *parts, const char *name) {
-  for (size_t i = 0; i < parts->component_count; i++) {
-    const model *other = parts->components[i].model;
-    if (other && strcmp(other->name, name) == 0) {
-      return true;
-    }
+// "models/sensor.fmi2.fmu" gives "sensor", and "Plant.Controller" gives "Controller".
+static const char *stem_of(system_parts *parts, const char *path, file_kind kind) {
+  static const char *const endings[] = {".fmu",  ".fmi2", ".fmi3", ".jsonld",
+                                        ".json", ".cxf",  ".mo"};
+  char *real = kind == KIND_FMU && (path_is_folder(path) || path_has_extension(path, ".xml"))
+                   ? realpath(path, NULL)
+                   : NULL;
+  if (real && !path_is_folder(real)) {
+    *strrchr(real, '/') = '\0';
   }
-  return false;
-}
-
-// "models/sensor.fmi2.fmu" gives "sensor", and a second one "sensor_2".
-static const char *name_instance(system_parts *parts, const fmi_package *package) {
-  static const char *const endings[] = {".fmu", ".fmi2", ".fmi3"};
-  char *stem = arena_string(&parts->memory,
-                            path_name(package->is_temporary ? package->path : package->folder));
+  char *stem = arena_string(&parts->memory, path_name(real ? real : path));
+  free(real);
   for (size_t i = 0; stem && i < COUNT_OF(endings); i++) {
     if (path_has_extension(stem, endings[i]) && strlen(stem) > strlen(endings[i])) {
       stem[strlen(stem) - strlen(endings[i])] = '\0';
     }
   }
-  const char *name = stem;
-  for (int number = 2; name && is_taken(parts, name); number++) {
-    name = arena_printf(&parts->memory, "%s_%d", stem, number);
+  const char *dot = stem && kind == KIND_LOGIC ? strrchr(stem, '.') : NULL;
+  return dot && dot[1] ? dot + 1 : stem;
+}
+
+// A second "sensor" becomes "sensor_2".
+static const char *claim_name(system_parts *parts, const char *wanted) {
+  const char *name = wanted;
+  for (int number = 2; name && name_index_get(&parts->component_names, name) != NAME_NOT_FOUND;
+       number++) {
+    name = arena_printf(&parts->memory, "%s_%d", wanted, number);
   }
-  return name;
+  return name && name_index_put(&parts->component_names, &parts->memory, name,
+                                parts->component_count - 1)
+             ? name
+             : NULL;
 }
 
-static fmu_options options_for(const system_parts *parts, const char *name) {
-  return (fmu_options){.name = name,
-                       .observer = parts->options.observer,
-                       .wants_debug_log = parts->options.debug_log,
-                       .interface = parts->options.fmi_interface,
-                       .solver = parts->options.solver};
+static const char *without_instance(const char *name, const char *instance) {
+  size_t length = strlen(instance);
+  return strncmp(name, instance, length) == 0 && name[length] == '.' ? name + length + 1 : name;
 }
 
-static costep_status open_fmu(system_parts *parts, component *added, const char *path,
-                              costep_error *err) {
-  const char *library = NULL;
-  TRY(fmi_package_open(added->package, path, parts->options.temporary_folder,
-                       parts->options.observer, err));
-  TRY(fmi_library_inspect(added->package, &library, &added->needs, err));
-  fmu_options options = options_for(parts, name_instance(parts, added->package));
-  return options.name ? osmp_model_new(added->package, &options, &added->model, err)
-                      : costep_fail_memory(err);
-}
-
-static void free_component(component *gone) {
-  model_free(gone->model);
-  fmi_package_close(gone->package);
-}
-
-costep_status system_add_fmu(system_parts *parts, const char *path, costep_error *err) {
-  fmi_package *package = ARENA_NEW(&parts->memory, fmi_package, 1);
-  component *added =
-      package ? ARENA_PUSH(&parts->memory, parts->components, parts->component_count) : NULL;
-  if (!added) {
+static costep_status open_logic(system_parts *parts, component *opened, const char *name,
+                                wish_list own, costep_error *err) {
+  const costep_run_options *options = &parts->options;
+  size_t count = own.count + parts->settings.count;
+  logic_setting *settings = ARENA_NEW(&parts->memory, logic_setting, count);
+  if (!settings) {
     return costep_fail_memory(err);
   }
-  added->package = package;
-  costep_status status = open_fmu(parts, added, path, err);
-  if (status != COSTEP_OK) {
-    free_component(added);
-    parts->component_count--;
+  for (size_t i = 0; i < count; i++) {
+    const wish *given = i < own.count ? &own.items[i] : &parts->settings.items[i - own.count];
+    settings[i].name = i < own.count ? given->name : without_instance(given->name, name);
+    settings[i].text = given->text;
   }
-  return status;
+  logic_request request = {.source = opened->path,
+                           .name = name,
+                           .folders = options->folders,
+                           .settings = settings,
+                           .setting_count = count,
+                           .is_scanned = options->scan,
+                           .traces_rounds = options->debug_log,
+                           .extensions = {extension_make, parts},
+                           .observer = options->observer};
+#ifdef HAS_LOGIC
+  TRY(logic_model_new(&request, &opened->model, err));
+#else
+  return costep_fail(err, COSTEP_UNSUPPORTED, "%s: logic does not run yet", request.source);
+#endif
+  for (size_t i = 0; i < count; i++) {
+    wish *given = i < own.count ? &own.items[i] : &parts->settings.items[i - own.count];
+    given->is_granted |= settings[i].is_used;
+  }
+  return COSTEP_OK;
+}
+
+static costep_status add_component(system_parts *parts, const component_request *request,
+                                   file_kind kind, model **added, costep_error *err) {
+  if ((kind == KIND_TRACE || kind == KIND_TABLE) && access(request->path, F_OK) == 0) {
+    return costep_fail(err, COSTEP_USAGE, "%s: is a %s, not a model; -i plays it", request->path,
+                       kind == KIND_TRACE ? "trace" : "table");
+  }
+  component *slot = ARENA_PUSH(&parts->memory, parts->components, parts->component_count);
+  const char *name =
+      slot ? claim_name(parts, request->name ? request->name : stem_of(parts, request->path, kind))
+           : NULL;
+  if (!name) {
+    return costep_fail_memory(err);
+  }
+  costep_interface chosen = parts->options.fmi_interface;
+  *slot = (component){.path = request->path,
+                      .step_s = request->step_s,
+                      .is_wired = request->is_wired,
+                      .interface = chosen != COSTEP_INTERFACE_AUTO ? chosen : request->interface};
+  TRY(kind == KIND_LOGIC ? open_logic(parts, slot, name, request->settings, err)
+                         : system_open_fmu(parts, slot, name, err));
+  *added = slot->model;
+  return COSTEP_OK;
+}
+
+costep_status system_add_component(system_parts *parts, const component_request *request,
+                                   model **added, costep_error *err) {
+  file_kind kind = KIND_UNKNOWN;
+  TRY(identify_file(request->path, &kind, err));
+  return add_component(parts, request, kind, added, err);
+}
+
+costep_status system_add_model(system_parts *parts, const char *path, costep_error *err) {
+  file_kind kind = KIND_UNKNOWN;
+  model *added = NULL;
+  TRY(identify_file(path, &kind, err));
+  return add_component(parts, &(component_request){.path = path}, kind, &added, err);
 }
 
 costep_status system_add_player(system_parts *parts, model *player, costep_error *err) {
-  model **slot = player ? ARENA_PUSH(&parts->memory, parts->players, parts->player_count) : NULL;
-  if (!slot) {
+  if (!player || !ARENA_APPEND(&parts->memory, parts->players, parts->player_count, player)) {
     model_free(player);
     return costep_fail_memory(err);
   }
-  *slot = player;
   return COSTEP_OK;
 }
 
-// Protobuf aborts when a second library registers a .proto file that it knows, and it can never be
-// unloaded: one such FMU may ever live in a process. Python, too, starts only once in a process.
-static bool must_be_alone(const component *candidate, bool has_protobuf) {
-  return (candidate->needs.protobuf && has_protobuf) || candidate->needs.python ||
-         candidate->package->description.is_once_per_process;
-}
-
-costep_status system_isolate(system_parts *parts, costep_error *err) {
-  const costep_run_options *options = &parts->options;
-  bool has_protobuf = elf_protobuf_is_loaded();
-  for (component *each = parts->components; each < parts->components + parts->component_count;
-       each++) {
-    bool isolates = options->isolation == COSTEP_ISOLATE_AUTO
-                        ? options->timeout_s > 0 || must_be_alone(each, has_protobuf)
-                        : options->isolation == COSTEP_ISOLATE_ALWAYS;
-    if (isolates) {
-      fmu_options model_options = options_for(parts, each->model->name);
-      TRY(isolate_model(&each->model, each->package, &model_options, options->timeout_s, err));
-    } else if (each->needs.protobuf && has_protobuf) {
-      observer_warn(options->observer,
-                    "%s is a second FMU on a shared libprotobuf; without isolation it may abort",
-                    each->package->path);
-    }
-    has_protobuf |= each->needs.protobuf && !isolates;
+costep_status system_add_helper(system_parts *parts, model *helper, costep_error *err) {
+  if (!helper ||
+      !ARENA_APPEND(&parts->memory, parts->helpers.items, parts->helpers.count, helper)) {
+    model_free(helper);
+    return costep_fail_memory(err);
   }
+  helper->is_helper = true;
   return COSTEP_OK;
+}
+
+static void free_components(component *components, size_t count) {
+  for (size_t i = 0; i < count; i++) {
+    model_free(components[i].model);
+    if (components[i].package) {
+      fmi_package_close(components[i].package);
+    }
+  }
 }
 
 void system_free(system_parts *parts) {
-  for (size_t i = 0; i < parts->component_count; i++) {
-    free_component(&parts->components[i]);
-  }
+  free_components(parts->components, parts->component_count);
+  free_components(parts->extensions, parts->extension_count);
   for (size_t i = 0; i < parts->player_count; i++) {
     model_free(parts->players[i]);
   }
+  for (size_t i = 0; i < parts->helpers.count; i++) {
+    model_free(parts->helpers.items[i]);
+  }
+  model_free(parts->boundary);
+  costep_schema_free(parts->schema);
   arena_free(&parts->memory);
 }

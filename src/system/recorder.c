@@ -1,22 +1,32 @@
 #include "system/recorder.h"
 
+#include <math.h>
+
 #include "osi/top_level.h"
 
-// A NULL `owner` takes the signals of every model, and names them in full if there are several.
-static costep_status make_columns(system_parts *parts, endpoint_list signals, const model *owner,
-                                  column_set *set, costep_error *err) {
-  for (const endpoint *each = signals.items; each < signals.items + signals.count; each++) {
-    if (owner && each->model != owner) {
-      continue;
-    }
-    const char *name = owner || parts->component_count == 1
-                           ? each->name
-                           : arena_printf(&parts->memory, "%s.%s", each->model->name, each->name);
-    column *added = name ? ARENA_PUSH(&parts->memory, set->columns, set->count) : NULL;
-    if (!added) {
+static costep_status add_column(recorder *self, system_parts *parts, size_t signal,
+                                const char *name, column_set sets[ROW_KINDS], costep_error *err) {
+  const port *shown = self->signals.items[signal].port;
+  const value *values[ROW_KINDS] = {shown->values, self->earlier[signal]};
+  for (int kind = 0; kind < ROW_KINDS; kind++) {
+    if (!name || !ARENA_APPEND(&parts->memory, sets[kind].columns, sets[kind].count,
+                               (column){name, shown->unit, shown->shape, values[kind]})) {
       return costep_fail_memory(err);
     }
-    *added = (column){name, each->port->unit, each->port->shape, each->port->values};
+  }
+  return COSTEP_OK;
+}
+
+static costep_status make_columns(recorder *self, system_parts *parts, costep_error *err) {
+  self->earlier = ARENA_NEW(&parts->memory, value *, self->signals.count);
+  TRY(self->earlier ? COSTEP_OK : costep_fail_memory(err));
+  for (size_t i = 0; i < self->signals.count; i++) {
+    const endpoint *each = &self->signals.items[i];
+    const char *name = each->model->is_helper || parts->component_count == 1
+                           ? each->name
+                           : arena_printf(&parts->memory, "%s.%s", each->model->name, each->name);
+    self->earlier[i] = ARENA_NEW(&parts->memory, value, each->port->shape.count);
+    TRY(add_column(self, parts, i, self->earlier[i] ? name : NULL, self->columns, err));
   }
   return COSTEP_OK;
 }
@@ -36,22 +46,28 @@ static costep_status add_tap(recorder *self, system_parts *parts, const endpoint
                        : costep_fail_memory(err);
 }
 
-// JSON with a JSON Schema, which Lichtblick plots as "instance.signals.variable".
+// JSON with a JSON Schema, which Lichtblick plots as "instance.signals.variable". Without an
+// owner, the group is of the probes and the system's connectors.
 static costep_status add_group(recorder *self, system_parts *parts, const model *owner,
                                costep_error *err) {
-  column_set columns = {0};
-  TRY(make_columns(parts, self->signals, owner, &columns, err));
-  if (columns.count == 0) {
+  signal_group made = {0};
+  for (size_t i = 0; i < self->signals.count; i++) {
+    const endpoint *each = &self->signals.items[i];
+    if (owner ? each->model == owner : each->model->is_helper) {
+      TRY(add_column(self, parts, i, each->name, made.columns, err));
+    }
+  }
+  if (made.columns[ROW_NOW].count == 0) {
     return COSTEP_OK;
   }
-  const char *topic = arena_printf(&parts->memory, "%s.signals", owner->name);
+  const char *topic = arena_printf(&parts->memory, "%s.signals", owner ? owner->name : "system");
   signal_group *group = ARENA_PUSH(&parts->memory, self->groups, self->group_count);
   buffer_clear(&self->scratch);
-  json_add_row_schema(&self->scratch, columns);
+  json_add_row_schema(&self->scratch, made.columns[ROW_NOW]);
   if (!topic || !group || self->scratch.failed) {
     return costep_fail_memory(err);
   }
-  group->columns = columns;
+  *group = made;
   costep_channel channel = {.topic = topic,
                             .type = topic,
                             .encoding = "json",
@@ -72,20 +88,21 @@ static costep_status open_trace(recorder *self, system_parts *parts, costep_erro
   for (size_t i = 0; i < parts->component_count; i++) {
     TRY(add_group(self, parts, parts->components[i].model, err));
   }
-  return COSTEP_OK;
+  return add_group(self, parts, NULL, err);
 }
 
 costep_status recorder_open(recorder *self, system_parts *parts, costep_error *err) {
-  TRY(make_columns(parts, self->signals, NULL, &self->columns, err));
+  TRY(make_columns(self, parts, err));
   if (!self->is_table) {
     return open_trace(self, parts, err);
   }
   TRY(output_open(&self->table, self->path, err));
-  csv_add_header(&self->table.pending, self->columns);
+  csv_add_header(&self->table.pending, self->columns[ROW_NOW]);
   return COSTEP_OK;
 }
 
 void recorder_begin(recorder *self) {
+  self->last_row_s = -INFINITY;
   for (size_t i = 0; i < self->messages.count; i++) {
     const port *tapped = self->taps[i].port;
     self->taps[i].deliveries = tapped->role == PORT_OUTPUT ? tapped->deliveries : 0;
@@ -111,24 +128,19 @@ costep_status recorder_add_messages(recorder *self, instant time, costep_error *
   return COSTEP_OK;
 }
 
-costep_status recorder_add_row(recorder *self, instant time, costep_error *err) {
+costep_status recorder_add_row(recorder *self, int kind, instant time, costep_error *err) {
+  self->last_row_s = time.s;
   if (self->is_table) {
-    csv_add_row(&self->table.pending, self->columns, time.s, &self->scratch);
+    csv_add_row(&self->table.pending, self->columns[kind], time.s, &self->scratch);
     return output_drain(&self->table, err);
   }
   for (size_t i = 0; i < self->group_count; i++) {
     buffer_clear(&self->scratch);
-    json_add_row(&self->scratch, self->groups[i].columns);
+    json_add_row(&self->scratch, self->groups[i].columns[kind]);
     TRY(buffer_status(&self->scratch, err));
     TRY(write_frame(self, self->groups[i].channel, buffer_bytes(&self->scratch), time, err));
   }
   return COSTEP_OK;
-}
-
-void recorder_describe_row(const recorder *self, buffer *out) {
-  for (size_t i = 0; i < self->columns.count; i++) {
-    values_record(&self->columns.columns[i].shape, self->columns.columns[i].values, out);
-  }
 }
 
 costep_status recorder_flush(recorder *self, costep_error *err) {
@@ -144,4 +156,5 @@ void recorder_close(recorder *self) {
   costep_writer_close(self->trace);
   self->trace = NULL;
   buffer_free(&self->scratch);
+  buffer_free(&self->earlier_bytes);
 }

@@ -12,9 +12,12 @@ typedef struct message_tap {
   uint64_t deliveries;  // So many have been seen.
 } message_tap;
 
+// A row is of the values as they are, or as they were before an event.
+enum { ROW_NOW, ROW_BEFORE, ROW_KINDS };
+
 // The signals of one model, which share a channel.
 typedef struct signal_group {
-  column_set columns;
+  column_set columns[ROW_KINDS];
   size_t channel;
 } signal_group;
 
@@ -26,7 +29,10 @@ typedef struct recorder {
 
   bool is_table;
   output table;
-  column_set columns;
+  column_set columns[ROW_KINDS];
+  value **earlier;       // For each signal, its values before an event.
+  buffer earlier_bytes;  // What those point to.
+  double last_row_s;
 
   costep_writer *trace;
   message_tap *taps;
@@ -47,10 +53,7 @@ void recorder_begin(recorder *self);
 
 // Writes the messages that are new. `time` is for those without a timestamp.
 costep_status recorder_add_messages(recorder *self, instant time, costep_error *err);
-costep_status recorder_add_row(recorder *self, instant time, costep_error *err);
-
-// Appends what tells whether a recorded signal has changed.
-void recorder_describe_row(const recorder *self, buffer *out);
+costep_status recorder_add_row(recorder *self, int kind, instant time, costep_error *err);
 
 // Hands the rows so far to the system, so that they outlive a kill.
 costep_status recorder_flush(recorder *self, costep_error *err);
@@ -59,5 +62,33 @@ costep_status recorder_commit(recorder *self, costep_error *err);
 
 // Discards the file unless it was committed.
 void recorder_close(recorder *self);
+
+typedef struct recorder_list {
+  recorder *items;
+  size_t count;
+} recorder_list;
+
+static inline costep_status recorders_add_messages(recorder_list all, instant time,
+                                                   costep_error *err) {
+  for (size_t i = 0; i < all.count; i++) {
+    TRY(all.items[i].messages.count > 0 ? recorder_add_messages(&all.items[i], time, err)
+                                        : COSTEP_OK);
+  }
+  return COSTEP_OK;
+}
+
+// Unless there is a row of this time.
+static inline costep_status recorders_add_row(recorder_list all, instant time, costep_error *err) {
+  for (size_t i = 0; i < all.count; i++) {
+    recorder *each = &all.items[i];
+    TRY(each->last_row_s < time.s ? recorder_add_row(each, ROW_NOW, time, err) : COSTEP_OK);
+  }
+  return COSTEP_OK;
+}
+
+// change.c. Before an event, and after it. A recorder whose signals have changed gets a row with
+// the new values, and before that one with the old, unless it has a row of this time.
+costep_status recorders_remember(recorder_list all, costep_error *err);
+costep_status recorders_add_change(recorder_list all, instant time, costep_error *err);
 
 #endif

@@ -24,11 +24,12 @@ static feed *feed_at(const table_player *self, size_t index) {
   return (feed *)self->model.ports[index];
 }
 
-// An empty cell repeats the number above it.
+// A gap repeats the number above it.
 static costep_status read_cell(table_player *self, feed *each, costep_error *err) {
   const value_shape *shape = &each->port.shape;
   size_t length = table_cell_length(&self->table, each->column);
-  if (length == 0 && self->table.rows_read > 1 && !value_has_bytes(shape->type)) {
+  if (table_cell_is_gap(&self->table, each->column) && self->table.rows_read > 1 &&
+      !value_has_bytes(shape->type)) {
     memcpy(each->rows[AFTER], each->rows[BEFORE], shape->count * sizeof(value));
     return COSTEP_OK;
   }
@@ -63,6 +64,8 @@ static void show_values(table_player *self) {
   double width_s = self->row_s[AFTER] - self->row_s[BEFORE];
   double share = (self->now_s - self->row_s[BEFORE]) / width_s;
   share = has_come(self->row_s[AFTER], self->now_s) ? 1 : share > 0 ? share : 0;
+  bool has_begun = has_come(self->row_s[BEFORE], self->now_s);
+  double next_row_s = self->model.next_row_s = self->row_s[has_begun ? AFTER : BEFORE];
   for (size_t i = 0; i < self->model.port_count; i++) {
     feed *each = feed_at(self, i);
     for (size_t j = 0; j < each->port.shape.count; j++) {
@@ -72,7 +75,13 @@ static void show_values(table_player *self) {
         shown.real += share * (each->rows[AFTER][j].real - shown.real);
       }
       each->port.values[j] = shown;
+      if (each->is_interpolated) {
+        each->port.ramp.targets[j] =
+            has_begun && isfinite(next_row_s) ? each->rows[AFTER][j] : shown;
+      }
     }
+    each->port.ramp.from_s = self->now_s;
+    each->port.ramp.to_s = next_row_s;
   }
 }
 
@@ -132,7 +141,7 @@ const table *table_player_table(const model *player) {
 costep_status table_player_feed(model *player, size_t column, port *input, bool hold,
                                 costep_error *err) {
   feed *added = ARENA_NEW(&player->memory, feed, 1);
-  value *rows = ARENA_NEW(&player->memory, value, 2 * input->shape.count);
+  value *rows = ARENA_NEW(&player->memory, value, 3 * input->shape.count);
   if (!added || !rows) {
     return costep_fail_memory(err);
   }
@@ -140,6 +149,7 @@ costep_status table_player_feed(model *player, size_t column, port *input, bool 
                   .column = column,
                   .is_interpolated = input->is_continuous && !hold,
                   .rows = {rows, rows + input->shape.count}};
+  added->port.ramp.targets = added->is_interpolated ? rows + 2 * input->shape.count : NULL;
   TRY(model_add_port(player, &added->port, err));
   return port_connect(player, &added->port, input, err);
 }

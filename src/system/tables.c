@@ -3,6 +3,7 @@
 
 #include "base/observer.h"
 #include "system/table_player.h"
+#include "system/trace_player.h"
 
 static costep_status feed(system_parts *parts, model *player, size_t column, endpoint to,
                           costep_error *err) {
@@ -11,20 +12,21 @@ static costep_status feed(system_parts *parts, model *player, size_t column, end
   return table_player_feed(player, column, to.port, parts->options.hold, err);
 }
 
-static costep_status feed_named_port(system_parts *parts, model *player, const char *port_name,
-                                     costep_error *err) {
+static costep_status feed_named_port(system_parts *parts, model *player, const char *column,
+                                     endpoint to, costep_error *err) {
   const table *source = table_player_table(player);
-  endpoint to;
-  TRY(system_find(parts, port_name, &to, err));
+  const char *port_name =
+      column ? column : arena_printf(&parts->memory, "%s.%s", to.model->name, to.name);
+  TRY(port_name ? COSTEP_OK : costep_fail_memory(err));
   for (size_t i = 0; i < source->column_count; i++) {
     const char *name = source->names[i];
-    if (i != source->time_column &&
-        (source->column_count == 2 || strcmp(name, port_name) == 0 || strcmp(name, to.name) == 0)) {
+    if (i != source->time_column && (source->column_count == 2 || strcmp(name, port_name) == 0 ||
+                                     (!column && strcmp(name, to.name) == 0))) {
       return feed(parts, player, i, to, err);
     }
   }
   return costep_fail(err, COSTEP_USAGE, "%s: has several columns, and none is named '%s'",
-                     source->path, port_name);
+                     source->path, column ? column : to.name);
 }
 
 // A header may give the unit after the name, as in "speed [m/s]".
@@ -70,8 +72,13 @@ static costep_status feed_by_name(system_parts *parts, model *player, costep_err
   return COSTEP_OK;
 }
 
-costep_status inputs_add_table(system_parts *parts, const char *port_name, const char *path,
-                               costep_error *err) {
+costep_status inputs_add_table(system_parts *parts, const char *path, const char *column,
+                               endpoint to, costep_error *err) {
+  for (size_t i = 0; to.port && i < parts->player_count; i++) {
+    if (!plays_frames(parts->players[i]) && strcmp(parts->players[i]->name, path) == 0) {
+      return feed_named_port(parts, parts->players[i], column, to, err);
+    }
+  }
   model *player = NULL;
   costep_status status = table_player_new(path, &player, err);
   if (status != COSTEP_OK) {
@@ -79,6 +86,6 @@ costep_status inputs_add_table(system_parts *parts, const char *port_name, const
     return status;
   }
   TRY(system_add_player(parts, player, err));
-  return port_name ? feed_named_port(parts, player, port_name, err)
-                   : feed_by_name(parts, player, err);
+  return to.port ? feed_named_port(parts, player, column, to, err)
+                 : feed_by_name(parts, player, err);
 }

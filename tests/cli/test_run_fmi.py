@@ -137,9 +137,9 @@ def test_an_event_has_a_row_before_and_after_it(table, isolation):
     ]  # fmt: skip
 
 
-def test_an_event_that_changes_nothing_recorded_adds_no_second_row(table):
+def test_an_event_that_changes_nothing_recorded_adds_no_row(table):
     rows = table(fmu("events", 3), "--stop=0.75", "--record=period")
-    assert numbers(rows, "time") == [0, 0.25, 0.375, 0.5, 0.75]
+    assert numbers(rows, "time") == [0, 0.25, 0.5, 0.75]
 
 
 def test_with_several_models_an_early_return_stays_inside_its_step(table):

@@ -1,0 +1,107 @@
+#include "system/extensions.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <strings.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "system/download.h"
+
+static bool has_scheme(const char *location, const char *scheme) {
+  return strncasecmp(location, scheme, strlen(scheme)) == 0;
+}
+
+static char *percent_decoded(arena *memory, const char *text) {
+  char *plain = arena_string(memory, text);
+  char *to = plain;
+  for (; plain && *text; text++) {
+    if (text[0] == '%' && isxdigit((unsigned char)text[1]) && isxdigit((unsigned char)text[2])) {
+      *to++ = (char)strtol((char[]){text[1], text[2], '\0'}, NULL, 16);
+      text += 2;
+    } else {
+      *to++ = *text;
+    }
+  }
+  if (plain) {
+    *to = '\0';
+  }
+  return plain;
+}
+
+// file-URI = "file:" ["//" ["localhost"]] path
+static costep_status path_of_uri(arena *memory, const char *uri, const char **path,
+                                 costep_error *err) {
+  const char *rest = uri + strlen("file:");
+  if (has_scheme(rest, "//")) {
+    rest += strlen(has_scheme(rest, "//localhost/") ? "//localhost" : "//");
+    if (*rest != '/') {
+      return costep_fail(err, COSTEP_UNSUPPORTED, "%s: names a file on another machine", uri);
+    }
+  }
+  *path = percent_decoded(memory, rest);
+  return *path ? COSTEP_OK : costep_fail_memory(err);
+}
+
+// A relative path starts at the file which holds it, and may have been written on Windows.
+static const char *beside(arena *memory, const char *referring_file, const char *path) {
+  if (*path == '/' || !referring_file) {
+    return arena_string(memory, path);
+  }
+  int folder_length = (int)(path_name(referring_file) - referring_file);
+  char *joined = arena_printf(memory, "%.*s%s", folder_length, referring_file, path);
+  if (joined && access(joined, F_OK) != 0) {
+    for (char *slash = joined + folder_length; (slash = strchr(slash, '\\')) != NULL;) {
+      *slash = '/';
+    }
+  }
+  return joined;
+}
+
+static costep_status open_local(system_parts *parts, component *opened, const char *location,
+                                const char *referring_file, const char *name, costep_error *err) {
+  TRY(has_scheme(location, "file:") ? path_of_uri(&parts->memory, location, &location, err)
+                                    : COSTEP_OK);
+  opened->path = beside(&parts->memory, referring_file, location);
+  return opened->path ? system_open_fmu(parts, opened, name, err) : costep_fail_memory(err);
+}
+
+// The download is not kept: the FMU is unpacked into a folder of its own.
+static costep_status open_remote(system_parts *parts, component *opened, const char *url,
+                                 const char *name, costep_error *err) {
+  if (!parts->options.allow_download) {
+    return costep_fail(err, COSTEP_USAGE,
+                       "%s: an FMU is native code, so it is downloaded only with --allow-download",
+                       url);
+  }
+  const char *folder = NULL;
+  const char *shown = arena_string(&parts->memory, url);
+  TRY(shown ? folder_make_temporary(&parts->memory, parts->options.temporary_folder, &folder, err)
+            : costep_fail_memory(err));
+  opened->path = arena_printf(&parts->memory, "%s/download.fmu", folder);
+  costep_status status = opened->path ? download(url, opened->path, parts->options.observer, err)
+                                      : costep_fail_memory(err);
+  status = status == COSTEP_OK ? system_open_fmu(parts, opened, name, err) : status;
+  folder_remove(folder);
+  if (status == COSTEP_OK) {
+    opened->path = opened->package->path = shown;
+  }
+  return costep_fail_within(err, status, "%s", url);
+}
+
+costep_status extension_make(void *context, const char *fmu_path, const char *referring_file,
+                             const char *instance_name, model **made, costep_error *err) {
+  system_parts *parts = context;
+  component *added = ARENA_PUSH(&parts->memory, parts->extensions, parts->extension_count);
+  const char *name = arena_string(&parts->memory, instance_name);
+  if (!added || !name) {
+    return costep_fail_memory(err);
+  }
+  added->interface = parts->options.fmi_interface;
+  TRY(has_scheme(fmu_path, "http://") || has_scheme(fmu_path, "https://")
+          ? open_remote(parts, added, fmu_path, name, err)
+          : open_local(parts, added, fmu_path, referring_file, name, err));
+  TRY(system_isolate(parts, added, err));
+  *made = added->model;
+  return COSTEP_OK;
+}
