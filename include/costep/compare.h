@@ -76,7 +76,7 @@ typedef struct costep_comparison {
   bool agrees;
   bool is_of_traces;
   costep_tolerances tolerances;  // Those that were used.
-  const costep_compared *items;  // In the reference's order.
+  const costep_compared *items;
   size_t item_count;
   COSTEP_RESERVED(8);
 } costep_comparison;

@@ -4,8 +4,8 @@
 #include <float.h>
 #include <math.h>
 
-#include "base/names.h"
 #include "base/observer.h"
+#include "base/patterns.h"
 #include "signal/samples.h"
 #include "signal/tally.h"
 
@@ -119,15 +119,6 @@ static costep_status add_item(job *self, const name_index *index, sampled_signal
   return COSTEP_OK;
 }
 
-static bool is_ignored(const costep_compare_options *options, const char *name) {
-  for (size_t i = 0; i < options->ignored_count; i++) {
-    if (name_matches(options->ignored[i], name)) {
-      return true;
-    }
-  }
-  return false;
-}
-
 static costep_status pair_signals(job *self, costep_error *err) {
   samples *reference = &self->reference;
   name_index index = {0};
@@ -139,7 +130,7 @@ static costep_status pair_signals(job *self, costep_error *err) {
   }
   for (size_t i = 0; i < reference->signal_count; i++) {
     sampled_signal *wanted = &reference->signals[i];
-    if (!is_ignored(self->options, wanted->name)) {
+    if (!name_matches_any(self->options->ignored, self->options->ignored_count, wanted->name)) {
       TRY(add_item(self, &index, wanted, err));
     }
   }

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
+#include "osi/compare.h"
 #include "signal/compare.h"
 #include "system/identify.h"
 #include "toolkit/comparison_print.h"
@@ -21,6 +22,18 @@ static costep_status check_tolerances(const costep_compare_options *options, cos
     if (!isfinite(given[i]) || given[i] < 0) {
       return costep_fail(err, COSTEP_USAGE, "a tolerance must be a number of 0 or more");
     }
+  }
+  return COSTEP_OK;
+}
+
+static costep_status check_options_fit(const costep_compare_options *options, bool is_of_traces,
+                                       costep_error *err) {
+  const costep_selection *part = &options->selection;
+  if (is_of_traces && (options->hold || options->nan_is_gap || options->is_si || options->origin)) {
+    return costep_fail(err, COSTEP_USAGE, "--hold, --nan-is-gap, --si and --origin are for tables");
+  }
+  if (!is_of_traces && (part->topic_count > 0 || part->has_from || part->has_to)) {
+    return costep_fail(err, COSTEP_USAGE, "--topic, --from and --to are for traces");
   }
   return COSTEP_OK;
 }
@@ -57,7 +70,10 @@ static costep_status compare(const char *result, const char *reference,
     return costep_fail(err, COSTEP_USAGE, "%s: is a table, and cannot be compared with a trace",
                        kinds[0] == KIND_TABLE ? result : reference);
   }
-  TRY(signals_compare(result, reference, options, NULL, &self->memory, outcome, err));
+  TRY(check_options_fit(options, outcome->is_of_traces, err));
+  TRY(outcome->is_of_traces
+          ? osi_compare(result, reference, options, &self->memory, outcome, err)
+          : signals_compare(result, reference, options, NULL, &self->memory, outcome, err));
   outcome->agrees = true;
   for (size_t i = 0; i < outcome->item_count; i++) {
     outcome->agrees &= outcome->items[i].verdict == COSTEP_AGREES;

@@ -1,0 +1,336 @@
+// Paths and values become text only for a difference that is kept, which few are.
+#include "osi/compare_message.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+
+#include "base/patterns.h"
+#include "osi/top_level.h"
+#include "proto/escape.h"
+#include "proto/scalar.h"
+#include "proto/text.h"
+
+#define WITHIN_TOLERANCE (-1.0)
+
+void comparer_start_frame(message_comparer *self, channel_differences *found, uint64_t frame,
+                          int64_t time_ns) {
+  self->found = found;
+  self->frame = frame;
+  self->time_ns = time_ns;
+  self->does_frame_differ = false;
+}
+
+// ---- Keeping differences
+
+// A pattern may leave out the start of a path.
+static bool is_ignored(const costep_compare_options *options, const char *path) {
+  for (; path; path = strchr(path, '.') ? strchr(path, '.') + 1 : NULL) {
+    if (name_matches_any(options->ignored, options->ignored_count, path)) {
+      return true;
+    }
+  }
+  return false;
+}
+
+// Returns false if the field, or one that it is in, is ignored.
+static bool spell_path(message_comparer *self) {
+  buffer_clear(&self->path);
+  buffer_clear(&self->plain_path);
+  for (const field_step *step = self->steps; step < self->steps + self->depth; step++) {
+    char number[NUMBER_ROOM];
+    *number_print_unsigned(number, step->number) = '\0';
+    const char *name = step->field ? step->field->name : number;
+    buffer *both[] = {&self->path, &self->plain_path};
+    for (size_t i = 0; i < COUNT_OF(both); i++) {
+      buffer_add_string(both[i], step > self->steps ? "." : "");
+      buffer_add_string(both[i], name);
+    }
+    if (step->field && step->field->is_repeated) {
+      buffer_printf(&self->path, "[%zu]", step->index);
+    }
+    if (is_ignored(self->options, buffer_string(&self->path)) ||
+        is_ignored(self->options, buffer_string(&self->plain_path))) {
+      return false;
+    }
+  }
+  return true;
+}
+
+static bool is_news(const message_comparer *self, double excess) {
+  return excess >= 0 && (!self->does_frame_differ || excess > self->found->largest.excess);
+}
+
+static bool is_kept(const message_comparer *self, double excess) {
+  return self->found->frames == 0 || excess > self->found->largest.excess;
+}
+
+static void copy_cut(char *to, size_t room, costep_bytes text) {
+  static const char more[] = "...";
+  size_t length = text.size < room ? text.size : room - sizeof more;
+  while (length > 0 && length < text.size && (text.data[length] & 0xC0) == 0x80) {
+    length--;
+  }
+  snprintf(to, room, "%.*s%s", (int)length, length ? (const char *)text.data : "",
+           length < text.size ? more : "");
+}
+
+static void count_frame(message_comparer *self) {
+  self->found->frames += !self->does_frame_differ;
+  self->does_frame_differ = true;
+}
+
+static void keep(message_comparer *self, costep_bytes path, double excess,
+                 const costep_bytes values[SIDES]) {
+  if (is_kept(self, excess)) {
+    field_difference *kept = &self->found->largest;
+    *kept = (field_difference){.frame = self->frame, .time_ns = self->time_ns, .excess = excess};
+    copy_cut(kept->field, sizeof kept->field, path);
+    for (int side = 0; side < SIDES; side++) {
+      copy_cut(kept->values[side], sizeof kept->values[side], values[side]);
+    }
+    self->found->first = self->found->frames == 0 ? *kept : self->found->first;
+  }
+  count_frame(self);
+}
+
+// ---- Tolerances
+
+static double real_excess(const message_comparer *self, double result, double reference) {
+  if (result == reference || (isnan(result) && isnan(reference))) {
+    return WITHIN_TOLERANCE;
+  }
+  if (!isfinite(result) || !isfinite(reference)) {
+    return 0;
+  }
+  double excess = fabs(result - reference) -
+                  fmax(self->tolerances.atol, self->tolerances.rtol * fabs(reference));
+  return excess > 0 ? excess : WITHIN_TOLERANCE;
+}
+
+static double time_excess(const message_comparer *self, const int64_t times_ns[SIDES]) {
+  uint64_t apart_ns = (uint64_t)times_ns[RESULT] - (uint64_t)times_ns[REFERENCE];
+  apart_ns = times_ns[RESULT] < times_ns[REFERENCE] ? -apart_ns : apart_ns;
+  double excess_ns = (double)apart_ns - round(self->tolerances.time_s * 1e9);
+  return excess_ns > 0 ? excess_ns / 1e9 : WITHIN_TOLERANCE;
+}
+
+static void keep_times(message_comparer *self, costep_bytes path, const int64_t times_ns[SIDES]) {
+  printed_time texts[] = {osi_time_text(times_ns[RESULT]), osi_time_text(times_ns[REFERENCE])};
+  keep(self, path, time_excess(self, times_ns),
+       (costep_bytes[]){bytes_of_string(texts[RESULT].text),
+                        bytes_of_string(texts[REFERENCE].text)});
+}
+
+void comparer_add_log_times(message_comparer *self, const int64_t times_ns[SIDES]) {
+  if (is_news(self, time_excess(self, times_ns)) && !is_ignored(self->options, "log_time")) {
+    keep_times(self, bytes_of_string("log_time"), times_ns);
+  }
+}
+
+// ---- Protobuf
+
+static void add_value(buffer *out, const proto_cursor *at) {
+  const proto_field *field = at->field;
+  if (field && field->message) {
+    buffer_add_string(out, "{ ");
+    proto_add_text(out, field->message, at->stored.bytes, PROTO_ONE_LINE, NULL);
+    buffer_add_string(out, at->stored.bytes.size > 0 ? " }" : "}");
+  } else if (at->stored.type == WIRE_LENGTH || at->stored.type == WIRE_GROUP) {
+    proto_add_quoted(out, at->stored.bytes, field && field->kind == PROTO_STRING);
+  } else if (field) {
+    proto_add_scalar(out, field, at->stored.value);
+  } else {
+    buffer_printf(out, at->stored.type == WIRE_VARINT ? "%" PRIu64 : "0x%" PRIx64,
+                  at->stored.value);
+  }
+}
+
+// A side that lacks the field is NULL.
+static void note_values(message_comparer *self, double excess, const proto_cursor *result,
+                        const proto_cursor *reference) {
+  if (!is_news(self, excess) || !spell_path(self)) {
+    return;
+  }
+  buffer_clear(&self->text);
+  if (result && is_kept(self, excess)) {
+    add_value(&self->text, result);
+  }
+  size_t middle = self->text.size;
+  if (reference && is_kept(self, excess)) {
+    add_value(&self->text, reference);
+  }
+  const uint8_t *text = (const uint8_t *)buffer_string(&self->text);
+  if (!self->text.failed) {
+    keep(self, buffer_bytes(&self->path), excess,
+         (costep_bytes[]){{text, middle}, {text + middle, self->text.size - middle}});
+  }
+}
+
+// Unless it is further than 292 years from zero.
+static bool read_timestamp(costep_bytes message, int64_t *time_ns) {
+  wire_field seconds;
+  wire_field nanos;
+  wire_find(message, 1, WIRE_VARINT, &seconds);
+  wire_find(message, 2, WIRE_VARINT, &nanos);
+  return !__builtin_mul_overflow((int64_t)seconds.value, 1000000000, time_ns) &&
+         !__builtin_add_overflow(*time_ns, (uint32_t)nanos.value, time_ns);
+}
+
+static void compare_nested(message_comparer *self, const proto_type *type,
+                           const costep_bytes messages[SIDES]) {
+  int64_t times_ns[SIDES];
+  if (strcmp(type->name, "osi3.Timestamp") != 0 ||
+      !read_timestamp(messages[RESULT], &times_ns[RESULT]) ||
+      !read_timestamp(messages[REFERENCE], &times_ns[REFERENCE])) {
+    comparer_add_protobuf(self, type, messages);
+  } else if (is_news(self, time_excess(self, times_ns)) && spell_path(self)) {
+    keep_times(self, buffer_bytes(&self->path), times_ns);
+  }
+}
+
+static void compare_values(message_comparer *self, const proto_cursor at[SIDES]) {
+  const proto_field *field = at[RESULT].field;
+  const wire_field *a = &at[RESULT].stored;
+  const wire_field *b = &at[REFERENCE].stored;
+  if (a->type == b->type && a->value == b->value && bytes_equal(a->bytes, b->bytes)) {
+    return;
+  }
+  if (field && field->message) {
+    compare_nested(self, field->message, (costep_bytes[]){a->bytes, b->bytes});
+  } else if (field && field->family == COSTEP_FIELD_REAL) {
+    double excess =
+        real_excess(self, proto_to_real(field, a->value), proto_to_real(field, b->value));
+    note_values(self, excess, &at[RESULT], &at[REFERENCE]);
+  } else if (!field || field->family >= COSTEP_FIELD_STRING ||
+             proto_to_integer(field->kind, a->value) != proto_to_integer(field->kind, b->value)) {
+    note_values(self, 0, &at[RESULT], &at[REFERENCE]);
+  }
+}
+
+// Moves on, and gives a key that rises through a message: known fields, unknown ones, the end.
+static uint64_t advance(proto_cursor *cursor) {
+  return proto_next(cursor) ? (uint64_t)!cursor->field << 32 | cursor->stored.number : UINT64_MAX;
+}
+
+void comparer_add_protobuf(message_comparer *self, const proto_type *type,
+                           const costep_bytes messages[SIDES]) {
+  proto_cursor at[] = {proto_open(type, messages[RESULT]), proto_open(type, messages[REFERENCE])};
+  uint64_t keys[] = {advance(&at[RESULT]), advance(&at[REFERENCE])};
+  field_step *step = &self->steps[self->depth++];
+  *step = (field_step){0};
+  while (keys[RESULT] != UINT64_MAX || keys[REFERENCE] != UINT64_MAX) {
+    bool has_result = keys[RESULT] <= keys[REFERENCE];
+    bool has_reference = keys[REFERENCE] <= keys[RESULT];
+    const proto_cursor *next = &at[has_result ? RESULT : REFERENCE];
+    *step = (field_step){next->field, next->stored.number,
+                         next->stored.number == step->number ? step->index + 1 : 0};
+    if (has_result && has_reference) {
+      compare_values(self, at);
+    } else {
+      note_values(self, 0, has_result ? next : NULL, has_reference ? next : NULL);
+    }
+    keys[RESULT] = has_result ? advance(&at[RESULT]) : keys[RESULT];
+    keys[REFERENCE] = has_reference ? advance(&at[REFERENCE]) : keys[REFERENCE];
+  }
+  self->depth--;
+}
+
+// ---- Other encodings
+
+static bool is_one_of(const char *characters, uint8_t byte) {
+  return byte != 0 && strchr(characters, byte);
+}
+
+// token = string | one of {}[]:, | what stands between those. It is empty at the end.
+static costep_bytes next_token(costep_bytes text, size_t *at) {
+  while (*at < text.size && is_one_of(" \t\r\n", text.data[*at])) {
+    ++*at;
+  }
+  size_t start = *at;
+  if (start == text.size) {
+    return (costep_bytes){0};
+  }
+  size_t end = start + 1;
+  if (text.data[start] == '"') {
+    while (end < text.size && text.data[end] != '"') {
+      end += text.data[end] == '\\' ? 2 : 1;
+    }
+    end++;
+  } else if (!is_one_of("{}[]:,", text.data[start])) {
+    while (end < text.size && !is_one_of("{}[]:, \t\r\n", text.data[end])) {
+      end++;
+    }
+  }
+  *at = end < text.size ? end : text.size;
+  return (costep_bytes){text.data + start, *at - start};
+}
+
+static double token_excess(const message_comparer *self, const costep_bytes tokens[SIDES]) {
+  double numbers[SIDES];
+  for (int side = 0; side < SIDES; side++) {
+    if (tokens[side].size == 0 ||
+        !number_parse_double((const char *)tokens[side].data, tokens[side].size, &numbers[side])) {
+      return 0;
+    }
+  }
+  return real_excess(self, numbers[RESULT], numbers[REFERENCE]);
+}
+
+// A difference goes by the name of the last key before it.
+static void compare_json(message_comparer *self, const costep_bytes messages[SIDES]) {
+  size_t at[SIDES] = {0};
+  costep_bytes key = bytes_of_string("data");
+  costep_bytes before = {0};
+  while (at[RESULT] < messages[RESULT].size || at[REFERENCE] < messages[REFERENCE].size) {
+    costep_bytes tokens[] = {next_token(messages[RESULT], &at[RESULT]),
+                             next_token(messages[REFERENCE], &at[REFERENCE])};
+    if (before.size >= 2 && bytes_equal(tokens[REFERENCE], bytes_of_string(":"))) {
+      key = (costep_bytes){before.data + 1, before.size - 2};
+    }
+    before = tokens[REFERENCE];
+    double excess =
+        bytes_equal(tokens[RESULT], before) ? WITHIN_TOLERANCE : token_excess(self, tokens);
+    if (is_news(self, excess)) {
+      buffer_clear(&self->path);
+      buffer_add(&self->path, key.data, key.size);
+      if (!is_ignored(self->options, buffer_string(&self->path))) {
+        keep(self, key, excess, tokens);
+      }
+    }
+  }
+}
+
+void comparer_add_other(message_comparer *self, bool is_json, const costep_bytes messages[SIDES]) {
+  if (is_json) {
+    compare_json(self, messages);
+    return;
+  }
+  size_t at = 0;
+  while (at < messages[RESULT].size && at < messages[REFERENCE].size &&
+         messages[RESULT].data[at] == messages[REFERENCE].data[at]) {
+    at++;
+  }
+  char path[NUMBER_ROOM];
+  char bytes[SIDES][NUMBER_ROOM] = {"", ""};
+  snprintf(path, sizeof path, "data[%zu]", at);
+  for (int side = 0; side < SIDES; side++) {
+    if (at < messages[side].size) {
+      snprintf(bytes[side], sizeof bytes[side], "0x%02x", messages[side].data[at]);
+    }
+  }
+  keep(self, bytes_of_string(path), 0,
+       (costep_bytes[]){bytes_of_string(bytes[RESULT]), bytes_of_string(bytes[REFERENCE])});
+}
+
+costep_status comparer_status(const message_comparer *self, costep_error *err) {
+  TRY(buffer_status(&self->path, err));
+  TRY(buffer_status(&self->plain_path, err));
+  return buffer_status(&self->text, err);
+}
+
+void comparer_free(message_comparer *self) {
+  buffer_free(&self->path);
+  buffer_free(&self->plain_path);
+  buffer_free(&self->text);
+}
