@@ -24,19 +24,24 @@ typedef struct reader {
   size_t type_count;
   name_index type_index;
   bool in_types;
+  bool in_osmp;  // The last <Tool> or <Annotation> was OSMP's.
   fmi_variable *variable;  // The one whose element is open, or NULL.
 } reader;
 
-// Attributes. Each leaves the result alone if the attribute is absent.
+static const enum_literal causalities[] = {{"local", PORT_LOCAL},
+                                           {"independent", PORT_LOCAL},
+                                           {"input", PORT_INPUT},
+                                           {"output", PORT_OUTPUT},
+                                           {"parameter", PORT_PARAMETER},
+                                           {"structuralParameter", PORT_STRUCTURAL_PARAMETER},
+                                           {"calculatedParameter", PORT_CALCULATED_PARAMETER},
+                                           {0}};
 
-static costep_bytes trimmed(const char *text) {
-  static const char spaces[] = " \t\r\n";
-  costep_bytes word = bytes_of_string(text + strspn(text, spaces));
-  while (word.size > 0 && strchr(spaces, word.data[word.size - 1])) {
-    word.size--;
-  }
-  return word;
-}
+static const enum_literal variabilities[] = {
+    {"constant", FMI_CONSTANT}, {"fixed", FMI_FIXED},           {"tunable", FMI_TUNABLE},
+    {"discrete", FMI_DISCRETE}, {"continuous", FMI_CONTINUOUS}, {0}};
+
+// Attributes. Each leaves the result alone if the attribute is absent.
 
 static costep_status refuse(const reader *in, const char *name, const char *wanted) {
   const char *found = xml_attribute(in->element, name);
@@ -60,7 +65,7 @@ static costep_status require_text(const reader *in, const char *name, const char
 
 static costep_status read_real(const reader *in, const char *name, double *result) {
   const char *text = xml_attribute(in->element, name);
-  costep_bytes word = trimmed(text ? text : "");
+  costep_bytes word = xml_trimmed(text);
   return word.size == 0 || number_parse_double((const char *)word.data, word.size, result)
              ? COSTEP_OK
              : refuse(in, name, "a number");
@@ -69,24 +74,26 @@ static costep_status read_real(const reader *in, const char *name, double *resul
 static costep_status require_integer(const reader *in, const char *name, int64_t lowest,
                                      int64_t highest, int64_t *result) {
   const char *text = xml_attribute(in->element, name);
-  costep_bytes word = trimmed(text ? text : "");
+  costep_bytes word = xml_trimmed(text);
   bool parsed = number_parse_signed((const char *)word.data, word.size, result);
   return parsed && *result >= lowest && *result <= highest
              ? COSTEP_OK
              : refuse(in, name, lowest == 0 ? "a natural number of 32 bits" : "an integer");
 }
 
-static costep_status require_reference(const reader *in, uint32_t *reference) {
+static costep_status require_natural(const reader *in, const char *name, uint32_t *result) {
   int64_t number = 0;
-  TRY(require_integer(in, "valueReference", 0, UINT32_MAX, &number));
-  *reference = (uint32_t)number;
+  TRY(require_integer(in, name, 0, UINT32_MAX, &number));
+  *result = (uint32_t)number;
   return COSTEP_OK;
 }
 
+static bool says(const reader *in, const char *name, const char *word) {
+  return bytes_equal(xml_trimmed(xml_attribute(in->element, name)), bytes_of_string(word));
+}
+
 static bool is_set(const reader *in, const char *name) {
-  const char *text = xml_attribute(in->element, name);
-  costep_bytes word = trimmed(text ? text : "");
-  return bytes_equal(word, bytes_of_string("true")) || bytes_equal(word, bytes_of_string("1"));
+  return says(in, name, "true") || says(in, name, "1");
 }
 
 // `words` ends with a NULL name.
@@ -94,7 +101,7 @@ static costep_status read_word(const reader *in, const char *name, const enum_li
                                int64_t *result) {
   const char *text = xml_attribute(in->element, name);
   for (; text && words->name; words++) {
-    if (bytes_equal(trimmed(text), bytes_of_string(words->name))) {
+    if (says(in, name, words->name)) {
       *result = words->number;
       return COSTEP_OK;
     }
@@ -115,37 +122,84 @@ static costep_status read_root(reader *in) {
     return costep_fail(in->err, COSTEP_UNSUPPORTED, "this is FMI %s; costep reads FMI 2 and 3",
                        version);
   }
-  in->description->version = version[0] - '0';
-  return read_text(in, version[0] == '2' ? "guid" : "instantiationToken", &in->description->token);
+  fmi_description *description = in->description;
+  description->version = version[0] - '0';
+  description->version_text = version;
+  description->line = in->element->line;
+  description->has_structured_names = says(in, "variableNamingConvention", "structured");
+  uint32_t indicator_count = 0;
+  if (version[0] == '2' && xml_trimmed(xml_attribute(in->element, "numberOfEventIndicators")).size) {
+    TRY(require_natural(in, "numberOfEventIndicators", &indicator_count));
+  }
+  description->indicator_count = indicator_count;
+  TRY(read_text(in, "modelName", &description->model_name));
+  TRY(read_text(in, "description", &description->summary));
+  TRY(read_text(in, "generationTool", &description->tool));
+  return read_text(in, version[0] == '2' ? "guid" : "instantiationToken", &description->token);
+}
+
+static costep_status read_interface(reader *in, fmi_interface_kind kind) {
+  fmi_interface *offered = &in->description->interfaces[kind];
+  offered->line = in->element->line;
+  offered->identifier = "";
+  in->description->is_once_per_process |= is_set(in, "canBeInstantiatedOnlyOncePerProcess");
+  TRY(require_text(in, "modelIdentifier", &offered->identifier));
+  return strchr(offered->identifier, '/') ? refuse(in, "modelIdentifier", "a plain name")
+                                          : COSTEP_OK;
 }
 
 static costep_status read_co_simulation(reader *in) {
   fmi_description *description = in->description;
   description->varies_step = is_set(in, "canHandleVariableCommunicationStepSize");
-  description->is_once_per_process = is_set(in, "canBeInstantiatedOnlyOncePerProcess");
   description->has_event_mode = description->version == 3 && is_set(in, "hasEventMode");
   description->might_return_early = is_set(in, "mightReturnEarlyFromDoStep");
   TRY(read_real(in, "fixedInternalStepSize", &description->internal_step_s));
-  TRY(require_text(in, "modelIdentifier", &description->identifier));
-  return strchr(description->identifier, '/') ? refuse(in, "modelIdentifier", "a plain name")
-                                              : COSTEP_OK;
+  return read_interface(in, FMI_CO_SIMULATION);
 }
 
-static costep_status read_other_interface(reader *in) {
-  in->description->other_interface =
-      in->element->name[0] == 'M' ? "Model Exchange" : "Scheduled Execution";
+static costep_status read_model_exchange(reader *in) {
+  in->description->needs_completed_step = in->description->version == 2
+                                              ? !is_set(in, "completedIntegratorStepNotNeeded")
+                                              : is_set(in, "needsCompletedIntegratorStep");
+  return read_interface(in, FMI_MODEL_EXCHANGE);
+}
+
+static costep_status read_scheduled_execution(reader *in) {
+  return read_interface(in, FMI_SCHEDULED_EXECUTION);
+}
+
+static costep_status count_state(reader *in) {
+  in->description->state_count++;
+  return COSTEP_OK;
+}
+
+static costep_status count_indicator(reader *in) {
+  in->description->indicator_count++;
   return COSTEP_OK;
 }
 
 static costep_status read_experiment(reader *in) {
+  in->description->experiment_line = in->element->line;
   TRY(read_real(in, "startTime", &in->description->start_s));
   TRY(read_real(in, "stopTime", &in->description->stop_s));
   TRY(read_real(in, "stepSize", &in->description->step_s));
   return read_real(in, "tolerance", &in->description->tolerance);
 }
 
+static costep_status read_vendor(reader *in) {
+  in->in_osmp = says(in, in->description->version == 2 ? "name" : "type", "net.pmsf.osmp");
+  return COSTEP_OK;
+}
+
+static bool is_in_osmp_element(const reader *in) {
+  const char *wanted = in->description->version == 2 ? "Tool" : "Annotation";
+  return in->in_osmp && strcmp(in->element->parent, wanted) == 0;
+}
+
 static costep_status read_osmp(reader *in) {
-  in->description->has_osmp_annotation = true;
+  in->description->osmp_line = in->element->line;
+  in->description->osmp_is_in_its_place = is_in_osmp_element(in);
+  TRY(read_text(in, "version", &in->description->osmp_version));
   return read_text(in, "osi-version", &in->description->osi_version);
 }
 
@@ -155,9 +209,9 @@ static costep_status read_osmp(reader *in) {
 static costep_status read_type_attributes(const reader *in, declared_type *type) {
   static const enum_literal intervals[] = {{"constant", FMI_PERIODIC},
                                            {"fixed", FMI_PERIODIC},
-                                           {"tunable", FMI_PERIODIC},
-                                           {"changing", FMI_ANNOUNCED},
-                                           {"countdown", FMI_ANNOUNCED},
+                                           {"tunable", FMI_TUNABLE_PERIODIC},
+                                           {"changing", FMI_CHANGING},
+                                           {"countdown", FMI_COUNTDOWN},
                                            {"triggered", FMI_TRIGGERED},
                                            {0}};
   int64_t kind = type->clock.kind;
@@ -233,6 +287,12 @@ static costep_status read_variable_type(reader *in) {
   variable->shape.count = 1;
   variable->shape.literals = type.literals;
   variable->shape.literal_count = type.literal_count;
+  variable->is_enumeration = strcmp(in->element->name, "Enumeration") == 0;
+  variable->lacks_its_type = declared && index == NAME_NOT_FOUND;
+  variable->is_derivative =
+      xml_attribute(in->element, "derivative") &&
+      require_natural(&(reader){.element = in->element}, "derivative", &variable->state) == COSTEP_OK;
+  variable->claims_continuity &= !value_is_real(variable->shape.type);
   if (variable->variability == FMI_CONTINUOUS && !value_is_real(variable->shape.type)) {
     variable->variability = FMI_DISCRETE;
   }
@@ -242,10 +302,10 @@ static costep_status read_variable_type(reader *in) {
 static costep_status read_clocks(reader *in) {
   fmi_variable *variable = in->variable;
   const char *list = xml_attribute(in->element, "clocks");
-  while (list && *(list += strspn(list, " "))) {
-    size_t length = strcspn(list, " ");
+  for (costep_bytes item; (item = xml_next_item(&list)).size > 0;) {
     uint64_t reference = 0;
-    if (!number_parse_unsigned(list, length, &reference) || reference > UINT32_MAX) {
+    if (!number_parse_unsigned((const char *)item.data, item.size, &reference) ||
+        reference > UINT32_MAX) {
       return refuse(in, "clocks", "value references");
     }
     uint32_t *slot = ARENA_PUSH(in->memory, variable->clocks, variable->clock_count);
@@ -253,34 +313,26 @@ static costep_status read_clocks(reader *in) {
       return costep_fail_memory(in->err);
     }
     *slot = (uint32_t)reference;
-    list += length;
   }
   return COSTEP_OK;
 }
 
 static costep_status read_kind_of_variable(reader *in) {
-  static const enum_literal causalities[] = {{"local", PORT_LOCAL},
-                                             {"independent", PORT_LOCAL},
-                                             {"input", PORT_INPUT},
-                                             {"output", PORT_OUTPUT},
-                                             {"parameter", PORT_PARAMETER},
-                                             {"structuralParameter", PORT_STRUCTURAL_PARAMETER},
-                                             {"calculatedParameter", PORT_CALCULATED_PARAMETER},
-                                             {0}};
-  static const enum_literal variabilities[] = {
-      {"constant", FMI_CONSTANT}, {"fixed", FMI_FIXED},           {"tunable", FMI_TUNABLE},
-      {"discrete", FMI_DISCRETE}, {"continuous", FMI_CONTINUOUS}, {0}};
-  static const enum_literal initials[] = {{"exact", 1}, {"approx", 1}, {"calculated", 0}, {0}};
-
+  static const enum_literal initials[] = {
+      {"exact", FMI_EXACT}, {"approx", FMI_APPROX}, {"calculated", FMI_CALCULATED}, {0}};
   int64_t role = PORT_LOCAL;
   TRY(read_word(in, "causality", causalities, &role));
   int64_t variability = role >= PORT_PARAMETER ? FMI_FIXED : FMI_CONTINUOUS;
   TRY(read_word(in, "variability", variabilities, &variability));
-  int64_t has_start = 0;
-  TRY(read_word(in, "initial", initials, &has_start));
+  int64_t initial = FMI_INITIAL_UNSTATED;
+  TRY(read_word(in, "initial", initials, &initial));
+  bool has_start = initial == FMI_EXACT || initial == FMI_APPROX;
 
   in->variable->role = (port_role)role;
   in->variable->variability = (fmi_variability)variability;
+  in->variable->initial = (fmi_initial)initial;
+  in->variable->is_independent = says(in, "causality", "independent");
+  in->variable->claims_continuity = says(in, "variability", "continuous");
   in->variable->takes_start =
       variability != FMI_CONSTANT && (has_start || role == PORT_INPUT || role == PORT_PARAMETER ||
                                       role == PORT_STRUCTURAL_PARAMETER);
@@ -295,7 +347,8 @@ static costep_status read_variable(reader *in) {
   }
   in->variable->line = in->element->line;
   TRY(require_text(in, "name", &in->variable->name));
-  TRY(require_reference(in, &in->variable->reference));
+  TRY(require_natural(in, "valueReference", &in->variable->reference));
+  TRY(read_text(in, "description", &in->variable->summary));
   TRY(read_kind_of_variable(in));
   TRY(read_clocks(in));
   return description->version == 3 ? read_variable_type(in) : COSTEP_OK;
@@ -311,12 +364,20 @@ static costep_status read_dimension(reader *in) {
   variable->shape.is_array = true;
   dimension->has_reference = xml_attribute(in->element, "valueReference") != NULL;
   if (dimension->has_reference) {
-    return require_reference(in, &dimension->reference);
+    return require_natural(in, "valueReference", &dimension->reference);
   }
   int64_t size = 0;
   TRY(require_integer(in, "start", 0, UINT32_MAX, &size));
   dimension->size = (uint64_t)size;
   return COSTEP_OK;
+}
+
+static costep_status read_start(reader *in) {
+  if (in->variable->start) {
+    return COSTEP_OK;
+  }
+  in->variable->start = "";
+  return read_text(in, "value", &in->variable->start);
 }
 
 static costep_status read_alias(reader *in) {
@@ -330,6 +391,7 @@ static costep_status read_binary_annotation(reader *in) {
     return costep_fail_memory(in->err);
   }
   in->variable->binary = binary;
+  binary->is_in_its_place = is_in_osmp_element(in);
   TRY(read_text(in, "name", &binary->name));
   TRY(read_text(in, "role", &binary->role));
   return read_text(in, "mime-type", &binary->mime_type);
@@ -352,13 +414,19 @@ static const struct element_rule {
     {3, "ScalarVariable", "Annotations", skip, true},
     {3, "ScalarVariable", NULL, read_variable_type, true},
     {3, NULL, "Dimension", read_dimension, true},
+    {3, NULL, "Start", read_start, true},
     {3, NULL, "Alias", read_alias, true},
     {0, NULL, "osmp-binary-variable", read_binary_annotation, true},
+    {0, NULL, "Tool", read_vendor, false},
+    {0, NULL, "Annotation", read_vendor, false},
+    {3, "Derivatives", "Unknown", count_state, false},
+    {2, "ModelStructure", "ContinuousStateDerivative", count_state, false},
+    {2, "ModelStructure", "EventIndicator", count_indicator, false},
     {3, NULL, "osmp", read_osmp, false},
     {2, "TypeDefinitions", NULL, read_declared_type, false},
     {1, NULL, "CoSimulation", read_co_simulation, false},
-    {1, NULL, "ModelExchange", read_other_interface, false},
-    {1, NULL, "ScheduledExecution", read_other_interface, false},
+    {1, NULL, "ModelExchange", read_model_exchange, false},
+    {1, NULL, "ScheduledExecution", read_scheduled_execution, false},
     {1, NULL, "DefaultExperiment", read_experiment, false},
 };
 
@@ -407,4 +475,32 @@ costep_status fmi_description_read(const char *path, const char *shown_name, are
     }
   }
   return COSTEP_OK;
+}
+
+const char *fmi_interface_name(fmi_interface_kind kind) {
+  static const char *const names[] = {"Co-Simulation", "Model Exchange", "Scheduled Execution"};
+  return names[kind];
+}
+
+const char *fmi_causality_name(const fmi_variable *variable) {
+  const enum_literal *word = causalities;
+  while (word->number != variable->role) {
+    word++;
+  }
+  return variable->is_independent ? "independent" : word->name;
+}
+
+const char *fmi_variability_name(fmi_variability variability) {
+  return variabilities[variability].name;
+}
+
+const char *fmi_type_name(const fmi_description *description, const fmi_variable *variable) {
+  value_type type = variable->shape.type;
+  if (variable->is_enumeration) {
+    return "Enumeration";
+  }
+  if (description->version == 2 && (type == VALUE_FLOAT64 || type == VALUE_INT32)) {
+    return type == VALUE_FLOAT64 ? "Real" : "Integer";
+  }
+  return value_type_name(type);
 }

@@ -3,7 +3,9 @@
 #include <math.h>
 
 #include "base/number.h"
+#include "fmi/clocks.h"
 #include "fmi/events.h"
+#include "fmi/exchange.h"
 
 enum { LARGEST_ARRAY = 1 << 26 };
 
@@ -34,7 +36,7 @@ static bool is_first_input(const fmu_port *each, const void *unused) {
 // In event mode, the discrete inputs wait for an event.
 static bool is_step_input(const fmu_port *each, const void *self) {
   return each->port.source && !fmu_port_needs_event(each) &&
-         (each->port.is_continuous || !((const fmu *)self)->package->description.has_event_mode);
+         (each->port.is_continuous || !((const fmu *)self)->events);
 }
 
 static bool is_step_output(const fmu_port *each, const void *unused) {
@@ -59,13 +61,17 @@ static costep_status configure(fmu *self, costep_error *err) {
   return fmi_exit_configuration(self->instance, err);
 }
 
+static bool is_exchange(const fmu *self) {
+  return self->package->interface == FMI_MODEL_EXCHANGE;
+}
+
 static costep_status instantiate(fmu *self, costep_error *err) {
   const fmi_description *description = &self->package->description;
   fmi_instance_options options = {
       .name = self->model.name,
       .observer = self->options.observer,
       .wants_debug_log = self->options.wants_debug_log,
-      .uses_event_mode = description->has_event_mode,
+      .uses_event_mode = description->has_event_mode || is_exchange(self),
       .allows_early_return = description->varies_step &&
                              (description->has_event_mode || description->might_return_early),
   };
@@ -78,14 +84,18 @@ static costep_status start(model *base, const experiment *plan, outcome *result,
   TRY(instantiate(self, err));
   TRY(configure(self, err));
   TRY(set_once(self, is_given_parameter, err));
+  TRY(is_exchange(self) ? exchange_prepare(self, plan, err) : COSTEP_OK);
   TRY(fmi_enter_initialisation(self->instance, plan, err));
   TRY(set_once(self, is_first_input, err));
   TRY(self->hook.initialise ? self->hook.initialise(self->hook.context, err) : COSTEP_OK);
+  if (fmi_uses_event_mode(self->instance)) {
+    TRY(fmu_events_prepare(self, plan->start.s, err));
+  }
   TRY(fmi_exit_initialisation(self->instance, err));
 
   TRY(fmu_plan(self, &self->inputs, is_step_input, self, err));
   TRY(fmu_plan(self, &self->outputs, is_step_output, NULL, err));
-  return self->package->description.has_event_mode
+  return self->events
              ? fmu_events_start(self, result, err)
              : fmi_transfer_get(&self->outputs, self->instance, READ_COPIED, err);
 }
@@ -121,6 +131,7 @@ static void release(model *base) {
   fmu *self = (fmu *)base;
   finish(base, NULL);
   fmu_events_free(self->events);
+  exchange_free(self->exchange);
   for (size_t i = 0; i < base->port_count; i++) {
     buffer_free(&self->ports[i].copy);
   }
@@ -209,6 +220,21 @@ static double if_positive(double number) {
   return number > 0 && isfinite(number) ? number : NAN;
 }
 
+static void state_wishes(fmu *self) {
+  const fmi_description *description = &self->package->description;
+  model *base = &self->model;
+  base->start_s = isfinite(description->start_s) ? description->start_s : NAN;
+  base->stop_s = isfinite(description->stop_s) ? description->stop_s : NAN;
+  base->step_s = if_positive(description->step_s);
+  base->tolerance = if_positive(description->tolerance);
+  if (is_exchange(self)) {
+    base->timing = INPUTS_FOLLOWED;
+  } else {
+    base->step_s = isnan(base->step_s) ? if_positive(description->internal_step_s) : base->step_s;
+    base->needs_equal_steps = !description->varies_step;
+  }
+}
+
 costep_status fmu_new(fmi_package *package, const fmu_options *options, fmu **result,
                       costep_error *err) {
   static const model_methods methods = {start, step, update, finish, resize, release, NULL};
@@ -220,16 +246,13 @@ costep_status fmu_new(fmi_package *package, const fmu_options *options, fmu **re
   }
   self->package = package;
   self->options = *options;
-
-  model *base = &self->model;
-  base->start_s = isfinite(description->start_s) ? description->start_s : NAN;
-  base->stop_s = isfinite(description->stop_s) ? description->stop_s : NAN;
-  base->step_s =
-      if_positive(description->step_s > 0 ? description->step_s : description->internal_step_s);
-  base->tolerance = if_positive(description->tolerance);
-  base->needs_equal_steps = !description->varies_step;
+  if (options->interface != COSTEP_INTERFACE_AUTO) {
+    bool wants_exchange = options->interface == COSTEP_INTERFACE_MODEL_EXCHANGE;
+    TRY(fmi_package_choose(package, wants_exchange ? FMI_MODEL_EXCHANGE : FMI_CO_SIMULATION, err));
+  }
+  state_wishes(self);
   for (size_t i = 0; i < description->variable_count; i++) {
     TRY(add_port(self, &description->variables[i], err));
   }
-  return resize(base, err);
+  return resize(&self->model, err);
 }

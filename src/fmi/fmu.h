@@ -1,5 +1,5 @@
-// A Co-Simulation FMU as a model, in this process. It has a port for each variable, in the order of
-// the description. Its code is loaded when it starts.
+// An FMU as a model, in this process. It has a port for each variable, in the order of the
+// description. Its code is loaded when it starts.
 #ifndef COSTEP_FMI_FMU_H
 #define COSTEP_FMI_FMU_H
 
@@ -31,6 +31,7 @@ typedef struct fmu {
   fmi_transfer inputs;        // Set before each step.
   fmi_transfer outputs;       // Read after it.
   struct fmu_events *events;  // NULL unless it has event mode.
+  struct fmu_exchange *exchange;  // NULL unless it is run as Model Exchange.
 } fmu;
 
 // The package must outlive the model.

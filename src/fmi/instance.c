@@ -26,6 +26,10 @@
   X(EnterInitializationMode) X(ExitInitializationMode) \
   X(DoStep) X(GetBooleanStatus) X(GetRealStatus) \
   X(EnterEventMode) X(UpdateDiscreteStates) X(EnterStepMode) X(GetIntervalDecimal) \
+  X(GetShiftDecimal) X(InstantiateModelExchange) X(NewDiscreteStates) X(EnterContinuousTimeMode) \
+  X(SetTime) X(SetContinuousStates) X(GetContinuousStates) X(GetNominalsOfContinuousStates) \
+  X(GetDerivatives) X(GetContinuousStateDerivatives) X(GetEventIndicators) \
+  X(GetNumberOfContinuousStates) X(GetNumberOfEventIndicators) X(CompletedIntegratorStep) \
   X(GetReal) X(GetInteger) X(GetBoolean) X(GetString) X(GetBinary) X(GetClock) \
   X(SetReal) X(SetInteger) X(SetBoolean) X(SetString) X(SetBinary) X(SetClock)
 
@@ -87,8 +91,8 @@ static inline costep_status check(fmi_instance *self, function_id id, int status
 #define INVOKE(version, name, ...)                                                                 \
   (self->functions[FMI_##name] ? (int)FUNCTION(version, name)(__VA_ARGS__) : IS_MISSING)
 #define CALL(version, name, ...) check(self, FMI_##name, INVOKE(version, name, __VA_ARGS__), err)
-#define CALL_EITHER(name)                                                                          \
-  (self->version == 2 ? CALL(2, name, self->handle) : CALL(3, name, self->handle))
+#define CALL_EITHER(name, ...)                                                                     \
+  (self->version == 2 ? CALL(2, name, __VA_ARGS__) : CALL(3, name, __VA_ARGS__))
 
 static void log_text(const fmi_instance *self, int status, const char *text) {
   size_t length = strlen(text);
@@ -135,10 +139,38 @@ static const char *resource_uri(fmi_instance *self, fmi_package *package) {
                       self->folder_fd);
 }
 
+static bool is_exchange(const fmi_instance *self) {
+  return self->package->interface == FMI_MODEL_EXCHANGE;
+}
+
+static void *instantiate_fmi3(fmi_instance *self, const char *resources) {
+  const fmi_instance_options *options = &self->options;
+  const char *token = self->package->description.token;
+  resources = path_is_folder(resources) ? resources : NULL;
+  if (is_exchange(self)) {
+    return FUNCTION(3, InstantiateModelExchange)(options->name, token, resources, false,
+                                                 options->wants_debug_log, self, log_fmi3);
+  }
+  return FUNCTION(3, InstantiateCoSimulation)(
+      options->name, token, resources, false, options->wants_debug_log, options->uses_event_mode,
+      options->allows_early_return, NULL, 0, self, log_fmi3, NULL);
+}
+
+// Some FMUs announce event mode, and are built without it.
+static void retry_without_event_mode(fmi_instance *self, const char *resources) {
+  self->options.uses_event_mode = false;
+  self->handle = instantiate_fmi3(self, resources);
+  if (self->handle) {
+    observer_warn(self->options.observer, "%s: announces event mode but refuses it; running without",
+                  self->options.name);
+  }
+}
+
 static costep_status instantiate(fmi_instance *self, fmi_package *package, costep_error *err) {
   const fmi_instance_options *options = &self->options;
-  const char *token = package->description.token;
-  function_id id = self->version == 2 ? FMI_Instantiate : FMI_InstantiateCoSimulation;
+  function_id id = self->version == 2  ? FMI_Instantiate
+                   : is_exchange(self) ? FMI_InstantiateModelExchange
+                                       : FMI_InstantiateCoSimulation;
   const char *resources = self->version == 2
                               ? resource_uri(self, package)
                               : arena_printf(&package->memory, "%s/resources/", package->folder);
@@ -147,13 +179,14 @@ static costep_status instantiate(fmi_instance *self, fmi_package *package, coste
   }
   if (self->version == 2) {
     self->callbacks = (fmi2CallbackFunctions){log_fmi2, calloc, free, NULL, self};
-    self->handle = FUNCTION(2, Instantiate)(options->name, fmi2CoSimulation, token, resources,
-                                            &self->callbacks, false, options->wants_debug_log);
+    self->handle = FUNCTION(2, Instantiate)(
+        options->name, is_exchange(self) ? fmi2ModelExchange : fmi2CoSimulation,
+        package->description.token, resources, &self->callbacks, false, options->wants_debug_log);
   } else {
-    self->handle = FUNCTION(3, InstantiateCoSimulation)(
-        options->name, token, path_is_folder(resources) ? resources : NULL, false,
-        options->wants_debug_log, options->uses_event_mode, options->allows_early_return, NULL, 0,
-        self, log_fmi3, NULL);
+    self->handle = instantiate_fmi3(self, resources);
+  }
+  if (!self->handle && options->uses_event_mode && !is_exchange(self)) {
+    retry_without_event_mode(self, resources);
   }
   return self->handle ? COSTEP_OK
                       : costep_fail(err, COSTEP_MODEL_FAILED, "fmi%d%s gave no instance",
@@ -179,12 +212,20 @@ costep_status fmi_instantiate(fmi_package *package, const fmi_instance_options *
   return instantiate(self, package, err);
 }
 
+bool fmi_uses_event_mode(const fmi_instance *self) {
+  return self->options.uses_event_mode;
+}
+
+bool fmi_is_running(const fmi_instance *self) {
+  return self->health == RUNNING;
+}
+
 costep_status fmi_terminate(fmi_instance *self, costep_error *err) {
   if (!self || self->health != RUNNING) {
     return COSTEP_OK;
   }
   self->health = STOPPED;
-  return CALL_EITHER(Terminate);
+  return CALL_EITHER(Terminate, self->handle);
 }
 
 void fmi_free(fmi_instance *self) {
@@ -227,7 +268,7 @@ costep_status fmi_enter_initialisation(fmi_instance *self, const experiment *pla
 }
 
 costep_status fmi_exit_initialisation(fmi_instance *self, costep_error *err) {
-  TRY(CALL_EITHER(ExitInitializationMode));
+  TRY(CALL_EITHER(ExitInitializationMode, self->handle));
   self->health = RUNNING;
   return COSTEP_OK;
 }
@@ -312,11 +353,18 @@ costep_status fmi_set(fmi_instance *self, const fmi_access *access, costep_error
 }
 
 costep_status fmi_enter_event_mode(fmi_instance *self, costep_error *err) {
-  return CALL(3, EnterEventMode, self->handle);
+  return CALL_EITHER(EnterEventMode, self->handle);
 }
 
 costep_status fmi_update_discrete_states(fmi_instance *self, fmi_event_news *news,
                                          costep_error *err) {
+  if (self->version == 2) {
+    fmi2EventInfo info = {0};
+    TRY(CALL(2, NewDiscreteStates, self->handle, &info));
+    *news = (fmi_event_news){info.newDiscreteStatesNeeded, info.terminateSimulation,
+                             info.nextEventTimeDefined ? info.nextEventTime : INFINITY};
+    return COSTEP_OK;
+  }
   *news = (fmi_event_news){0};
   bool unused[2] = {false};
   bool has_next = false;
@@ -326,14 +374,70 @@ costep_status fmi_update_discrete_states(fmi_instance *self, fmi_event_news *new
   return COSTEP_OK;
 }
 
-costep_status fmi_enter_step_mode(fmi_instance *self, costep_error *err) {
-  return CALL(3, EnterStepMode, self->handle);
+costep_status fmi_leave_event_mode(fmi_instance *self, costep_error *err) {
+  return is_exchange(self) ? CALL_EITHER(EnterContinuousTimeMode, self->handle)
+                           : CALL(3, EnterStepMode, self->handle);
 }
 
-costep_status fmi_get_interval(fmi_instance *self, uint32_t clock, double *interval_s,
+costep_status fmi_get_interval(fmi_instance *self, uint32_t clock, double *interval_s, bool *is_new,
                                costep_error *err) {
   fmi3IntervalQualifier news = fmi3IntervalNotYetKnown;
   TRY(CALL(3, GetIntervalDecimal, self->handle, &clock, 1, interval_s, &news));
-  *interval_s = news == fmi3IntervalChanged ? *interval_s : NAN;
+  *interval_s = news == fmi3IntervalNotYetKnown ? NAN : *interval_s;
+  *is_new = news == fmi3IntervalChanged;
+  return COSTEP_OK;
+}
+
+costep_status fmi_get_shift(fmi_instance *self, uint32_t clock, double *shift_s, costep_error *err) {
+  return self->functions[FMI_GetShiftDecimal]
+             ? CALL(3, GetShiftDecimal, self->handle, &clock, 1, shift_s)
+             : COSTEP_OK;
+}
+
+costep_status fmi_count_vectors(fmi_instance *self, size_t *state_count, size_t *indicator_count,
+                                costep_error *err) {
+  *state_count = self->package->description.state_count;
+  *indicator_count = self->package->description.indicator_count;
+  if (self->version == 3 && *state_count > 0) {
+    TRY(CALL(3, GetNumberOfContinuousStates, self->handle, state_count));
+  }
+  return self->version == 3 && *indicator_count > 0
+             ? CALL(3, GetNumberOfEventIndicators, self->handle, indicator_count)
+             : COSTEP_OK;
+}
+
+// All of these have one signature, in both versions.
+costep_status fmi_get_vector(fmi_instance *self, fmi_vector kind, double *values, size_t count,
+                             costep_error *err) {
+  static const function_id getters[][2] = {
+      [FMI_STATES] = {FMI_GetContinuousStates, FMI_GetContinuousStates},
+      [FMI_DERIVATIVES] = {FMI_GetDerivatives, FMI_GetContinuousStateDerivatives},
+      [FMI_NOMINALS] = {FMI_GetNominalsOfContinuousStates, FMI_GetNominalsOfContinuousStates},
+      [FMI_INDICATORS] = {FMI_GetEventIndicators, FMI_GetEventIndicators}};
+  function_id id = getters[kind][self->version == 3];
+  fmi3GetContinuousStatesTYPE *get = (fmi3GetContinuousStatesTYPE *)self->functions[id];
+  if (count == 0 || (!get && kind == FMI_NOMINALS)) {
+    return COSTEP_OK;
+  }
+  return check(self, id, get ? (int)get(self->handle, values, count) : IS_MISSING, err);
+}
+
+costep_status fmi_set_states(fmi_instance *self, const double *states, size_t count,
+                             costep_error *err) {
+  return count > 0 ? CALL_EITHER(SetContinuousStates, self->handle, states, count) : COSTEP_OK;
+}
+
+costep_status fmi_set_time(fmi_instance *self, double time_s, costep_error *err) {
+  return CALL_EITHER(SetTime, self->handle, time_s);
+}
+
+costep_status fmi_complete_step(fmi_instance *self, outcome *result, costep_error *err) {
+  fmi2Boolean answers2[2] = {fmi2False};
+  fmi3Boolean answers3[2] = {false};
+  TRY(self->version == 2
+          ? CALL(2, CompletedIntegratorStep, self->handle, fmi2True, &answers2[0], &answers2[1])
+          : CALL(3, CompletedIntegratorStep, self->handle, true, &answers3[0], &answers3[1]));
+  result->has_event |= answers2[0] || answers3[0];
+  result->has_ended |= answers2[1] || answers3[1];
   return COSTEP_OK;
 }

@@ -20,6 +20,9 @@ typedef struct fmi_instance_options {
 costep_status fmi_instantiate(fmi_package *package, const fmi_instance_options *options,
                               fmi_instance **instance, costep_error *err);
 
+// False also if the FMU announced event mode and then refused it.
+bool fmi_uses_event_mode(const fmi_instance *self);
+
 // Terminates an instance that is running and healthy, and does nothing to any other.
 costep_status fmi_terminate(fmi_instance *self, costep_error *err);
 void fmi_free(fmi_instance *self);
@@ -47,7 +50,7 @@ typedef struct fmi_access {
 costep_status fmi_get(fmi_instance *self, const fmi_access *access, costep_error *err);
 costep_status fmi_set(fmi_instance *self, const fmi_access *access, costep_error *err);
 
-// The rest is FMI 3 only.
+// Events: for Model Exchange, and for FMI 3 with event mode.
 
 typedef struct fmi_event_news {
   bool needs_another_pass;
@@ -58,10 +61,36 @@ typedef struct fmi_event_news {
 costep_status fmi_enter_event_mode(fmi_instance *self, costep_error *err);
 costep_status fmi_update_discrete_states(fmi_instance *self, fmi_event_news *news,
                                          costep_error *err);
-costep_status fmi_enter_step_mode(fmi_instance *self, costep_error *err);
 
-// `interval_s` is NAN unless the FMU has a new one.
-costep_status fmi_get_interval(fmi_instance *self, uint32_t clock, double *interval_s,
+// Into step mode or continuous-time mode.
+costep_status fmi_leave_event_mode(fmi_instance *self, costep_error *err);
+
+// `interval_s` is NAN if the FMU does not know it yet.
+costep_status fmi_get_interval(fmi_instance *self, uint32_t clock, double *interval_s, bool *is_new,
                                costep_error *err);
+
+// Leaves `shift_s` alone if the FMU has no function to ask.
+costep_status fmi_get_shift(fmi_instance *self, uint32_t clock, double *shift_s, costep_error *err);
+
+// Model Exchange
+
+typedef enum fmi_vector { FMI_STATES, FMI_DERIVATIVES, FMI_NOMINALS, FMI_INDICATORS } fmi_vector;
+
+// Before initialisation, and once the structural parameters are set.
+costep_status fmi_count_vectors(fmi_instance *self, size_t *state_count, size_t *indicator_count,
+                                costep_error *err);
+
+// An empty vector needs no call. Nominals are left alone if the FMU has no function to ask.
+costep_status fmi_get_vector(fmi_instance *self, fmi_vector kind, double *values, size_t count,
+                             costep_error *err);
+costep_status fmi_set_states(fmi_instance *self, const double *states, size_t count,
+                             costep_error *err);
+costep_status fmi_set_time(fmi_instance *self, double time_s, costep_error *err);
+
+// Changes `result` if the FMU has a step event, or ends the run.
+costep_status fmi_complete_step(fmi_instance *self, outcome *result, costep_error *err);
+
+// After a failure: whether it was only a Discard, so that other values may be tried.
+bool fmi_is_running(const fmi_instance *self);
 
 #endif

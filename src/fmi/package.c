@@ -36,7 +36,29 @@ costep_status fmi_package_open_unpacked(fmi_package *package, const char *path, 
     return costep_fail(err, COSTEP_MALFORMED, "%s: has no %s at its top, so it is not an FMU", path,
                        description_name);
   }
-  return fmi_description_read(file, shown_name, memory, &package->description, err);
+  TRY(fmi_description_read(file, shown_name, memory, &package->description, err));
+  const fmi_interface *offered = package->description.interfaces;
+  bool must_exchange =
+      !offered[FMI_CO_SIMULATION].identifier && offered[FMI_MODEL_EXCHANGE].identifier;
+  package->interface = must_exchange ? FMI_MODEL_EXCHANGE : FMI_CO_SIMULATION;
+  return COSTEP_OK;
+}
+
+costep_status fmi_package_choose(fmi_package *package, fmi_interface_kind interface,
+                                 costep_error *err) {
+  const fmi_interface *offered = package->description.interfaces;
+  if (offered[interface].identifier) {
+    package->interface = interface;
+    return COSTEP_OK;
+  }
+  if (offered[package->interface].identifier) {
+    return costep_fail(err, COSTEP_UNSUPPORTED, "%s: offers %s, but not %s", package->path,
+                       fmi_interface_name(package->interface), fmi_interface_name(interface));
+  }
+  return costep_fail(
+      err, COSTEP_UNSUPPORTED, "%s: offers %s, but costep runs Co-Simulation and Model Exchange",
+      package->path,
+      offered[FMI_SCHEDULED_EXECUTION].identifier ? "Scheduled Execution" : "no interface");
 }
 
 static int is_visible(const struct dirent *entry) {
@@ -62,16 +84,13 @@ static void append_other_platforms(fmi_package *package, costep_error *err) {
 costep_status fmi_package_find_library(fmi_package *package, const char **library,
                                        costep_error *err) {
   const fmi_description *description = &package->description;
-  if (!description->identifier) {
-    return costep_fail(
-        err, COSTEP_UNSUPPORTED, "%s: offers %s, but costep runs Co-Simulation", package->path,
-        description->other_interface ? description->other_interface : "no interface");
-  }
+  TRY(fmi_package_choose(package, package->interface, err));
+  const char *identifier = description->interfaces[package->interface].identifier;
   const char *platforms[] = {description->version == 2 ? "linux64" : PLATFORM,
                              description->version == 2 ? PLATFORM : "linux64"};
   for (size_t i = 0; i < COUNT_OF(platforms); i++) {
     *library = arena_printf(&package->memory, "%s/binaries/%s/%s.so", package->folder, platforms[i],
-                            description->identifier);
+                            identifier);
     if (!*library) {
       return costep_fail_memory(err);
     }
@@ -80,7 +99,7 @@ costep_status fmi_package_find_library(fmi_package *package, const char **librar
     }
   }
   error_set(err, COSTEP_UNSUPPORTED, "%s: has no binary for this machine, binaries/%s/%s.so",
-            package->path, platforms[0], description->identifier);
+            package->path, platforms[0], identifier);
   append_other_platforms(package, err);
   return COSTEP_UNSUPPORTED;
 }

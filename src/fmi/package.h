@@ -9,6 +9,7 @@ typedef struct fmi_package {
   const char *folder;  // Absolute.
   bool is_temporary;
   fmi_description description;
+  fmi_interface_kind interface;  // The one that is run: at first, the first that is offered.
   arena memory;
 } fmi_package;
 
@@ -22,8 +23,12 @@ costep_status fmi_package_open(fmi_package *package, const char *path, const cha
 costep_status fmi_package_open_unpacked(fmi_package *package, const char *path, const char *folder,
                                         costep_error *err);
 
-// The absolute path of the Co-Simulation library for this machine. The error says what there is
-// instead.
+// Fails unless the interface is offered, and is one that costep runs.
+costep_status fmi_package_choose(fmi_package *package, fmi_interface_kind interface,
+                                 costep_error *err);
+
+// The absolute path of the chosen interface's library for this machine. The error says what there
+// is instead.
 costep_status fmi_package_find_library(fmi_package *package, const char **library,
                                        costep_error *err);
 

@@ -1,5 +1,6 @@
 #include "fmi/transfer.h"
 
+#include <math.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -104,6 +105,53 @@ static void load_number(const struct fmi_batch *batch, size_t index, value *item
   bool is_signed = type == VALUE_INT8 || type == VALUE_INT16 || type == VALUE_INT32;
   uint64_t sign = is_signed ? (uint64_t)1 << (8 * batch->width - 1) : 0;
   item->integer = type >= VALUE_BOOLEAN ? bits != 0 : (int64_t)((bits ^ sign) - sign);
+}
+
+costep_status fmi_transfer_set_at(const fmi_transfer *transfer, fmi_instance *instance,
+                                  double time_s, costep_error *err) {
+  for (size_t i = 0; i < transfer->batch_count; i++) {
+    const struct fmi_batch *batch = &transfer->batches[i];
+    size_t index = 0;
+    for (size_t j = 0; j < batch->access.count; j++) {
+      const port *input = &batch->ports[j]->port;
+      for (size_t k = 0; k < input->shape.count; k++) {
+        store(batch, index++, &(value){.real = port_real_at(input, k, time_s)});
+      }
+    }
+    TRY(fmi_set(instance, &batch->access, err));
+  }
+  return COSTEP_OK;
+}
+
+bool fmi_transfer_has_ramps(const fmi_transfer *transfer) {
+  for (size_t i = 0; i < transfer->batch_count; i++) {
+    for (size_t j = 0; j < transfer->batches[i].access.count; j++) {
+      if (transfer->batches[i].ports[j]->port.source->ramp.targets) {
+        return true;
+      }
+    }
+  }
+  return false;
+}
+
+bool fmi_transfer_has_jumped(const fmi_transfer *transfer, double time_s) {
+  for (size_t i = 0; i < transfer->batch_count; i++) {
+    const struct fmi_batch *batch = &transfer->batches[i];
+    double rounding = batch->access.type == VALUE_FLOAT64 ? 1e-12 : 1e-7;
+    size_t index = 0;
+    for (size_t j = 0; j < batch->access.count; j++) {
+      const port *input = &batch->ports[j]->port;
+      for (size_t k = 0; k < input->shape.count; k++) {
+        value last;
+        load_number(batch, index++, &last);
+        double now = port_real_at(input, k, time_s);
+        if (now != last.real && !(fabs(now - last.real) <= rounding * fabs(last.real))) {
+          return true;
+        }
+      }
+    }
+  }
+  return false;
 }
 
 // The system call does nothing but fail on addresses that are not mapped.

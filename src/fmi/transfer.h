@@ -27,6 +27,14 @@ costep_status fmi_transfer_plan(fmi_transfer *transfer, fmi_package *package, fm
 costep_status fmi_transfer_set(const fmi_transfer *transfer, fmi_instance *instance,
                                costep_error *err);
 
+// For continuous inputs, which are all reals and may be on ramps.
+costep_status fmi_transfer_set_at(const fmi_transfer *transfer, fmi_instance *instance,
+                                  double time_s, costep_error *err);
+bool fmi_transfer_has_ramps(const fmi_transfer *transfer);
+
+// Whether one differs at this time, by more than rounding, from what was set last.
+bool fmi_transfer_has_jumped(const fmi_transfer *transfer, double time_s);
+
 // What becomes of the binaries that are read.
 typedef enum fmi_reading {
   READ_BORROWED,  // Each is a delivery, and is not copied: no call into the FMU may follow.

@@ -27,6 +27,22 @@ const char *xml_attribute(const xml_element *element, const char *name) {
   return NULL;
 }
 
+static const char spaces[] = " \t\r\n";
+
+costep_bytes xml_trimmed(const char *text) {
+  costep_bytes word = bytes_of_string(text ? text + strspn(text, spaces) : "");
+  while (word.size > 0 && strchr(spaces, word.data[word.size - 1])) {
+    word.size--;
+  }
+  return word;
+}
+
+costep_bytes xml_next_item(const char **list) {
+  const char *start = *list ? *list + strspn(*list, spaces) : "";
+  *list = start + strcspn(start, spaces);
+  return (costep_bytes){(const uint8_t *)start, (size_t)(*list - start)};
+}
+
 static void stop_on_failure(reading *state, costep_status status) {
   if (status != COSTEP_OK) {
     state->status = status;
@@ -88,7 +104,7 @@ static costep_status explain(reading *state, const char *shown_name, costep_erro
 // Editors leave blank lines above the XML declaration, where XML allows none.
 static size_t leading_space(const buffer *piece) {
   size_t size = 0;
-  while (size < piece->size && piece->data[size] && strchr(" \t\r\n", piece->data[size])) {
+  while (size < piece->size && piece->data[size] && strchr(spaces, piece->data[size])) {
     size++;
   }
   return bytes_start_with((costep_bytes){piece->data + size, piece->size - size}, "<?xml", 5) ? size

@@ -2,6 +2,7 @@
 #ifndef COSTEP_FMI_XML_H
 #define COSTEP_FMI_XML_H
 
+#include "base/bytes.h"
 #include "base/error.h"
 
 // It lasts for the call that it is handed to. Names have no namespace prefix: real files leave
@@ -17,6 +18,12 @@ typedef struct xml_element {
 
 // NULL if it is absent.
 const char *xml_attribute(const xml_element *element, const char *name);
+
+// Without the white space around it. Empty for NULL.
+costep_bytes xml_trimmed(const char *text);
+
+// Steps over the next item of a list that white space separates. Empty after the last.
+costep_bytes xml_next_item(const char **list);
 
 typedef costep_status xml_visitor(void *context, const xml_element *element, costep_error *err);
 

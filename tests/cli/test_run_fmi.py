@@ -1,7 +1,9 @@
 """FMI 2 and 3 Co-Simulation, against test FMUs that refuse any illegal call."""
 
+import itertools
 import json
 import shutil
+import subprocess
 
 import pytest
 from models import DESCRIPTION, altered, fmu, members_of, numbers, pack, rows_of
@@ -217,3 +219,44 @@ def test_text_that_looks_like_a_formula_stays_text_and_reads_back(costep, table,
     assert rows_of(tmp_path / "first.csv")[0]["string_in"] == "'=1+2"
     costep("run", fmu("types"), "-i", "first.csv", "--record=string_out", "-o", "second.mcap")
     assert json.loads(read_mcap(tmp_path / "second.mcap").payloads[0]) == {"string_out": "=1+2"}
+
+
+def ticks_of(rows, clock):
+    name = f"{clock}_ticks"
+    return [float(b["time"]) for a, b in itertools.pairwise(rows) if a[name] != b[name]]
+
+
+def test_input_clocks_tick_as_their_kind_says(table, isolation):
+    rows = table(fmu("clocks", 3), "--set=period=0.875", isolation)
+    assert ticks_of(rows, "constant") == [0.25, 1, 1.75]
+    assert ticks_of(rows, "fixed") == [0.125, 1, 1.875]
+    assert ticks_of(rows, "tunable") == [0.125, 0.625, 1.625]
+    assert ticks_of(rows, "changing") == [0.25, 0.75, 1.75]
+    assert ticks_of(rows, "countdown") == [0.3125, 1.0625, 1.8125]
+    assert ticks_of(rows, "triggered") == []
+
+
+def test_a_connected_clock_ticks_when_its_signal_rises(table, tmp_path, isolation):
+    (tmp_path / "in.csv").write_text("time,triggered,sample\n0,0,1\n1,1,20\n2,0,300\n3,1,4000\n")
+    rows = table(fmu("clocks", 3), "-i", "in.csv", "--stop=5", isolation)
+    assert ticks_of(rows, "triggered") == [1, 3]
+    assert rows[-1]["sum"] == "4020"
+
+
+def test_a_model_that_announces_event_mode_and_refuses_it_runs_without(costep, isolation):
+    result = costep("run", fmu("no_event_mode", 3), isolation, "-o", "-")
+    assert rows_of(result.stdout)[-1]["count"] == "5"
+    assert "announces event mode but refuses it" in result.stderr
+
+
+def test_libraries_beside_the_binary_are_found_without_a_search_path(table, tmp_path, isolation):
+    """The model needs libq, which needs libdeep. Neither says where to look."""
+    shutil.unpack_archive(fmu("events"), tmp_path / "model", "zip")
+    binaries = tmp_path / "model/binaries/linux64"
+    library = binaries / "events.so"
+    assert b"libc.so.6\0" in library.read_bytes()
+    library.write_bytes(library.read_bytes().replace(b"libc.so.6\0", b"libq.so.6\0"))
+    for name, needs in [("libdeep.so", []), ("libq.so.6", ["-Wl,--no-as-needed", "libdeep.so"])]:
+        command = ["cc", "-shared", f"-Wl,-soname,{name}", "-o", name, *needs, "-xc", "/dev/null"]
+        subprocess.run(command, cwd=binaries, check=True)
+    assert table("model", isolation)[-1]["count"] == "5"

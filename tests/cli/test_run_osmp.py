@@ -296,3 +296,29 @@ def test_every_real_trace_runs_frame_for_frame(costep, corpus, tmp_path):
             assert hashlib.sha256(payloads).hexdigest() == row["payload_sha256"], path
         played += 1
     assert played == 28
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        (
+            [('"size" mime-type="application/x-open', '"size" mime-type="application/x-shut', 1)],
+            "the parts of OSMPSensorViewIn differ in MIME type; taking 'application/x-open",
+        ),
+        ([(' osi-version="3.8.0"', "")], "OSMPSensorViewIn does not say its OSI version"),
+        ([('; type=SensorView"', '"', 3)], "OSMPSensorViewIn does not say its OSI message type"),
+    ],
+)
+def test_a_doubtful_mime_type_gets_a_warning_and_runs(costep, tmp_path, views, changes, warning):
+    model = altered(fmu("strict"), tmp_path / "odd.fmu", *changes)
+    result = costep("run", model, "-i", "OSMPSensorViewIn=drive.osi", "-o", "out.osi")
+    assert result.stderr.count(warning) == 1
+    assert read_osi(tmp_path / "out.osi") == views
+
+
+def test_a_named_port_takes_a_trace_of_another_type_with_a_warning(costep, tmp_path, views):
+    model = altered(fmu("strict"), tmp_path / "odd.fmu", ('=SensorView"', '=SensorData"', 3))
+    result = costep("run", model, "-i", "OSMPSensorViewIn=drive.osi", "-o", "out.osi")
+    [warning] = [line for line in result.stderr.splitlines() if "warning:" in line]
+    assert all(word in warning for word in ["OSMPSensorViewIn", "SensorData"])
+    assert read_osi(tmp_path / "out.osi") == views

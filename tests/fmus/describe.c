@@ -27,7 +27,23 @@ static const char *type_name(size_t index) {
 }
 
 static bool has_start(const variable *declared) {
-  return declared->role == OUTPUT ? declared->is_osmp : declared->role != CALCULATED;
+  if (declared->role == OUTPUT) {
+    return declared->is_osmp || declared->start;
+  }
+  return declared->role != CALCULATED && declared->role != LOCAL && declared->type != CLOCK;
+}
+
+static uint32_t count_legs(size_t index) {
+  return is_triple(index) ? LEGS : 1;
+}
+
+// How one variable names another.
+static uint32_t handle_of(size_t index) {
+  uint32_t position = 1;
+  for (size_t i = 0; i < index; i++) {
+    position += count_legs(i);
+  }
+  return this_model.fmi == 2 ? position : reference_of(index);
 }
 
 static void print_osmp(const char *outer, const char *element) {
@@ -48,7 +64,7 @@ static void print_annotation(const variable *declared, const char *leg) {
 
 static void print_causality(const variable *declared) {
   static const char *const causalities[] = {
-      "parameter", "parameter", "structuralParameter", "calculatedParameter", "input", "output"};
+      "parameter", "parameter", "structuralParameter", "calculatedParameter", "input", "output", "local"};
   const char *variability = declared->role == TUNABLE ? "tunable" : "fixed";
   if (declared->role >= INPUT) {
     variability = declared->type <= FLOAT32 ? "continuous" : "discrete";
@@ -62,6 +78,9 @@ static void print_type_attributes(size_t index) {
   const variable *declared = &this_model.variables[index];
   bool is_text = !is_triple(index) && (declared->type == STRING || declared->type == BINARY);
   fputs(declared->type == ENUMERATION ? " declaredType=\"Colour\"" : "", stdout);
+  if (declared->derivative_of) {
+    printf(" derivative=\"%u\"", handle_of(index_of(declared->derivative_of)));
+  }
   if (has_start(declared) && (this_model.fmi == 2 || !is_text)) {
     const char *start = declared->start ? declared->start : is_text ? "" : "0";
     printf(" start=\"%s\"", declared->type == BOOLEAN ? truth(*start == '1') : start);
@@ -95,7 +114,10 @@ static void print_fmi3_rest(size_t index, const char *leg) {
   if (declared->clocked_by) {
     printf(" clocks=\"%u\"", reference_of(index_of(declared->clocked_by)));
   }
-  fputs(kind == CLOCK ? " intervalVariability=\"triggered\">" : ">", stdout);
+  if (kind == CLOCK) {
+    printf(" %s", declared->timing ? declared->timing : "intervalVariability='triggered'");
+  }
+  fputs(">", stdout);
   print_annotation(declared, leg);
   if (declared->sized_by) {
     printf("<Dimension valueReference=\"%u\"/>", reference_of(index_of(declared->sized_by)));
@@ -107,10 +129,6 @@ static void print_fmi3_rest(size_t index, const char *leg) {
     printf("<Alias name=\"%s\"/>", declared->alias);
   }
   printf("</%s>\n", type_name(index));
-}
-
-static uint32_t count_legs(size_t index) {
-  return is_triple(index) ? LEGS : 1;
 }
 
 static void print_variable(size_t index, uint32_t leg) {
@@ -143,33 +161,48 @@ static void print_variables(void) {
   puts("</ModelVariables>");
 }
 
-static void print_unknowns(const char *element, bool initial) {
-  if (this_model.fmi == 2) {
+static bool is_output(const variable *declared) {
+  return declared->role == OUTPUT;
+}
+
+static bool is_derivative(const variable *declared) {
+  return declared->derivative_of != NULL;
+}
+
+static bool is_indicator(const variable *declared) {
+  return declared->is_indicator;
+}
+
+static bool is_initial_unknown(const variable *declared) {
+  return !has_start(declared) && declared->type != CLOCK && !declared->clocked_by &&
+         (declared->role != LOCAL || is_derivative(declared));
+}
+
+static size_t count_variables(bool (*is_listed)(const variable *)) {
+  size_t count = 0;
+  for (size_t i = 0; i < this_model.count; i++) {
+    count += is_listed(&this_model.variables[i]);
+  }
+  return count;
+}
+
+static void print_unknowns(const char *element, bool (*is_listed)(const variable *)) {
+  bool is_wrapped = this_model.fmi == 2 && count_variables(is_listed) > 0;
+  if (is_wrapped) {
     printf("<%ss>\n", element);
   }
-  uint32_t position = 1;
-  for (size_t i = 0; i < this_model.count; position += count_legs(i++)) {
-    const variable *declared = &this_model.variables[i];
-    bool is_clocked = declared->type == CLOCK || declared->clocked_by;
-    bool listed = initial ? !has_start(declared) && !is_clocked : declared->role == OUTPUT;
-    for (uint32_t leg = 0; listed && leg < count_legs(i); leg++) {
-      if (this_model.fmi == 2) {
-        printf("<Unknown index=\"%u\"/>\n", position + leg);
-      } else {
-        printf("<%s valueReference=\"%u\"/>\n", element, reference_of(i) + leg);
-      }
+  for (size_t i = 0; i < this_model.count; i++) {
+    for (uint32_t leg = 0; is_listed(&this_model.variables[i]) && leg < count_legs(i); leg++) {
+      printf("<%s %s=\"%u\"/>\n", is_wrapped ? "Unknown" : element,
+             is_wrapped ? "index" : "valueReference", handle_of(i) + leg);
     }
   }
-  if (this_model.fmi == 2) {
+  if (is_wrapped) {
     printf("</%ss>\n", element);
   }
 }
 
-static void print_head(void) {
-  const model *self = &this_model;
-  printf("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<fmiModelDescription fmiVersion=\"%d.0\" "
-         "modelName=\"%s\" %s=\"%s\" variableNamingConvention=\"structured\">\n",
-         self->fmi, self->name, self->fmi == 2 ? "guid" : "instantiationToken", self->name);
+static void print_co_simulation(const model *self) {
   printf("<CoSimulation modelIdentifier=\"%s\" canHandleVariableCommunicationStepSize=\"%s\" "
          "canBeInstantiatedOnlyOncePerProcess=\"%s\"",
          self->name, truth(!self->needs_fixed_step), truth(self->is_once_per_process));
@@ -177,7 +210,23 @@ static void print_head(void) {
     printf(" hasEventMode=\"%s\" mightReturnEarlyFromDoStep=\"%s\"", truth(self->has_event_mode),
            truth(self->returns_early));
   }
-  printf("/>\n<TypeDefinitions>%s<Item name=\"red\" value=\"1\"/><Item name=\"green\" "
+  puts("/>");
+}
+
+static void print_head(void) {
+  const model *self = &this_model;
+  printf("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<fmiModelDescription fmiVersion=\"%d.0\" "
+         "modelName=\"%s\" %s=\"%s\" variableNamingConvention=\"structured\"",
+         self->fmi, self->name, self->fmi == 2 ? "guid" : "instantiationToken", self->name);
+  printf(self->fmi == 2 ? " numberOfEventIndicators=\"%zu\">\n" : ">\n", count_variables(is_indicator));
+  if (self->offers_exchange) {
+    printf("<ModelExchange modelIdentifier=\"%s\"%s/>\n", self->name,
+           self->fmi == 3 ? " needsCompletedIntegratorStep=\"true\"" : "");
+  }
+  if (!self->lacks_co_simulation) {
+    print_co_simulation(self);
+  }
+  printf("<TypeDefinitions>%s<Item name=\"red\" value=\"1\"/><Item name=\"green\" "
          "value=\"2\"/><Item name=\"blue\" value=\"5\"/>%s</TypeDefinitions>\n",
          self->fmi == 2 ? "<SimpleType name=\"Colour\"><Enumeration>"
                         : "<EnumerationType name=\"Colour\">",
@@ -204,8 +253,12 @@ int main(int count, char **arguments) {
   }
   print_variables();
   puts("<ModelStructure>");
-  print_unknowns("Output", false);
-  print_unknowns("InitialUnknown", true);
+  print_unknowns("Output", is_output);
+  print_unknowns(this_model.fmi == 2 ? "Derivative" : "ContinuousStateDerivative", is_derivative);
+  print_unknowns("InitialUnknown", is_initial_unknown);
+  if (this_model.fmi == 3) {
+    print_unknowns("EventIndicator", is_indicator);
+  }
   puts("</ModelStructure>");
   if (is_osmp && this_model.fmi == 3) {
     print_osmp("Annotations", version);

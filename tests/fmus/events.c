@@ -12,12 +12,13 @@
 // fixed_step.fmi2 and .fmi3 cannot handle variable steps, and fail on a step of another size.
 // once.fmi2 and .fmi3 can be instantiated only once in a process, whichever copy of the library is
 // asked. In FMI 3 these two have no event mode, and finish the step in which they end the run.
+// So does no_event_mode.fmi3, which announces event mode and then refuses it.
 #include "skeleton.h"
 
 #include <math.h>
 #include <unistd.h>
 
-#if FMI == 3 && !defined(FIXED_STEP) && !defined(ONCE)
+#if FMI == 3 && !defined(FIXED_STEP) && !defined(ONCE) && !defined(REFUSES_EVENT_MODE)
 #define SHOWS_EVENTS true
 #else
 #define SHOWS_EVENTS false
@@ -90,7 +91,12 @@ static bool update(fmu *self) {
 const model this_model = {
     .name = NAME,
     VARIABLES(variables),
+#ifdef REFUSES_EVENT_MODE
+    .has_event_mode = true,
+    .refuses_event_mode = true,
+#else
     .has_event_mode = SHOWS_EVENTS,
+#endif
     .returns_early = SHOWS_EVENTS,
 #ifdef FIXED_STEP
     .needs_fixed_step = true,

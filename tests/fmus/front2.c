@@ -2,6 +2,7 @@
 #include "fmi/api2.h"
 #include "skeleton.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -26,10 +27,10 @@ fmi2Component fmi2Instantiate(fmi2String name, fmi2Type kind, fmi2String guid, f
                               const fmi2CallbackFunctions *callbacks, fmi2Boolean visible,
                               fmi2Boolean logging) {
   (void)visible, (void)logging;
-  fmu draft = {.callbacks = callbacks};
+  fmu draft = {.callbacks = callbacks, .is_exchange = kind == fmi2ModelExchange};
   snprintf(draft.name, sizeof draft.name, "%s", name ? name : "");
-  if (kind != fmi2CoSimulation || !uri || strncmp(uri, "file:/", 6) != 0) {
-    violation(&draft, "not Co-Simulation, or the resources are not at a file URI");
+  if (!uri || strncmp(uri, "file:/", 6) != 0) {
+    violation(&draft, "the resources are not at a file URI");
     return NULL;
   }
   // Like many real FMUs, this one does not decode the URI.
@@ -75,6 +76,21 @@ static outcome get_status(fmu *self, fmi2StatusKind kind, double *time, fmi2Bool
   return OK;
 }
 
+static outcome update(fmu *self, fmi2EventInfo *info) {
+  bool again = false;
+  outcome status = update_event(self, &again);
+  bool has_next = isfinite(self->next_event);
+  *info = (fmi2EventInfo){again, self->ends_run, false, true, has_next, has_next ? self->next_event : 0};
+  return status;
+}
+
+static outcome complete(fmu *self, int *has_event, int *ends_run) {
+  outcome status = complete_step(self);
+  *has_event = self->wants_event;
+  *ends_run = self->ends_run;
+  return status;
+}
+
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 // NOLINTBEGIN(misc-unused-parameters)
 
@@ -98,8 +114,23 @@ FUNCTION(fmi2GetBooleanStatus, get_status(self, kind, NULL, answer), void *self,
          fmi2StatusKind kind, int *answer)
 FUNCTION(fmi2GetStringStatus, get_status(self, kind, NULL, NULL), void *self, fmi2StatusKind kind,
          fmi2String *answer)
+FUNCTION(fmi2EnterEventMode, enter_event(self), void *self)
+FUNCTION(fmi2NewDiscreteStates, update(self, info), void *self, fmi2EventInfo *info)
+FUNCTION(fmi2EnterContinuousTimeMode, leave_event(self, INTEGRATING), void *self)
+FUNCTION(fmi2CompletedIntegratorStep, complete(self, has_event, ends_run), void *self,
+         int no_rollback, int *has_event, int *ends_run)
+FUNCTION(fmi2SetTime, set_time(self, time), void *self, double time)
+FUNCTION(fmi2SetContinuousStates, set_states(self, values, count), void *self, const double *values, size_t count)
 
 // NOLINTEND(misc-unused-parameters)
+
+#define VECTOR(name, kind) \
+  FUNCTION(name, get_vector(self, kind, values, count), void *self, double *values, size_t count)
+
+VECTOR(fmi2GetContinuousStates, STATES)
+VECTOR(fmi2GetDerivatives, DERIVATIVES)
+VECTOR(fmi2GetNominalsOfContinuousStates, NOMINALS)
+VECTOR(fmi2GetEventIndicators, INDICATORS)
 
 #define REQUEST(kind) ((request){kind, references, count, (void *)values, count, NULL})
 #define ACCESSORS(Type, kind)                                                                      \

@@ -2,6 +2,7 @@
 #include "fmi/api3.h"
 #include "skeleton.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -21,37 +22,51 @@ static outcome step(fmu *self, double time, double step_size, bool *has_event, b
   return status;
 }
 
-static outcome enter_event(fmu *self) {
-  if (!self->uses_event_mode) {
-    return violation(self, "EnterEventMode without eventModeUsed");
-  }
-  outcome status = change_mode(self, "EnterEventMode", STEPPING, IN_EVENT);
-  self->has_event = true;
+static outcome update(fmu *self, bool *again, bool *ends_run, bool *nominals_changed,
+                      bool *states_changed, bool *has_next, double *next) {
+  outcome status = update_event(self, again);
+  *ends_run = self->ends_run;
+  *nominals_changed = false;
+  *states_changed = self->is_exchange;
+  *has_next = isfinite(self->next_event);
+  *next = *has_next ? self->next_event : 0;
   return status;
 }
 
-// An event lasts, as `has_event`, until an update that needs no other.
-static outcome update(fmu *self, bool *again, bool *ends_run, bool *nominals_changed,
-                      bool *states_changed, bool *has_next) {
-  if (!enter(self, "UpdateDiscreteStates", IN_EVENT)) {
-    return ERROR;
-  }
-  *again = self->has_event = this_model.update && this_model.update(self);
-  self->updates = *again ? self->updates + 1 : 0;
+static outcome complete(fmu *self, bool *has_event, bool *ends_run) {
+  outcome status = complete_step(self);
+  *has_event = self->wants_event;
   *ends_run = self->ends_run;
-  *nominals_changed = *states_changed = *has_next = false;
-  if (this_model.calculate) {
-    this_model.calculate(self);
-  }
-  self->mode = self->ends_run ? STOPPED : IN_EVENT;
-  return OK;
+  return status;
 }
 
-static outcome leave_event(fmu *self) {
-  if (self->mode == IN_EVENT && self->has_event) {
-    return violation(self, "EnterStepMode before the discrete states settled");
+static size_t clock_with(uint32_t reference) {
+  size_t index = 0;
+  while (reference_of(index) != reference) {
+    index++;
   }
-  return change_mode(self, "EnterStepMode", IN_EVENT, STEPPING);
+  return index;
+}
+
+static outcome get_interval(fmu *self, const uint32_t *clocks, size_t count, double *intervals,
+                            fmi3IntervalQualifier *qualifiers) {
+  for (size_t i = 0; i < count; i++) {
+    if (!enter(self, "GetIntervalDecimal", this_model.tell_interval ? INITIALISING | IN_EVENT : 0)) {
+      return ERROR;
+    }
+    bool is_new = this_model.tell_interval(self, clock_with(clocks[i]), &intervals[i]);
+    qualifiers[i] = isnan(intervals[i]) ? fmi3IntervalNotYetKnown
+                    : is_new            ? fmi3IntervalChanged
+                                        : fmi3IntervalUnchanged;
+  }
+  return self->mode == FAILED ? ERROR : OK;
+}
+
+static outcome get_shift(fmu *self, size_t count, double *shifts) {
+  for (size_t i = 0; i < count; i++) {
+    shifts[i] = this_model.clock_shift;
+  }
+  return enter(self, "GetShiftDecimal", INITIALISING) ? OK : ERROR;
 }
 
 static outcome enter_configuration(fmu *self) {
@@ -67,6 +82,16 @@ static outcome enter_initialisation(fmu *self, double start, bool has_stop, doub
   outcome status = set_experiment(self, start, has_stop, stop);
   return status == OK ? change_mode(self, "EnterInitializationMode", INSTANTIATED, INITIALISING)
                       : status;
+}
+
+static fmu *instantiate_at(fmu *draft, const char *name, const char *token, const char *path) {
+  snprintf(draft->name, sizeof draft->name, "%s", name ? name : "");
+  snprintf(draft->resources, sizeof draft->resources, "%s", path ? path : "");
+  if (path && (path[0] != '/' || path[strlen(path) - 1] != '/')) {
+    violation(draft, "the resource path must begin and end with a slash");
+    return NULL;
+  }
+  return instantiate(draft, token);
 }
 
 EXPORT fmi3GetVersionTYPE fmi3GetVersion;
@@ -93,13 +118,15 @@ fmi3Instance fmi3InstantiateCoSimulation(fmi3String name, fmi3String token, fmi3
                .environment = environment,
                .uses_event_mode = uses_event_mode,
                .allows_early_return = allows_early_return};
-  snprintf(draft.name, sizeof draft.name, "%s", name ? name : "");
-  snprintf(draft.resources, sizeof draft.resources, "%s", path ? path : "");
-  if (path && (path[0] != '/' || path[strlen(path) - 1] != '/')) {
-    violation(&draft, "the resource path must begin and end with a slash");
-    return NULL;
-  }
-  return instantiate(&draft, token);
+  return instantiate_at(&draft, name, token, path);
+}
+
+EXPORT fmi3InstantiateModelExchangeTYPE fmi3InstantiateModelExchange;
+fmi3Instance fmi3InstantiateModelExchange(fmi3String name, fmi3String token, fmi3String path,
+                                          bool visible, bool logging, void *environment,
+                                          fmi3LogMessageCallback logger) {
+  fmu draft = {.logger = (void (*)(void))logger, .environment = environment, .is_exchange = true};
+  return instantiate_at(&draft, name, token, path);
 }
 
 // Defines a function whose outcome is the expression `body`.
@@ -121,14 +148,33 @@ FUNCTION(fmi3DoStep, step(self, time, step_size, has_event, ends_run, early, rea
          double time, double step_size, bool no_rollback, bool *has_event, bool *ends_run,
          bool *early, double *reached)
 FUNCTION(fmi3EnterEventMode, enter_event(self), void *self)
-FUNCTION(fmi3UpdateDiscreteStates, update(self, again, ends_run, nominals, states, has_next),
+FUNCTION(fmi3UpdateDiscreteStates, update(self, again, ends_run, nominals, states, has_next, next),
          void *self, bool *again, bool *ends_run, bool *nominals, bool *states, bool *has_next,
          double *next)
-FUNCTION(fmi3EnterStepMode, leave_event(self), void *self)
+FUNCTION(fmi3EnterStepMode, leave_event(self, STEPPING), void *self)
+FUNCTION(fmi3GetIntervalDecimal, get_interval(self, clocks, count, intervals, qualifiers), void *self,
+         const uint32_t *clocks, size_t count, double *intervals, fmi3IntervalQualifier *qualifiers)
+FUNCTION(fmi3GetShiftDecimal, get_shift(self, count, shifts), void *self, const uint32_t *clocks,
+         size_t count, double *shifts)
+FUNCTION(fmi3EnterContinuousTimeMode, leave_event(self, INTEGRATING), void *self)
+FUNCTION(fmi3CompletedIntegratorStep, complete(self, has_event, ends_run), void *self,
+         bool no_rollback, bool *has_event, bool *ends_run)
+FUNCTION(fmi3SetTime, set_time(self, time), void *self, double time)
+FUNCTION(fmi3SetContinuousStates, set_states(self, values, count), void *self, const double *values, size_t count)
+FUNCTION(fmi3GetNumberOfContinuousStates, count_vector(self, STATES, count), void *self, size_t *count)
+FUNCTION(fmi3GetNumberOfEventIndicators, count_vector(self, INDICATORS, count), void *self, size_t *count)
 FUNCTION(fmi3Terminate, terminate(self), void *self)
 FUNCTION(fmi3Reset, reset(self), void *self)
 
 // NOLINTEND(misc-unused-parameters)
+
+#define VECTOR(name, kind) \
+  FUNCTION(name, get_vector(self, kind, values, count), void *self, double *values, size_t count)
+
+VECTOR(fmi3GetContinuousStates, STATES)
+VECTOR(fmi3GetContinuousStateDerivatives, DERIVATIVES)
+VECTOR(fmi3GetNominalsOfContinuousStates, NOMINALS)
+VECTOR(fmi3GetEventIndicators, INDICATORS)
 
 #define ACCESSOR(name, function, kind, value_count, sizes, ...)                                    \
   FUNCTION(name,                                                                                   \
@@ -158,14 +204,10 @@ ACCESSOR(fmi3SetBinary, set_values, BINARY, room, sizes, const size_t sizes[],
 ACCESSOR(fmi3GetClock, get_values, CLOCK, count, NULL, bool values[])
 ACCESSOR(fmi3SetClock, set_values, CLOCK, count, NULL, const bool values[])
 
-#define NO_INTERFACE(name)                                                                         \
-  EXPORT void *name(void);                                                                         \
-  void *name(void) {                                                                               \
-    return NULL;                                                                                   \
-  }
-
-NO_INTERFACE(fmi3InstantiateModelExchange)
-NO_INTERFACE(fmi3InstantiateScheduledExecution)
+EXPORT void *fmi3InstantiateScheduledExecution(void);
+void *fmi3InstantiateScheduledExecution(void) {
+  return NULL;
+}
 
 FORBIDDEN(fmi3GetNumberOfVariableDependencies)
 FORBIDDEN(fmi3GetVariableDependencies)
@@ -179,20 +221,8 @@ FORBIDDEN(fmi3SerializedFMUStateSize)
 FORBIDDEN(fmi3SerializeFMUState)
 FORBIDDEN(fmi3DeserializeFMUState)
 FORBIDDEN(fmi3EvaluateDiscreteStates)
-FORBIDDEN(fmi3EnterContinuousTimeMode)
-FORBIDDEN(fmi3CompletedIntegratorStep)
-FORBIDDEN(fmi3SetTime)
-FORBIDDEN(fmi3SetContinuousStates)
-FORBIDDEN(fmi3GetContinuousStates)
-FORBIDDEN(fmi3GetNominalsOfContinuousStates)
-FORBIDDEN(fmi3GetContinuousStateDerivatives)
-FORBIDDEN(fmi3GetEventIndicators)
-FORBIDDEN(fmi3GetNumberOfContinuousStates)
-FORBIDDEN(fmi3GetNumberOfEventIndicators)
 FORBIDDEN(fmi3ActivateModelPartition)
-FORBIDDEN(fmi3GetIntervalDecimal)
 FORBIDDEN(fmi3GetIntervalFraction)
-FORBIDDEN(fmi3GetShiftDecimal)
 FORBIDDEN(fmi3GetShiftFraction)
 FORBIDDEN(fmi3SetIntervalDecimal)
 FORBIDDEN(fmi3SetIntervalFraction)

@@ -35,7 +35,7 @@ outcome violation(fmu *self, const char *format, ...) {
 bool enter(fmu *self, const char *function, unsigned modes) {
   static const char *const names[] = {"instantiated", "configuring", "initialising",
                                       "in an event",  "stepping",    "stopped",
-                                      "terminated",   "failed",      "fatally failed"};
+                                      "terminated",   "failed",      "fatally failed", "integrating"};
   age_loans(self, NEXT_CALL, OVER);
   if (self->mode & modes) {
     return true;
@@ -57,6 +57,10 @@ static bool is_first_in_process(void) {
 fmu *instantiate(fmu *draft, const char *token) {
   if (!token || strcmp(token, this_model.name) != 0 || !draft->name[0]) {
     violation(draft, "a wrong GUID or no instance name");
+  } else if (draft->is_exchange ? !this_model.offers_exchange : this_model.lacks_co_simulation) {
+    violation(draft, "this interface is not offered");
+  } else if (draft->uses_event_mode && this_model.refuses_event_mode) {
+    draft->mode = FAILED;
   } else if (draft->uses_event_mode && !this_model.has_event_mode) {
     violation(draft, "event mode is not offered");
   } else if (this_model.returns_early && !(draft->uses_event_mode && draft->allows_early_return)) {
@@ -68,6 +72,8 @@ fmu *instantiate(fmu *draft, const char *token) {
   if (self) {
     *self = *draft;
     self->mode = INSTANTIATED;
+    self->uses_event_mode |= self->is_exchange;
+    self->next_event = INFINITY;
     start_values(self);
   }
   return self;
@@ -75,7 +81,7 @@ fmu *instantiate(fmu *draft, const char *token) {
 
 void release(fmu *self) {
   if (self) {
-    enter(self, "freeing without terminating", ~(unsigned)(STEPPING | IN_EVENT | LOST));
+    enter(self, "freeing without terminating", ~(unsigned)(STEPPING | INTEGRATING | IN_EVENT | LOST));
     free_values(self);
     free(self);
   }
@@ -182,7 +188,7 @@ outcome do_step(fmu *self, double time, double step_size) {
 }
 
 outcome terminate(fmu *self) {
-  outcome status = change_mode(self, "Terminate", STEPPING | IN_EVENT | STOPPED, TERMINATED);
+  outcome status = change_mode(self, "Terminate", STEPPING | INTEGRATING | IN_EVENT | STOPPED, TERMINATED);
   if (status == OK) {
     say(self, OK, "terminated at %g", self->time);
   }

@@ -4,11 +4,13 @@
 // It logs "violation: ..." as an error, and fails the call, on
 //   - a call that the state machine forbids, or a set of a variable that cannot be set then;
 //   - a get after a set in step mode with no step between (FMI 2 forbids that too);
-//   - a step that is not positive, does not start where the last one ended, or passes the stop
-//   time;
+//   - a step that is not positive, does not start where the last one ended, or passes the stop;
 //   - a pointer triple that is not read in one call, or an input triple that is not set again
 //     before each step;
 //   - a clocked variable that is read in step mode, or a wrong count of array elements;
+//   - a clock that is set outside an event, or a clocked input that is set while its clock is not;
+//   - in Model Exchange: a time before the last completed step or after an announced event, a
+//     discrete input that is set outside an event, and going on without an event where one is due;
 //   - a wrong GUID, and freeing a healthy, initialised instance without terminating it.
 //
 // Whatever it hands out is overwritten with 0xdd the moment its lifetime ends: a string or an
@@ -42,7 +44,7 @@ typedef enum type {
   CLOCK,
 } type;
 
-typedef enum role { PARAMETER, TUNABLE, STRUCTURAL, CALCULATED, INPUT, OUTPUT } role;
+typedef enum role { PARAMETER, TUNABLE, STRUCTURAL, CALCULATED, INPUT, OUTPUT, LOCAL } role;
 
 typedef struct variable {
   const char *name;
@@ -53,6 +55,9 @@ typedef struct variable {
   const char *alias;
   const char *sized_by;    // The name of a structural parameter.
   const char *clocked_by;  // The name of a clock.
+  const char *timing;      // The attributes of a clock that is not triggered.
+  const char *derivative_of;  // The name of a state, which is an output with a start.
+  bool is_indicator;
   bool is_osmp;
 } variable;
 
@@ -89,6 +94,7 @@ typedef enum mode {
   TERMINATED = 1 << 6,
   FAILED = 1 << 7,
   LOST = 1 << 8,
+  INTEGRATING = 1 << 9,
 } mode;
 
 typedef struct fmu {
@@ -101,6 +107,11 @@ typedef struct fmu {
   bool has_event, ends_run;  // For the model to set, in `step` or `update`.
   bool hides_end;            // FMI 2: fmi2Terminated is answered with OK and no value.
   int updates;               // In this event, so far.
+  bool is_exchange;
+  bool wants_event;       // For the model to set, in `complete`.
+  double next_event;      // For the model to set, in `update`. Infinite if there is none.
+  double completed_time;  // Of the last completed integrator step or event.
+  uint64_t signs;         // Of the indicators after the last event.
   struct loan *loans;
   void (*logger)(void);
   void *environment;
@@ -116,6 +127,7 @@ typedef struct model {
   size_t count;
   bool uses_triples;  // Always so in FMI 2.
   bool has_event_mode, returns_early, needs_fixed_step, is_once_per_process;
+  bool offers_exchange, lacks_co_simulation, refuses_event_mode;
   double stop_time, step_size;  // The default experiment, where not zero.
 
   void (*calculate)(
@@ -123,6 +135,14 @@ typedef struct model {
   outcome (*initialise)(fmu *self);  // At the end of initialisation.
   outcome (*step)(fmu *self);
   bool (*update)(fmu *self);  // One round of an event. Returns whether it needs another.
+
+  outcome (*derive)(fmu *self);  // Model Exchange: the status of a get of the derivatives.
+  void (*complete)(fmu *self);   // Model Exchange: after an integrator step.
+
+  // What an input clock is asked. The interval is NAN if it is not known, and the result says
+  // whether it is new.
+  bool (*tell_interval)(fmu *self, size_t clock, double *interval);
+  double clock_shift;
 } model;
 
 #define VARIABLES(table) .fmi = FMI, .variables = (table), .count = sizeof(table) / sizeof *(table)
@@ -169,6 +189,19 @@ outcome set_experiment(fmu *self, double start, bool has_stop, double stop);
 outcome exit_initialisation(fmu *self);
 outcome do_step(fmu *self, double time, double step_size);
 outcome terminate(fmu *self);
+
+// Events, and Model Exchange.
+
+typedef enum vector { STATES, DERIVATIVES, NOMINALS, INDICATORS } vector;
+
+outcome enter_event(fmu *self);
+outcome update_event(fmu *self, bool *again);
+outcome leave_event(fmu *self, mode next);
+outcome set_time(fmu *self, double time);
+outcome count_vector(fmu *self, vector kind, size_t *count);
+outcome get_vector(fmu *self, vector kind, double *values, size_t count);
+outcome set_states(fmu *self, const double *values, size_t count);
+outcome complete_step(fmu *self);
 
 // `values` is an array of the C type of `kind`, which for a Boolean is that of the FMI version.
 typedef struct request {

@@ -234,11 +234,17 @@ static outcome set_one(fmu *self, request call, place where) {
       [TUNABLE] = INSTANTIATED | INITIALISING | IN_EVENT | STEPPING,
       [STRUCTURAL] = CONFIGURING,
       [INPUT] = INSTANTIATED | INITIALISING | IN_EVENT | STEPPING,
-      [OUTPUT] = 0,
+      [LOCAL] = 0,
   };
   const variable *declared = &this_model.variables[where.index];
   value *held = &self->values[where.index];
-  if (!(settable[declared->role] & self->mode)) {
+  unsigned modes = settable[declared->role];
+  modes |= declared->role == INPUT && declared->type <= FLOAT32 ? INTEGRATING : 0;
+  if (declared->type == CLOCK || declared->clocked_by) {
+    bool ticks = !declared->clocked_by || self->values[index_of(declared->clocked_by)].number != 0;
+    modes &= ticks ? IN_EVENT : INITIALISING;
+  }
+  if (!(modes & self->mode)) {
     return violation(self, "%s cannot be set now", declared->name);
   }
   if (is_triple(where.index)) {
@@ -291,7 +297,7 @@ outcome get_values(fmu *self, request call) {
   if (self->mode == STEPPING && self->set_since_step && call.count > 0) {
     return violation(self, "a get after a set, with no step between");
   }
-  if (this_model.calculate && self->mode & (INITIALISING | IN_EVENT)) {
+  if (this_model.calculate && self->mode & (INITIALISING | IN_EVENT | INTEGRATING)) {
     this_model.calculate(self);
   }
   for (size_t i = 0; i < this_model.count; i++) {
@@ -303,6 +309,6 @@ outcome get_values(fmu *self, request call) {
 }
 
 outcome set_values(fmu *self, request call) {
-  unsigned modes = INSTANTIATED | CONFIGURING | INITIALISING | IN_EVENT | STEPPING;
+  unsigned modes = INSTANTIATED | CONFIGURING | INITIALISING | IN_EVENT | STEPPING | INTEGRATING;
   return enter(self, "a set", modes) ? visit(self, call, set_one) : ERROR;
 }

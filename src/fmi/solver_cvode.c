@@ -1,0 +1,195 @@
+// The only place that knows SUNDIALS.
+//
+// Its library is opened privately, when a model needs it. Many FMUs carry a CVODE of their own, and
+// if costep linked to one, their calls would be bound to that, whatever its version.
+#include "fmi/solver.h"
+
+#ifndef COSTEP_HAS_CVODE
+
+costep_status solver_new_cvode(const ode *equation, arena *memory, solver **result,
+                               costep_error *err) {
+  (void)equation, (void)memory, (void)result;
+  return costep_fail(err, COSTEP_UNSUPPORTED,
+                     "costep was built without CVODE; install libsundials-dev and build it again");
+}
+
+#else
+
+#include <cvode/cvode.h>
+#include <dlfcn.h>
+#include <nvector/nvector_serial.h>
+#include <sunlinsol/sunlinsol_dense.h>
+#include <sunmatrix/sunmatrix_dense.h>
+
+#include "base/bytes.h"
+
+#define TEXT_OF(number) #number
+#define LIBRARY_OF(major) "libsundials_cvode.so." TEXT_OF(major)
+
+// Left alone, SUNDIALS prints its errors.
+#if SUNDIALS_VERSION_MAJOR < 7
+#define NO_COMMUNICATOR NULL
+#define SILENCER(X) X(CVodeSetErrFile)
+#define SILENCE(self) (self)->CVodeSetErrFile((self)->memory, NULL)
+#else
+#define NO_COMMUNICATOR SUN_COMM_NULL
+#define SILENCER(X) X(SUNContext_ClearErrHandlers)
+#define SILENCE(self) (self)->SUNContext_ClearErrHandlers((self)->context)
+#endif
+
+// clang-format off
+#define EACH_FUNCTION(X) \
+  X(SUNContext_Create) X(SUNContext_Free) X(N_VMake_Serial) X(N_VDestroy) \
+  X(SUNDenseMatrix) X(SUNMatDestroy) X(SUNLinSol_Dense) X(SUNLinSolFree) \
+  X(CVodeCreate) X(CVodeFree) X(CVodeInit) X(CVodeReInit) X(CVodeSetUserData) X(CVodeWFtolerances) \
+  X(CVodeSetLinearSolver) X(CVodeSetMaxStep) X(CVodeSetStopTime) X(CVodeSetMaxHnilWarns) \
+  X(CVode) X(CVodeGetDky) SILENCER(X)
+// clang-format on
+
+// FMI 2.0, 3.2.2: the absolute tolerance is typically this share of tolerance times nominal.
+#define ABSOLUTE_SHARE 0.01
+
+typedef struct cvode {
+  solver solver;
+  const ode *equation;
+  void *library;
+#define DECLARE(name) __typeof__(name) *name;  // NOLINT(bugprone-macro-parentheses)
+  EACH_FUNCTION(DECLARE)
+  SUNContext context;
+  N_Vector states;  // A view of the equation's.
+  SUNMatrix jacobian;
+  SUNLinearSolver linear_solver;
+  void *memory;
+  double time_s;
+  bool was_refused;  // In this step.
+  costep_error refusal;
+} cvode;
+
+static int derive(double time_s, N_Vector states, N_Vector derivatives, void *user) {
+  cvode *self = user;
+  ode_answer answer = self->equation->derive(self->equation->context, time_s, NV_DATA_S(states),
+                                             NV_DATA_S(derivatives), &self->refusal);
+  self->was_refused |= answer != ODE_DONE;
+  return answer == ODE_FAILED ? -1 : answer == ODE_REFUSED;
+}
+
+static int weigh_errors(N_Vector states, N_Vector weights, void *user) {
+  const ode *equation = ((cvode *)user)->equation;
+  for (size_t i = 0; i < equation->count; i++) {
+    double size = __builtin_fabs(NV_DATA_S(states)[i]) + ABSOLUTE_SHARE * equation->nominals[i];
+    NV_DATA_S(weights)[i] = 1 / (equation->tolerance * size);
+  }
+  return 0;
+}
+
+static costep_status explain(const cvode *self, int flag, costep_error *err) {
+  static const struct cause {
+    int flag;
+    const char *text;
+  } causes[] = {
+      {CV_SUCCESS, "its step has shrunk to nothing; a state may grow without bound or jump"},
+      {CV_TOO_MUCH_ACC, "the tolerance is finer than the numbers can hold"},
+      {CV_ERR_FAILURE, "the error stays above the tolerance however short the step"},
+      {CV_CONV_FAILURE, "the corrector does not converge however short the step"},
+      {CV_LSETUP_FAIL, "the Jacobian cannot be factored"},
+  };
+  if (self->was_refused) {
+    return costep_fail(err, COSTEP_MODEL_FAILED, "%s", self->refusal.message);
+  }
+  for (size_t i = 0; i < COUNT_OF(causes); i++) {
+    if (causes[i].flag == flag) {
+      return costep_fail(err, COSTEP_MODEL_FAILED, "%s", causes[i].text);
+    }
+  }
+  return costep_fail(err, COSTEP_MODEL_FAILED, "its error code is %d", flag);
+}
+
+static costep_status restart(solver *base, double time_s, costep_error *err) {
+  cvode *self = (cvode *)base;
+  self->time_s = time_s;
+  int flag = self->CVodeReInit(self->memory, time_s, self->states);
+  return flag == CV_SUCCESS ? COSTEP_OK : explain(self, flag, err);
+}
+
+static costep_status step(solver *base, double goal_s, double limit_s, double *reached_s,
+                          costep_error *err) {
+  cvode *self = (cvode *)base;
+  self->was_refused = false;
+  *reached_s = self->time_s;
+  int flag = self->CVodeSetStopTime(self->memory, limit_s);
+  if (flag == CV_SUCCESS) {
+    flag = self->CVode(self->memory, goal_s, self->states, reached_s, CV_ONE_STEP);
+  }
+  if (flag < 0 || !(*reached_s > self->time_s)) {
+    return explain(self, flag < 0 ? flag : CV_SUCCESS, err);
+  }
+  self->time_s = *reached_s;
+  return COSTEP_OK;
+}
+
+static void interpolate(solver *base, double time_s) {
+  cvode *self = (cvode *)base;
+  self->CVodeGetDky(self->memory, time_s, 0, self->states);
+}
+
+// Each of these takes NULL.
+static void release(solver *base) {
+  cvode *self = (cvode *)base;
+  if (self->context) {
+    self->CVodeFree(&self->memory);
+    self->SUNLinSolFree(self->linear_solver);
+    self->SUNMatDestroy(self->jacobian);
+    self->N_VDestroy(self->states);
+    self->SUNContext_Free(&self->context);
+  }
+  if (self->library) {
+    dlclose(self->library);
+  }
+}
+
+static costep_status load_library(cvode *self, costep_error *err) {
+  self->library = dlopen(LIBRARY_OF(SUNDIALS_VERSION_MAJOR), RTLD_LAZY | RTLD_LOCAL);
+#define FIND(name) &&(self->name = (__typeof__(self->name))dlsym(self->library, #name))
+  return self->library EACH_FUNCTION(FIND)
+             ? COSTEP_OK
+             : costep_fail(err, COSTEP_UNSUPPORTED, "CVODE cannot be loaded: %s", dlerror());
+}
+
+static bool allocate(cvode *self) {
+  sunindextype count = (sunindextype)self->equation->count;
+  return self->SUNContext_Create(NO_COMMUNICATOR, &self->context) == 0 &&
+         (self->states = self->N_VMake_Serial(count, self->equation->states, self->context)) &&
+         (self->jacobian = self->SUNDenseMatrix(count, count, self->context)) &&
+         (self->linear_solver =
+              self->SUNLinSol_Dense(self->states, self->jacobian, self->context)) &&
+         (self->memory = self->CVodeCreate(CV_BDF, self->context));
+}
+
+static bool configure(cvode *self) {
+  return SILENCE(self) == 0 && self->CVodeInit(self->memory, derive, 0, self->states) == 0 &&
+         self->CVodeSetUserData(self->memory, self) == 0 &&
+         self->CVodeWFtolerances(self->memory, weigh_errors) == 0 &&
+         self->CVodeSetLinearSolver(self->memory, self->linear_solver, self->jacobian) == 0 &&
+         self->CVodeSetMaxStep(self->memory, self->equation->longest_step_s) == 0 &&
+         self->CVodeSetMaxHnilWarns(self->memory, -1) == 0;
+}
+
+costep_status solver_new_cvode(const ode *equation, arena *memory, solver **result,
+                               costep_error *err) {
+  enum { MOST_STATES = 20000 };  // The Jacobian is dense.
+  if (equation->count > MOST_STATES) {
+    return costep_fail(err, COSTEP_LIMIT, "%zu states are more than CVODE's limit of %d",
+                       equation->count, MOST_STATES);
+  }
+  cvode *self = ARENA_NEW(memory, cvode, 1);
+  if (!self) {
+    return costep_fail_memory(err);
+  }
+  self->solver = (solver){restart, step, interpolate, release};
+  self->equation = equation;
+  *result = &self->solver;
+  TRY(load_library(self, err));
+  return allocate(self) && configure(self) ? COSTEP_OK : costep_fail_memory(err);
+}
+
+#endif
