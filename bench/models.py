@@ -31,7 +31,7 @@ def trivial_steps(bench: Bench, version: int) -> None:
 def make_views(bench: Bench, *size_mb: int) -> str:
     path = bench.scratch / "views.osi"
     maker = bench.build / "bench" / "make_trace"
-    subprocess.run([maker, path, "SensorView", *map(str, size_mb)], check=True)
+    subprocess.run([maker, path, "SensorView", *map(str, size_mb)], check=True, capture_output=True)
     return str(path)
 
 

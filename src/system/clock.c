@@ -158,6 +158,7 @@ costep_status clock_begin(step_clock *self, costep_error *err) {
     self->step_ns = step.ns;
   }
   if (self->step_ns > 0 && !plan->steps_by_frame && !isnan(plan->stop_s) && self->total_steps > 0) {
+    self->coming = instant_of_ns(plan->start.ns + self->step_ns);
     self->plain_steps = self->total_steps - 1;
   }
   return COSTEP_OK;

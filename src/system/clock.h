@@ -7,7 +7,8 @@
 typedef struct step_clock {
   const system_parts *parts;
   experiment plan;
-  span step;  // The present one. Before the first, only its end is set.
+  span step;       // The present one. Before the first, only its end is set.
+  instant coming;  // The end of the next plain step, worked out early since dividing is slow.
   uint64_t steps;
   uint64_t plain_steps;  // So many are on a grid of whole nanoseconds, and need no care.
   uint64_t total_steps;  // UINT64_MAX if the traces decide.
@@ -31,7 +32,8 @@ static inline bool clock_next(step_clock *self) {
   }
   span *step = &self->step;
   instant from = step->to;
-  instant to = instant_of_ns(from.ns + self->step_ns);
+  instant to = self->coming;
+  self->coming = instant_of_ns(to.ns + self->step_ns);
   *step = (span){from, to, self->has_equal_steps ? self->plan.step_s : to.s - from.s, to.ns};
   self->steps++;
   return true;

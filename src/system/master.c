@@ -9,6 +9,9 @@
 #include "base/thread.h"
 #include "system/stops.h"
 
+// A trivial step takes a few nanoseconds, so calls on its way count.
+#define HOT_INLINE inline __attribute__((always_inline))
+
 enum { MOST_STOPS_AT_ONE_TIME = 10000, LONGEST_NAP_NS = 25 * 1000 * 1000 };
 
 costep_status master_blame(const model *culprit, double time_s, costep_status status,
@@ -117,7 +120,8 @@ static costep_status handle_inner_event(master *self, member *each, instant time
 }
 
 // Takes a model that returned early through the rest of the step.
-static costep_status resume(master *self, member *each, costep_error *err) {
+__attribute__((noinline)) static costep_status resume(master *self, member *each,
+                                                      costep_error *err) {
   model *stepper = each->model;
   outcome *result = &each->result;
   span rest = *each->step;
@@ -144,9 +148,10 @@ static costep_status resume(master *self, member *each, costep_error *err) {
   return COSTEP_OK;
 }
 
-static inline costep_status follow_up(master *self, member *each, costep_error *err) {
+// The two flags are kept apart: read as one word, right after the model wrote each, they stall.
+static HOT_INLINE costep_status follow_up(master *self, member *each, costep_error *err) {
   const outcome *result = &each->result;
-  if (result->has_event || result->has_ended || result->reached_s < each->step->to.s) {
+  if (result->has_event || result->reached_s < each->step->to.s || result->has_ended) {
     TRY(resume(self, each, err));
   }
   return update_all(self, each->followers, each->step->to.s, err);
@@ -164,7 +169,8 @@ static costep_status step_stage(master *self, const stage *due, costep_error *er
 }
 
 // The models after one that ends the run still get its last step, if it took any.
-static inline costep_status step_stages(master *self, size_t first, size_t end, costep_error *err) {
+static HOT_INLINE costep_status step_stages(master *self, size_t first, size_t end,
+                                            costep_error *err) {
   for (size_t i = first; i < end && !self->is_cut_short; i++) {
     const stage *due = &self->members.stages[i];
     member *only = due->members[0];
@@ -187,8 +193,8 @@ static costep_status step_samplers(master *self, costep_error *err) {
   return step_stages(self, members->first_sampling_stage, members->stage_count, err);
 }
 
-static inline costep_status go_to_stop(master *self, const span *way, bool has_row,
-                                       costep_error *err) {
+static HOT_INLINE costep_status go_to_stop(master *self, const span *way, bool has_row,
+                                           costep_error *err) {
   const schedule *members = &self->members;
   TRY(step_stages(self, 0, members->first_sampling_stage, err));
   if (self->is_cut_short) {
