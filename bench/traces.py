@@ -82,9 +82,10 @@ def run(bench: Bench) -> None:
         [*convert, mcap, "--compression", "none"],
         [*convert, text],
         [bench.costep, "check", trace],
+        [bench.costep, "cat", trace, "--field", "moving_object[*].base.position.x"],
         outputs=outputs,
     )
-    to_zstd, to_plain, to_text, check = ours
+    to_zstd, to_plain, to_text, check, column = ours
     peer_zstd, peer_plain, peer_text, cpp_text, cpp_parse = race(
         [*python_peer, trace, mcap, "zstd"],
         [*python_peer, trace, mcap, "none"],
@@ -117,8 +118,9 @@ def run(bench: Bench) -> None:
         peer_text.cpu_s * TEXT_PEER_SHARE / z_s,
         "Z",
     )
-    bench.report("check, CPU", check.cpu_s / z_s, "Z", at_most=1.25)
+    bench.report("check with every field rule, CPU", check.cpu_s / z_s, "Z", at_most=1.25)
     bench.report("  libprotobuf, only parsing", cpp_parse.cpu_s / z_s, "Z")
+    bench.report("one field of every object as CSV, CPU", column.cpu_s / z_s, "Z")
     bench.report("info reads of an MCAP", 100 * info / mcap_size, "%", at_most=2)
     bench.report("cutting out one second reads", 100 * second / mcap_size, "%", at_most=5)
     bench.report("peak memory of these jobs", max(job.peak_mb for job in ours), "MB", at_most=100)

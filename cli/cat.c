@@ -31,7 +31,8 @@ static costep_status print_all(costep_trace *trace, const arguments *given, cost
   costep_cat_options options = {.as_json = given_flag(given, "json"),
                                 .with_labels = given_flag(given, "labels"),
                                 .fields = fields.words,
-                                .field_count = fields.count};
+                                .field_count = fields.count,
+                                .type = given_text(given, "type")};
   costep_cat *cat = NULL;
   costep_status status = costep_cat_open(trace, &options, &cat, err);
   for (costep_bytes lines; status == COSTEP_OK && !ferror(stdout);) {

@@ -23,6 +23,8 @@ typedef struct costep_cat_options {
   // CSV, with a column for each of these paths. Channels that lack one of them are passed over.
   const char *const *fields;
   size_t field_count;
+  // If set, printing starts again, with those of the selected channels that have this OSI type.
+  const char *type;
   COSTEP_RESERVED(8);
 } costep_cat_options;
 

@@ -154,7 +154,7 @@ static void add_found(buffer *out, const osi_site *site) {
   if (test->verb == OSI_IS_SET) {
     buffer_add_string(out, test->field->is_repeated ? "is empty" : "is not set");
   } else if (test->verb == OSI_MINIMUM_LENGTH || test->verb == OSI_MAXIMUM_LENGTH) {
-    buffer_printf(out, "has the length %" PRIu64, site->value);
+    buffer_printf(out, "is a list of %" PRIu64, site->value);
   } else if (test->verb == OSI_IS_UNIQUE) {
     buffer_printf(out, "is %" PRIu64 ", as is an id in a %s", site->value, site->other->in_file);
   } else if (site->lacks_value) {

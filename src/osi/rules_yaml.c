@@ -157,6 +157,9 @@ static costep_status read_test(reader *in, const char *verb, const yaml_node_t *
 // Gives each test of an item what stood beside it: a condition its target, check_if its do_check.
 static costep_status complete_item(reader *in, osi_tests item, role as, const char *target,
                                    osi_tests checks) {
+  if (as == AS_CONDITION && (!target || !string_starts_with(target, "this."))) {
+    return costep_fail(in->err, COSTEP_MALFORMED, "a condition needs a target like 'this.type'");
+  }
   size_t conditionals = 0;
   for (size_t i = 0; i < item.count; i++) {
     item.items[i].subject = target ? target + strlen("this.") : NULL;
@@ -164,9 +167,6 @@ static costep_status complete_item(reader *in, osi_tests item, role as, const ch
       item.items[i].checks = checks;
       conditionals++;
     }
-  }
-  if (as == AS_CONDITION && (!target || !string_starts_with(target, "this."))) {
-    return costep_fail(in->err, COSTEP_MALFORMED, "a condition needs a target like 'this.type'");
   }
   if (item.count == 0 || conditionals != (checks.count > 0)) {
     return costep_fail(in->err, COSTEP_MALFORMED, "%s",
@@ -204,7 +204,10 @@ static costep_status read_item(reader *in, const yaml_node_t *node, role as, osi
     }
   }
   in->node = node;
-  osi_tests item = {tests->items ? tests->items + first : NULL, tests->count - first};
+  osi_tests item = {0};
+  if (tests->items) {
+    item = (osi_tests){tests->items + first, tests->count - first};
+  }
   return complete_item(in, item, as, target, checks);
 }
 
@@ -281,8 +284,13 @@ static costep_status fail_parsing(const yaml_parser_t *parser, costep_error *err
   if (parser->error == YAML_MEMORY_ERROR || !parser->problem) {
     return costep_fail_memory(err);
   }
+  if (parser->error == YAML_READER_ERROR) {
+    return costep_fail(err, COSTEP_MALFORMED, "it is not YAML in UTF-8: %s", parser->problem);
+  }
+  bool is_at_tab = parser->buffer.pointer < parser->buffer.last && *parser->buffer.pointer == '\t';
   return costep_fail(err, COSTEP_MALFORMED, "line %zu: it is not YAML: %s",
-                     parser->problem_mark.line + 1, parser->problem);
+                     parser->problem_mark.line + 1,
+                     is_at_tab ? "indent with spaces, and not with tabs" : parser->problem);
 }
 
 // libyaml's time grows with the square of the depth, so that is limited before it builds a tree.

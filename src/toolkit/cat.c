@@ -204,8 +204,22 @@ static costep_status start_csv(costep_cat *self, const costep_cat_options *optio
 
 // ---- The interface
 
+static costep_status select_type(costep_trace *trace, const char *name, costep_error *err) {
+  const osi_top_level *type = NULL;
+  TRY(osi_find_top_level(name, &type, err));
+  bool has_type = false;
+  for (size_t i = 0; i < trace->channel_count; i++) {
+    trace->is_wanted[i] &= trace->states[i].type == type;
+    has_type |= trace->is_wanted[i];
+  }
+  return has_type ? costep_trace_seek_time(trace, INT64_MIN, err)
+                  : costep_fail(err, COSTEP_USAGE, "%s: no selected channel holds %s messages",
+                                trace->in.path, type->name);
+}
+
 static costep_status start(costep_cat *self, costep_trace *trace, const costep_cat_options *options,
                            costep_error *err) {
+  TRY(options->type ? select_type(trace, options->type, err) : COSTEP_OK);
   TRY(osi_decoding_open(&self->source, trace, err));
   self->has_warned = ARENA_NEW(&self->source.memory, bool, trace->channel_count);
   if (!self->has_warned) {

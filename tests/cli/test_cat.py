@@ -242,6 +242,9 @@ def test_several_channels_with_the_field_are_told_apart(costep, save, views):
         ["0", "GroundTruth", "2"],
         ["0", "SensorView", "2"],
     ]
+    labelled = lines(costep("cat", "both.mcap", "--labels", "--type", "sv").stdout)
+    assert [line["topic"] for line in labelled] == ["SensorView"] * 10
+    assert "no selected channel" in costep("cat", "both.mcap", "--type", "sd", status=2).stderr
 
 
 @pytest.mark.parametrize(

@@ -11,8 +11,8 @@ static costep_trace *open_drive(scratch *place, const char *name, size_t channel
   static const char *const frames[] = {
       "moving_object {id {value: 18446744073709551615} base {position {x: 0.1}}}",
       "timestamp {seconds: 1}",
-      "timestamp {seconds: 2 nanos: 5} moving_object {id {value: 7} type: TYPE_ANIMAL} "
-      "moving_object {base {position {x: -4}}}",
+      ("timestamp {seconds: 2 nanos: 5} moving_object {id {value: 7} type: TYPE_ANIMAL} "
+       "moving_object {base {position {x: -4}}}"),
   };
   costep_schema *schema = NULL;
   costep_writer *writer = NULL;
