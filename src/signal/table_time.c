@@ -187,23 +187,29 @@ static int64_t to_utc(const table *source, int64_t local_s) {
   return is_new_real && (!is_old_real || is_used_up) ? new_s : old_s;
 }
 
-// Whether the step to this date looks like a change of clocks in America, Europe or Australia.
+// The Sundays on which clocks change, or used to, in America, Europe, Australia or New Zealand.
+static bool is_day_of_change(const written_date *date) {
+  static const struct {
+    int month;
+    int first_day;
+  } weeks[] = {{3, 8}, {3, 25}, {4, 1}, {9, 24}, {10, 1}, {10, 25}, {11, 1}};
+  for (size_t i = 0; i < COUNT_OF(weeks); i++) {
+    if (date->month == weeks[i].month && date->day >= weeks[i].first_day &&
+        date->day < weeks[i].first_day + 7) {
+      return date_weekday(date_day_number(date->year, date->month, date->day)) == 0;
+    }
+  }
+  return false;
+}
+
+// Whether the step to this date skips or repeats the hour in which clocks change.
 static bool is_clock_change(const time_reader *self, const written_date *date, int64_t step_s) {
   int64_t hour = date->clock_s / SECONDS_PER_HOUR;
-  int week = (date->day + 6) / 7;
-  bool is_last_week = date->day >= 25;
-  if (date_weekday(date_day_number(date->year, date->month, date->day)) != 0 || hour < 1 ||
-      hour > 4) {
-    return false;
-  }
-  if ((date->month == 3 && (week == 2 || is_last_week)) || (date->month == 10 && week == 1)) {
-    return step_s > SECONDS_PER_HOUR && step_s <= 2 * SECONDS_PER_HOUR && hour > 1 &&
-           2 * step_s > 3 * self->step_s;
-  }
-  return ((date->month == 10 && is_last_week) ||
-          ((date->month == 11 || date->month == 4) && week == 1)) &&
-         (step_s < 0 ? step_s >= -SECONDS_PER_HOUR
-                     : step_s == 0 && self->step_s == SECONDS_PER_HOUR);
+  bool skips = hour >= 2 && step_s > SECONDS_PER_HOUR &&
+               step_s - SECONDS_PER_HOUR <= SECONDS_PER_HOUR && 2 * step_s > 3 * self->step_s;
+  bool repeats =
+      step_s < 0 ? step_s >= -SECONDS_PER_HOUR : step_s == 0 && self->step_s == SECONDS_PER_HOUR;
+  return hour >= 1 && hour <= 4 && (skips || repeats) && is_day_of_change(date);
 }
 
 static costep_status read_date(table *source, table_date *found, costep_error *err) {

@@ -2,11 +2,14 @@
 
 #include <ctype.h>
 #include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/file.h"
 #include "osi/file_kind.h"
+#include "signal/table.h"
 
 enum { SAMPLE_SIZE = 16384 };
 
@@ -130,9 +133,21 @@ static file_kind kind_of_content(int fd, off_t size, file_kind named) {
   return kind_of_text(sample, named);
 }
 
+// Of all kinds, only a table takes hints after its name.
+static costep_status identify_before_hints(const char *path, file_kind *kind, costep_error *err) {
+  char file[PATH_MAX];
+  snprintf(file, sizeof file, "%.*s", (int)table_path_length(path), path);
+  TRY(identify_file(file, kind, err));
+  *kind = *kind == KIND_TABLE ? *kind : kind_of_absent(path);
+  return COSTEP_OK;
+}
+
 costep_status identify_file(const char *path, file_kind *kind, costep_error *err) {
   struct stat facts;
   file_kind named = kind_of_extension(path);
+  if (path[table_path_length(path)] == '#') {
+    return identify_before_hints(path, kind, err);
+  }
   if (stat(path, &facts) != 0) {
     *kind = kind_of_absent(path);
     return COSTEP_OK;

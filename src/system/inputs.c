@@ -251,9 +251,9 @@ static costep_status add_input(system_parts *parts, const playback *given, loose
   }
   const char *topic = split_topic(path);
   bool table_it_is = false;
-  TRY(topic ? COSTEP_OK : is_table(parts, path, &table_it_is, err));
+  TRY(is_table(parts, path, &table_it_is, err));
   if (table_it_is) {
-    return inputs_add_table(parts, path, given->part, given->to, err);
+    return inputs_add_table(parts, given->path, given->part, given->to, err);
   }
   trace_input **slot = ARENA_PUSH(&parts->memory, loose->items, loose->count);
   if (!slot) {
@@ -284,6 +284,10 @@ costep_status inputs_open(system_parts *parts, wish_list inputs, loose_traces *l
   for (size_t i = 0; i < inputs.count; i++) {
     playback given = {.path = inputs.items[i].text};
     const char *port_name = inputs.items[i].name;
+    if (port_name && inputs_is_port_list(parts, port_name)) {
+      TRY(inputs_add_table_in_order(parts, given.path, port_name, err));
+      continue;
+    }
     TRY(port_name ? system_find(parts, port_name, &given.to, err) : COSTEP_OK);
     TRY(add_input(parts, &given, loose, err));
   }

@@ -51,6 +51,11 @@ costep_status inputs_give_static_truth(system_parts *parts, costep_error *err);
 costep_status inputs_add_table(system_parts *parts, const char *path, const char *column,
                                endpoint to, costep_error *err);
 
+// PORT,PORT=FILE gives the ports a table's columns in their order.
+bool inputs_is_port_list(system_parts *parts, const char *text);
+costep_status inputs_add_table_in_order(system_parts *parts, const char *path, const char *ports,
+                                        costep_error *err);
+
 // Fails unless the port is an input that nothing feeds yet.
 costep_status inputs_check_free(endpoint to, costep_error *err);
 

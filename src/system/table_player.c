@@ -24,18 +24,12 @@ static feed *feed_at(const table_player *self, size_t index) {
   return (feed *)self->model.ports[index];
 }
 
-// A gap repeats the number above it.
 static costep_status read_cell(table_player *self, feed *each, costep_error *err) {
-  const value_shape *shape = &each->port.shape;
-  size_t length = table_cell_length(&self->table, each->column);
-  if (table_cell_is_gap(&self->table, each->column) && self->table.rows_read > 1 &&
-      !value_has_bytes(shape->type)) {
-    memcpy(each->rows[AFTER], each->rows[BEFORE], shape->count * sizeof(value));
-    return COSTEP_OK;
-  }
-  uint8_t *storage = buffer_room(&each->storage[AFTER], length + 1);
+  uint8_t *storage =
+      buffer_room(&each->storage[AFTER], table_cell_length(&self->table, each->column) + 1);
   return storage
-             ? table_parse_cell(&self->table, each->column, shape, each->rows[AFTER], storage, err)
+             ? table_fill_cell(&self->table, each->column, &each->port.shape, each->is_interpolated,
+                               each->rows[BEFORE], each->rows[AFTER], storage, err)
              : costep_fail_memory(err);
 }
 
@@ -134,8 +128,8 @@ costep_status table_player_new(const char *path, model **result, costep_error *e
   return self ? table_open(&self->table, path, err) : costep_fail_memory(err);
 }
 
-const table *table_player_table(const model *player) {
-  return &((const table_player *)player)->table;
+table *table_player_table(model *player) {
+  return &((table_player *)player)->table;
 }
 
 costep_status table_player_feed(model *player, size_t column, port *input, bool hold,
@@ -152,15 +146,4 @@ costep_status table_player_feed(model *player, size_t column, port *input, bool 
   added->port.ramp.targets = added->is_interpolated ? rows + 2 * input->shape.count : NULL;
   TRY(model_add_port(player, &added->port, err));
   return port_connect(player, &added->port, input, err);
-}
-
-costep_status table_player_find_end(const model *player, double *end_s, costep_error *err) {
-  table again;
-  costep_status status = table_open(&again, player->name, err);
-  while (status == COSTEP_OK) {
-    status = table_next(&again, err);
-  }
-  *end_s = again.time_s;
-  table_close(&again);
-  return status == COSTEP_END ? COSTEP_OK : status;
 }

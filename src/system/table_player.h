@@ -11,13 +11,14 @@
 // The model must be freed even if this fails.
 costep_status table_player_new(const char *path, model **result, costep_error *err);
 
-const table *table_player_table(const model *player);
+table *table_player_table(model *player);
 
 // Connects the column to the input, whose type decides how its cells are read.
 costep_status table_player_feed(model *player, size_t column, port *input, bool hold,
                                 costep_error *err);
 
-// Reads the whole file once more, to find the time of its last row.
-costep_status table_player_find_end(const model *player, double *end_s, costep_error *err);
+static inline costep_status table_player_find_end(model *player, double *end_s, costep_error *err) {
+  return table_find_end(table_player_table(player), end_s, err);
+}
 
 #endif

@@ -1,7 +1,7 @@
 // Hands a comparison to the part that knows the kind of the two files.
 #include <math.h>
 #include <stdlib.h>
-#include <sys/stat.h>
+#include <unistd.h>
 
 #include "osi/compare.h"
 #include "signal/compare.h"
@@ -38,16 +38,11 @@ static costep_status check_options_fit(const costep_compare_options *options, bo
   return COSTEP_OK;
 }
 
-// A pipe cannot be looked into, and only a table has hints after its name: both stay unknown.
+// Standard input and pipes stay unknown, and then the other file decides.
 static costep_status find_kind(const char *path, file_kind *kind, costep_error *err) {
-  struct stat facts;
-  bool exists = stat(path, &facts) == 0;
-  *kind = KIND_UNKNOWN;
-  if (strcmp(path, "-") == 0 || (exists && !S_ISREG(facts.st_mode) && !S_ISDIR(facts.st_mode))) {
-    return COSTEP_OK;
-  }
-  TRY(!exists && strchr(path, '#') ? COSTEP_OK : identify_file(path, kind, err));
-  if (*kind != KIND_UNKNOWN && *kind != KIND_TABLE && *kind != KIND_TRACE) {
+  TRY(identify_file(path, kind, err));
+  if (*kind != KIND_UNKNOWN && access(path, F_OK) == 0 && *kind != KIND_TABLE &&
+      *kind != KIND_TRACE) {
     return costep_fail(err, COSTEP_USAGE, "%s: is neither a table nor a trace; compare its results",
                        path);
   }

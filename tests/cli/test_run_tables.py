@@ -67,11 +67,50 @@ def test_a_named_port_takes_the_only_column(table, tmp_path):
         ("Maße, März\n\n" + CLEAN).encode("cp1252"),
         CLEAN.replace("integer_in\n", "integer_in\ns,m,1\n"),
         CLEAN.replace("time,real_in", '"Time [s]","real_in [m]"').rstrip(),
+        "Report of\n2024-03-01\nTime zone,UTC\n" + CLEAN,
+        "Zeit;real_in;integer_in\nms;;\n0;0;1\n1000;2,5;2\n2000;0,5;3\n",
+        "Title\nelapsed,real_in,integer_in\n[s],,\n0,0,1\n1,2.5,2\n2,0.5,3\n",
+        "time,real_in,integer_in\n0,0,\n0.5,NaN,1\n1,2.5,2\n1.5,N/A,\n2,0.5,3\n",
+        "#1\n# time, real_in, integer_in\ndouble t(3,3)\n0, 0, 1\n1 2.5\t2 # note\n\n2;0.5;3\n",
+        "#1\nfloat t( 3, 3 )\n#C2 real_in\n# Column 3: integer_in\n0 0 1\n1 2.5 2\n2 0.5 3",
         "real_in,time,integer_in\n0,0,1\n2.5,1,2.0\n0.5,2,3\n",
     ],
 )
 def test_a_table_as_people_save_it_reads_like_a_clean_one(played, saved):
     assert played(saved) == played(CLEAN)
+
+
+def test_a_gap_in_a_real_is_bridged_unless_it_is_held(played):
+    content = "time,real_in,integer_in\n0,,1\n0.5,1,\n1,,\n1.5,,2\n2,4,\n2.5,,3\n"
+    assert numbers(played(content, "--record=real_in", "--stop=2.5"), "real_in") == [
+        1,
+        1,
+        2,
+        3,
+        4,
+        4,
+    ]
+    assert set(numbers(played(content, "--record=real_in", "--hold"), "real_in")) == {1, 4}
+
+
+def test_ports_take_the_columns_of_a_chosen_modelica_table_in_order(table, tmp_path):
+    (tmp_path / "in.mos").write_text("#1\ndouble a(1,2)\n0 9\n\ndouble b(1,4)\n0 1.5 8 2\n")
+    last = table(fmu("types"), "-i", "real_in,,integer_in=in.mos#b")[-1]
+    assert (last["real_out"], last["integer_out"]) == ("1.5", "2")
+
+
+@pytest.mark.parametrize("order", ["ab", "ba"])
+def test_tables_with_different_grids_count_from_the_earliest_date(table, tmp_path, order):
+    (tmp_path / "a").write_text("time,real_in\n2024-05-01T12:00:00Z,0\n2024-05-01T12:00:04Z,8\n")
+    (tmp_path / "b").write_text("time,integer_in\n1.5.24 14:00:01,1\n1.5.24 14:00:05,2\n")
+    files = {"a": "a", "b": "b#Europe/Berlin"}
+    inputs = [f"-i{files[name]}" for name in order]
+    rows = table(
+        fmu("types"), *inputs, "--step=1", "--stop=5", "--record=real_in", "--record=integer_in"
+    )
+    assert numbers(rows, "time") == [0, 1, 2, 3, 4, 5, 5]
+    assert numbers(rows, "real_in") == [0, 2, 4, 6, 8, 8, 8]
+    assert numbers(rows, "integer_in") == [1, 1, 1, 1, 1, 1, 2]
 
 
 def test_an_unknown_column_is_warned_of(costep, tmp_path):
@@ -90,6 +129,16 @@ def test_an_unknown_column_is_warned_of(costep, tmp_path):
         ("time,integer_in\n0,1.5\n", "in.csv:2: column 'integer_in': found '1.5'"),
         ("time,real_in\n0,1\n1,2\n0.5,3\n", "in.csv:4: time runs backwards"),
         ("time,real_in\n0,1,5\n", "in.csv:2: found 3 cells but the header has 2"),
+        ("time,real_in\n0x,1\n1,2\n", "in.csv:2: found '0x' but wanted a time"),
+        ("time,real_in\n0,\n1,NaN\n", "column 'real_in' has no value in any row"),
+        ("time,real_in\n0,1\n1,\n2,x\n", "in.csv:4: column 'real_in': found 'x'"),
+        ("T [K],real_in\n0,1\n", "the time is taken from column 'T', but that is in K"),
+        ("#1\ndouble t(1,3)\n0 1 2\n", "give PORT,PORT=FILE"),
+        ("#1\ndouble t(2,2) # time real_in\n0 1\n", "'t' declares 2 rows but has 1"),
+        ("#1\ndouble t(1,2) # time real_in\n0 1\n1 1\n", "in.csv:4: 't' has more than the 1"),
+        ("#1\ndouble t(1,2) # time real_in\n0 1 2\n", "in.csv:3: found 3 numbers"),
+        ("#1\ndouble t(1,99999999999)\n", "the limit is"),
+        ("#1\ndouble a(1,2) # t real_in\n0 1\ndouble b(1,2)\n0 2\n", "as in in.csv#a"),
         ('time,real_in\n0,1\n1,"2\n', "in.csv:3: a quote is never closed"),
     ],
 )
