@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+from pathlib import Path
 
 from harness import Bench, Command, race
 
@@ -10,13 +11,18 @@ STEPS = 1_000_000
 STEP_S = 0.001
 
 
-def trivial_steps(bench: Bench, version: int) -> None:
-    fmu = bench.build / "bench" / f"trivial.fmi{version}.fmu"
-    folder = bench.scratch / f"trivial{version}"
+def unpack(fmu: Path, folder: Path) -> tuple[Path, str]:
+    """Gives what a bare loop needs: the FMU's library and its token."""
     shutil.unpack_archive(fmu, folder, "zip")
     description = (folder / "modelDescription.xml").read_text()
     token = re.findall(r'(?:guid|instantiationToken)="([^"]*)"', description)[0]
-    library = next(folder.rglob("*.so"))
+    return next(folder.rglob("*.so")), token
+
+
+def trivial_steps(bench: Bench, version: int) -> None:
+    fmu = bench.build / "bench" / f"trivial.fmi{version}.fmu"
+    folder = bench.scratch / f"trivial{version}"
+    library, token = unpack(fmu, folder)
     floor: Command = [bench.build / "bench" / "bare_loop", library, token, STEPS, STEP_S]
     ours: Command = [bench.costep, "run", fmu, "--step", STEP_S, "--stop", STEPS * STEP_S]
 

@@ -107,17 +107,40 @@ static costep_status prepare(costep_run *run, const arguments *given, costep_err
                              : status;
 }
 
-static void print_summary(const costep_run_summary *summary, word_list outputs) {
+static void print_model_times(const costep_run *run) {
+  enum { MOST_SHOWN = 8 };
+  size_t count = costep_run_get_summary(run)->model_count;
+  double others_s = 0;
+  for (size_t i = 0; i < count; i++) {
+    double busy_s = 0;
+    const char *name = costep_run_get_model(run, i, &busy_s);
+    others_s += i < MOST_SHOWN ? 0 : busy_s;
+    if (i < MOST_SHOWN) {
+      fprintf(stderr, "%s%s %.2g s", i ? ", " : "  time in ", name, busy_s);
+    }
+  }
+  if (count > MOST_SHOWN) {
+    fprintf(stderr, ", %zu others %.2g s", count - MOST_SHOWN, others_s);
+  }
+  fputc('\n', stderr);
+}
+
+static void print_summary(const costep_run *run, word_list outputs) {
+  const costep_run_summary *summary = costep_run_get_summary(run);
   fprintf(stderr, "%" PRIu64 " step%s, from %.10g s to %.10g s", summary->steps,
           summary->steps == 1 ? "" : "s", summary->start_s, summary->end_s);
   if (summary->ended_by) {
     fprintf(stderr, ", where %s ended the run", summary->ended_by);
   }
+  double speed = (summary->end_s - summary->start_s) / summary->wall_s;
+  fprintf(stderr, speed < 100 ? ", at %.2g times real time\n" : ", at %.0f times real time\n",
+          speed);
+  print_model_times(run);
   for (size_t i = 0; i < outputs.count; i++) {
     const char *equals = find_equals(outputs.words[i], true);
-    fprintf(stderr, "%s %s", i ? "," : "; recorded to", equals ? equals + 1 : outputs.words[i]);
+    fprintf(stderr, "%s%s%s", i ? ", " : "  recorded to ", equals ? equals + 1 : outputs.words[i],
+            i + 1 == outputs.count ? "\n" : "");
   }
-  fputc('\n', stderr);
 }
 
 // For enumerations in which 0 leaves the choice to the library.
@@ -160,7 +183,7 @@ static int run_models(const arguments *given) {
   status = status == COSTEP_OK ? costep_run_execute(run, &err) : status;
   int exit_status = console_finish(status, &err);
   if (run && costep_run_get_summary(run)->has_recorded) {
-    print_summary(costep_run_get_summary(run), given_list(given, "output"));
+    print_summary(run, given_list(given, "output"));
   }
   costep_run_free(run);
   guard_end();

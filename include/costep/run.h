@@ -41,12 +41,13 @@ typedef struct costep_run_options {
   bool has_start;
   bool has_stop;
   double start_s;
-  double stop_s;
+  double stop_s;  // May be infinite, for stepping by hand.
   double step_s;  // 0 gives one step for each frame of a trace, or else the models' own step.
 
   bool hold;               // Hold real inputs from tables, instead of interpolating them.
   const char *trace_type;  // As `type` in costep_trace_options, for every input.
   costep_compression compression;
+  bool keep_signals;  // In memory, for costep_run_get_signal.
 
   costep_interface fmi_interface;
   costep_solver solver;  // For Model Exchange.
@@ -116,6 +117,54 @@ COSTEP_API costep_status costep_run_record(costep_run *run, const char *pattern,
 // then. After any other failure, no output is written or replaced.
 COSTEP_API costep_status costep_run_execute(costep_run *run, costep_error *err);
 
+// Stepping by hand: instead of executing a run, start it, step it and finish it. A failure to start
+// or step finishes the run as above. Freeing one that is not finished discards its outputs.
+
+// Before the start: the caller will write this input. Until then it holds what was set, or zero.
+COSTEP_API costep_status costep_run_drive(costep_run *run, const char *name, costep_error *err);
+
+COSTEP_API costep_status costep_run_start(costep_run *run, costep_error *err);
+
+// Takes `count` steps. Returns COSTEP_END if the run has come to its end before that.
+COSTEP_API costep_status costep_run_step(costep_run *run, uint64_t count, costep_error *err);
+
+COSTEP_API costep_status costep_run_finish(costep_run *run, costep_error *err);
+
+// What an item of a signal's data is.
+typedef enum costep_signal_type {
+  COSTEP_SIGNAL_REAL = 0,      // double
+  COSTEP_SIGNAL_INTEGER = 1,   // int64_t
+  COSTEP_SIGNAL_UNSIGNED = 2,  // uint64_t
+  COSTEP_SIGNAL_BOOLEAN = 3,   // int64_t, 0 or 1
+  COSTEP_SIGNAL_STRING = 4,    // costep_bytes, in UTF-8
+  COSTEP_SIGNAL_BINARY = 5,    // costep_bytes
+} costep_signal_type;
+
+typedef struct costep_signal {
+  const char *name;
+  const char *unit;  // Empty if it has none.
+  costep_signal_type type;
+  bool is_array;
+  size_t width;  // Items in a row: 1, or the elements of an array.
+  size_t rows;
+  const void *data;
+  COSTEP_RESERVED(4);
+} costep_signal;
+
+// Between steps: the one row of an output, or of a variable that is recorded or driven. Its data
+// last until the next call on the run.
+COSTEP_API costep_status costep_run_read(costep_run *run, const char *name, costep_signal *signal,
+                                         costep_error *err);
+
+// Between steps: gives a driven input `width` items, of the type that reading it tells. They are
+// copied, and hold from the next step on.
+COSTEP_API costep_status costep_run_write(costep_run *run, const char *name, const void *data,
+                                          size_t width, costep_error *err);
+
+// With `keep_signals`: a column of what a CSV result would hold so far, with time at index 0.
+// Returns false past the last. The data last until the next step, or until the run is freed.
+COSTEP_API bool costep_run_get_signal(const costep_run *run, size_t index, costep_signal *signal);
+
 typedef struct costep_run_summary {
   uint64_t steps;
   double start_s;
@@ -127,7 +176,7 @@ typedef struct costep_run_summary {
   COSTEP_RESERVED(12);
 } costep_run_summary;
 
-// What costep_run_execute did. It lasts as long as the run.
+// What the run has done so far. It lasts as long as the run.
 COSTEP_API const costep_run_summary *costep_run_get_summary(const costep_run *run);
 
 // The name of one of the models, or NULL past the last. `*busy_s` gets the time that its steps

@@ -200,6 +200,10 @@ static costep_status wire_model(system_parts *parts, loose_traces traces, model 
   }
   bool wants_messages = false;
   bool is_fed = false;
+  bool is_linked = false;
+  for (size_t i = 0; i < owner->port_count; i++) {
+    is_linked |= owner->ports[i]->source != NULL;
+  }
   for (size_t i = 0; i < inputs.count; i++) {
     const port *input = inputs.items[i].port;
     TRY(input->source || input->is_given ? COSTEP_OK
@@ -211,7 +215,7 @@ static costep_status wire_model(system_parts *parts, loose_traces traces, model 
   if (!wants_messages || is_fed || (is_first && traces.count > 0)) {
     return COSTEP_OK;
   }
-  if (!is_first) {
+  if (!is_first && !is_linked) {
     return refuse_unfed(parts, owner, inputs, err);
   }
   observer_warn(parts->options.observer, "nothing feeds %s.%s, so it stays empty; -i plays a trace",

@@ -137,3 +137,10 @@ costep_status recorder_choose(recorder *self, system_parts *parts, const char *p
   TRY(watch_all(self->signals, err));
   return watch_all(self->messages, err);
 }
+
+costep_status recorder_choose_history(recorder *self, system_parts *parts, history *kept,
+                                      wish_list patterns, costep_error *err) {
+  self->kept = kept;
+  TRY(list_wanted(parts, NULL, patterns, true, &self->signals, err));
+  return watch_all(self->signals, err);
+}

@@ -53,14 +53,20 @@ static int64_t next_frame_ns(const system_parts *parts) {
   return earliest;
 }
 
+// A system's default start and stop count where they lie after the first frame.
 static costep_status plan_with_traces(step_clock *self, system_parts *parts, costep_error *err) {
   const costep_run_options *options = &parts->options;
   const char *path = first_trace(parts)->name;
   self->plan.steps_by_frame = options->step_s == 0;
-  if (options->has_start && !self->plan.steps_by_frame) {
+  bool has_start =
+      options->has_start || parts->defaults.start_s > instant_of_ns(next_frame_ns(parts)).s;
+  if (!options->has_stop && parts->defaults.stop_s > instant_of_ns(next_frame_ns(parts)).s) {
+    self->plan.stop_s = parts->defaults.stop_s;
+  }
+  if (has_start && !self->plan.steps_by_frame) {
     return COSTEP_OK;
   }
-  for (size_t i = 0; options->has_start && i < parts->player_count; i++) {
+  for (size_t i = 0; has_start && i < parts->player_count; i++) {
     TRY(trace_player_skip_to(parts->players[i], self->plan.start.ns, err));
   }
   if (next_frame_ns(parts) == NO_FRAME) {
@@ -94,7 +100,7 @@ costep_status clock_plan(step_clock *self, system_parts *parts, costep_error *er
   *self = (step_clock){.parts = parts, .has_equal_steps = wanted.equal_steps};
   self->plan =
       (experiment){.start = instant_of_seconds(start_s),
-                   .stop_s = options->has_stop ? options->stop_s : NAN,
+                   .stop_s = options->has_stop && isfinite(options->stop_s) ? options->stop_s : NAN,
                    .step_s = options->step_s > 0 ? options->step_s : wanted.step_s,
                    .tolerance = options->tolerance > 0 ? options->tolerance : wanted.tolerance};
   if (first_trace(parts)) {
@@ -128,9 +134,14 @@ static costep_status settle_step(step_clock *self, costep_error *err) {
     plan->step_s = (duration_s > 0 ? duration_s : DEFAULT_DURATION_S) / DEFAULT_STEP_COUNT;
   }
   double farthest_s = fmax(fabs(plan->start.s), fabs(plan->stop_s));
-  if (has_come(farthest_s + plan->step_s / 2, farthest_s) && !plan->steps_by_frame) {
+  double least_s = plan->steps_by_frame ? INFINITY : plan->step_s;
+  for (size_t i = 0; i < self->parts->component_count; i++) {
+    double own_s = self->parts->components[i].step_s;
+    least_s = own_s > 0 ? fmin(least_s, own_s) : least_s;
+  }
+  if (has_come(farthest_s + least_s / 2, farthest_s)) {
     return costep_fail(err, COSTEP_USAGE, "a step of %s s is too small to move time at %s s",
-                       number_text(plan->step_s).text, number_text(farthest_s).text);
+                       number_text(least_s).text, number_text(farthest_s).text);
   }
   return COSTEP_OK;
 }
@@ -204,7 +215,7 @@ static bool is_over(const step_clock *self) {
   if (plan->steps_by_frame) {
     return self->step.to.s + FRAME_TOLERANCE_NS / 1e9 >= plan->stop_s;
   }
-  return isnan(plan->stop_s) && traces_have_ended(self);
+  return !self->parts->options.has_stop && isnan(plan->stop_s) && traces_have_ended(self);
 }
 
 bool clock_next_with_care(step_clock *self) {

@@ -193,6 +193,29 @@ costep_status system_find(system_parts *parts, const char *name, endpoint *found
   return found->port ? COSTEP_OK : refuse_unknown(parts, name, err);
 }
 
+static const port *live_port(const model *owner, const char *name) {
+  const port *found = owner && name ? model_find_port(owner, name) : NULL;
+  return found && (found->is_watched || found->source) ? found : NULL;
+}
+
+const port *system_find_live(const system_parts *parts, const char *name) {
+  size_t tap = name_index_get(&parts->probe_names, name);
+  const port *found = tap == NAME_NOT_FOUND ? live_port(parts->boundary, name)
+                                            : parts->taps[tap].to.model->ports[PROBE_OUTPUT];
+  for (size_t i = 0; !found && i < parts->component_count; i++) {
+    const model *owner = parts->components[i].model;
+    found = live_port(owner, after_instance(owner, name));
+  }
+  size_t bare_count = 0;
+  const port *bare = NULL;
+  for (size_t i = 0; !found && i < parts->component_count; i++) {
+    const port *match = live_port(parts->components[i].model, name);
+    bare = match ? match : bare;
+    bare_count += match != NULL;
+  }
+  return found ? found : bare_count == 1 ? bare : NULL;
+}
+
 // Only the first `earlier` items are compared, since one pattern finds no port twice.
 static costep_status add_once(system_parts *parts, endpoint_list *list, size_t earlier,
                               endpoint added, costep_error *err) {

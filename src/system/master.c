@@ -252,6 +252,19 @@ costep_status master_step(master *self, uint64_t count, costep_error *err) {
   return COSTEP_OK;
 }
 
+costep_status master_pass_on(master *self, const port *written, costep_error *err) {
+  model_list helpers = self->parts->helpers;
+  for (model **each = helpers.items; each < helpers.items + helpers.count; each++) {
+    for (size_t i = 0; i < (*each)->port_count; i++) {
+      if ((*each)->ports[i]->source == written) {
+        TRY(update_model(self, *each, self->now.s, err));
+        TRY(master_pass_on(self, (*each)->ports[(*each)->port_count - 1], err));
+      }
+    }
+  }
+  return COSTEP_OK;
+}
+
 static costep_status start_model(master *self, model *each, double own_step_s, costep_error *err) {
   experiment plan = self->clock.plan;
   plan.step_s = own_step_s > 0 ? own_step_s : plan.step_s;

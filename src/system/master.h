@@ -33,6 +33,9 @@ costep_status master_start(master *self, recorder_list recorders, costep_error *
 // Takes up to `count` steps. Returns COSTEP_END if the run is over before that.
 costep_status master_step(master *self, uint64_t count, costep_error *err);
 
+// Between two steps, a source that belongs to no model has got new values.
+costep_status master_pass_on(master *self, const port *written, costep_error *err);
+
 // finish.c: ends every model that started, and keeps the recordings if `status` allows it. Returns
 // the first failure, which may be `status`.
 costep_status master_finish(master *self, costep_status status, costep_run_summary *summary,

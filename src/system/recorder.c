@@ -94,7 +94,8 @@ static costep_status open_trace(recorder *self, system_parts *parts, costep_erro
 costep_status recorder_open(recorder *self, system_parts *parts, costep_error *err) {
   TRY(make_columns(self, parts, err));
   if (!self->is_table) {
-    return open_trace(self, parts, err);
+    return self->kept ? history_open(self->kept, self->columns[ROW_NOW], err)
+                      : open_trace(self, parts, err);
   }
   TRY(output_open(&self->table, self->path, err));
   csv_add_header(&self->table.pending, self->columns[ROW_NOW]);
@@ -134,6 +135,9 @@ costep_status recorder_add_row(recorder *self, int kind, instant time, costep_er
     csv_add_row(&self->table.pending, self->columns[kind], time.s, &self->scratch);
     return output_drain(&self->table, err);
   }
+  if (self->kept) {
+    return history_add_row(self->kept, self->columns[kind], time.s, err);
+  }
   for (size_t i = 0; i < self->group_count; i++) {
     buffer_clear(&self->scratch);
     json_add_row(&self->scratch, self->groups[i].columns[kind]);
@@ -148,7 +152,10 @@ costep_status recorder_flush(recorder *self, costep_error *err) {
 }
 
 costep_status recorder_commit(recorder *self, costep_error *err) {
-  return self->is_table ? output_commit(&self->table, err) : costep_writer_finish(self->trace, err);
+  if (self->is_table) {
+    return output_commit(&self->table, err);
+  }
+  return self->trace ? costep_writer_finish(self->trace, err) : COSTEP_OK;
 }
 
 void recorder_close(recorder *self) {

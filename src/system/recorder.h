@@ -3,7 +3,7 @@
 #define COSTEP_SYSTEM_RECORDER_H
 
 #include "base/output.h"
-#include "signal/rows.h"
+#include "system/history.h"
 #include "system/system.h"
 
 typedef struct message_tap {
@@ -34,6 +34,8 @@ typedef struct recorder {
   buffer earlier_bytes;  // What those point to.
   double last_row_s;
 
+  history *kept;  // If it records to memory.
+
   costep_writer *trace;
   message_tap *taps;
   signal_group *groups;
@@ -45,6 +47,10 @@ typedef struct recorder {
 // choice.c: decides what the file will hold, and watches those ports. `port_name` may be NULL.
 costep_status recorder_choose(recorder *self, system_parts *parts, const char *port_name,
                               const char *path, wish_list patterns, costep_error *err);
+
+// The same for the signals of a table, in memory that stays the caller's.
+costep_status recorder_choose_history(recorder *self, system_parts *parts, history *kept,
+                                      wish_list patterns, costep_error *err);
 
 costep_status recorder_open(recorder *self, system_parts *parts, costep_error *err);
 

@@ -166,6 +166,9 @@ costep_status system_check_unambiguous(system_parts *parts, const char *name, co
 // Looks within one model. `found->port` is NULL if it has no such port.
 costep_status system_find_in(model *owner, const char *name, endpoint *found, costep_error *err);
 
+// Once the run has started: the port of this name that has values, or NULL. It adds nothing.
+const port *system_find_live(const system_parts *parts, const char *name);
+
 // Appends the ports that match a name or a pattern and are not yet listed. At least one must match.
 costep_status system_match(system_parts *parts, const char *pattern, endpoint_list *list,
                            costep_error *err);

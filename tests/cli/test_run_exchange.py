@@ -149,7 +149,9 @@ def test_a_solver_that_fails_names_the_model_the_time_and_the_cause(
 
 def test_an_euler_step_that_is_too_long_is_named_as_the_likely_cause(costep):
     options = ["--set=rate=1", "--step=1000", "--stop=1e6"]
-    assert "the step may be too long" in costep("run", fmu("ode"), *EULER, *options, status=1).stderr
+    assert (
+        "the step may be too long" in costep("run", fmu("ode"), *EULER, *options, status=1).stderr
+    )
 
 
 def test_a_stiff_model_from_casadi(table, tmp_path):

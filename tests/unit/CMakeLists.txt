@@ -7,6 +7,7 @@ file(GLOB support CONFIGURE_DEPENDS *.c)
 list(REMOVE_ITEM support ${tests})
 add_library(test_support STATIC ${support})
 target_link_libraries(test_support PUBLIC ${parts} PkgConfig::cmocka)
+target_compile_definitions(test_support PUBLIC BUILD_FOLDER="${PROJECT_BINARY_DIR}")
 
 foreach(source IN LISTS tests)
   get_filename_component(name ${source} NAME_WE)

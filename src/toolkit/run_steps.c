@@ -1,0 +1,170 @@
+// Carrying a run out: load, wire, choose what to record, and hand over to the master.
+#include "toolkit/run.h"
+
+#include "base/file.h"
+#include "base/number.h"
+#include "system/chain.h"
+
+static costep_status give_own_step(system_parts *parts, const wish *given, costep_error *err) {
+  size_t index = name_index_get(&parts->component_names, given->name);
+  if (index != NAME_NOT_FOUND) {
+    number_parse_double(given->text, strlen(given->text), &parts->components[index].step_s);
+    return COSTEP_OK;
+  }
+  suggestion guess = {.typed = given->name};
+  for (size_t i = 0; i < parts->component_count; i++) {
+    suggestion_consider(&guess, parts->components[i].model->name);
+  }
+  error_set(err, COSTEP_USAGE, "no model is called '%s'", given->name);
+  suggestion_append(&guess, err);
+  return COSTEP_USAGE;
+}
+
+static costep_status load(costep_run *run, costep_error *err) {
+  system_parts *parts = &run->parts;
+  for (size_t i = 0; i < run->models.count; i++) {
+    TRY(system_add_model(parts, run->models.items[i].text, err));
+  }
+  if (parts->component_count == 0) {
+    return costep_fail(err, COSTEP_USAGE, "the run has no model");
+  }
+  for (size_t i = 0; i < parts->sources.count; i++) {
+    if (!parts->sources.items[i].is_granted) {
+      return costep_fail(err, COSTEP_USAGE, "no system has a component '%s' to replace",
+                         parts->sources.items[i].name);
+    }
+  }
+  for (size_t i = 0; i < run->steps.count; i++) {
+    TRY(give_own_step(parts, &run->steps.items[i], err));
+  }
+  TRY(system_apply_settings(parts, err));
+  for (size_t i = 0; i < parts->component_count; i++) {
+    TRY(parts->components[i].package ? system_isolate(parts, &parts->components[i], err)
+                                     : COSTEP_OK);
+  }
+  return COSTEP_OK;
+}
+
+static costep_status wire(costep_run *run, loose_traces *loose, costep_error *err) {
+  system_parts *parts = &run->parts;
+  TRY(chain_connect(parts, run->connections, err));
+  TRY(links_make(parts, err));
+  TRY(run_connect_driven(run, err));
+  TRY(inputs_open(parts, run->inputs, loose, err));
+  TRY(chain_wire(parts, *loose, err));
+  TRY(links_make_from_connectors(parts, err));
+  return inputs_give_static_truth(parts, err);
+}
+
+// A run does not turn its input into its output, as a conversion may: replacing one is a slip.
+static costep_status check_output_is_new(const costep_run *run, size_t index, costep_error *err) {
+  const char *path = run->outputs.items[index].text;
+  for (size_t i = 0; i < run->parts.player_count; i++) {
+    if (paths_are_one_file(path, run->parts.players[i]->name)) {
+      return costep_fail(err, COSTEP_USAGE, "%s: is an input, so it cannot be an output", path);
+    }
+  }
+  for (size_t i = 0; i < index; i++) {
+    const char *earlier = run->outputs.items[i].text;
+    if (strcmp(path, earlier) == 0 || paths_are_one_file(path, earlier)) {
+      return costep_fail(err, COSTEP_USAGE, "%s: is given twice as an output", path);
+    }
+  }
+  return COSTEP_OK;
+}
+
+static costep_status choose_outputs(costep_run *run, costep_error *err) {
+  system_parts *parts = &run->parts;
+  endpoint_list unused = {0};
+  for (size_t i = 0; i < run->patterns.count; i++) {
+    TRY(system_match(parts, run->patterns.items[i].text, &unused, err));
+  }
+  recorder *recorders = ARENA_NEW(&parts->memory, recorder, run->outputs.count + 1);
+  TRY(recorders ? COSTEP_OK : costep_fail_memory(err));
+  run->recorders = (recorder_list){recorders, run->outputs.count};
+  for (size_t i = 0; i < run->outputs.count; i++) {
+    const wish *given = &run->outputs.items[i];
+    TRY(check_output_is_new(run, i, err));
+    TRY(recorder_choose(&recorders[i], parts, given->name, given->text, run->patterns, err));
+  }
+  if (!parts->options.keep_signals) {
+    return COSTEP_OK;
+  }
+  return recorder_choose_history(&recorders[run->recorders.count++], parts, &run->history,
+                                 run->patterns, err);
+}
+
+static costep_status start(costep_run *run, bool is_by_hand, costep_error *err) {
+  loose_traces loose = {0};
+  TRY(load(run, err));
+  costep_status status = wire(run, &loose, err);
+  inputs_close(&loose);
+  TRY(status);
+  TRY(choose_outputs(run, err));
+  TRY(is_by_hand ? run_watch_readable(run, err) : COSTEP_OK);
+  TRY(links_make_to_probes(&run->parts, err));
+  TRY(master_plan(&run->master, &run->parts, err));
+  for (size_t i = 0; i < run->recorders.count; i++) {
+    TRY(recorder_open(&run->recorders.items[i], &run->parts, err));
+  }
+  return master_start(&run->master, run->recorders, err);
+}
+
+costep_status run_finish(costep_run *run, costep_status status, costep_error *err) {
+  run->phase = RUN_OVER;
+  status = master_finish(&run->master, status, &run->summary, err);
+  for (size_t i = 0; i < run->recorders.count; i++) {
+    recorder_close(&run->recorders.items[i]);
+  }
+  return status;
+}
+
+static costep_status start_or_finish(costep_run *run, bool is_by_hand, costep_error *err) {
+  TRY(run_check_new(run, err));
+  run->phase = RUN_STARTED;
+  costep_status status = start(run, is_by_hand, err);
+  master_sum_up(&run->master, &run->summary);
+  return status == COSTEP_OK ? status : run_finish(run, status, err);
+}
+
+static costep_status check_running(const costep_run *run, costep_error *err) {
+  return run->phase == RUN_STARTED
+             ? COSTEP_OK
+             : costep_fail(err, COSTEP_USAGE, "the run %s",
+                           run->phase == RUN_NEW ? "has not been started" : "is over");
+}
+
+costep_status costep_run_start(costep_run *run, costep_error *err) {
+  return start_or_finish(run, true, err);
+}
+
+costep_status costep_run_step(costep_run *run, uint64_t count, costep_error *err) {
+  TRY(check_running(run, err));
+  costep_status status = master_step(&run->master, count, err);
+  master_sum_up(&run->master, &run->summary);
+  return is_failure(status) ? run_finish(run, status, err) : status;
+}
+
+costep_status costep_run_finish(costep_run *run, costep_error *err) {
+  TRY(check_running(run, err));
+  return run_finish(run, COSTEP_OK, err);
+}
+
+costep_status costep_run_execute(costep_run *run, costep_error *err) {
+  TRY(start_or_finish(run, false, err));
+  costep_status status = costep_run_step(run, UINT64_MAX, err);
+  return is_failure(status) ? status : costep_run_finish(run, err);
+}
+
+const costep_run_summary *costep_run_get_summary(const costep_run *run) {
+  return &run->summary;
+}
+
+const char *costep_run_get_model(const costep_run *run, size_t index, double *busy_s) {
+  const schedule *members = &run->master.members;
+  if (index >= members->count) {
+    return NULL;
+  }
+  *busy_s = (double)members->members[index].busy_ns / 1e9;
+  return members->members[index].model->name;
+}
