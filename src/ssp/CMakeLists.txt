@@ -1,0 +1,1 @@
+costep_part(ssp USES fmi)

@@ -1,0 +1,191 @@
+#include "ssp/conversion.h"
+
+// Connectors
+
+costep_status ssp_find_port(model *owner, const char *name, port **found, costep_error *err) {
+  if (!model_find_port(owner, name) && owner->methods->reveal && !strpbrk(name, "*?")) {
+    TRY(owner->methods->reveal(owner, name, err));
+  }
+  *found = model_find_port(owner, name);
+  return COSTEP_OK;
+}
+
+static void note_no_port(ssp_system *system, const ssp_connector *connector) {
+  const ssp_element *component = connector->element;
+  ssp_rule rule = connector->is_wired ? SSP_CONNECTION_END : SSP_CONNECTOR_UNKNOWN;
+  suggestion guess = {.typed = connector->port_name};
+  for (size_t i = 0; i < component->model->port_count && ssp_wants(&system->faults, rule); i++) {
+    suggestion_consider(&guess, component->model->ports[i]->name);
+  }
+  costep_error text = {0};
+  suggestion_append(&guess, &text);
+  ssp_faults_add(&system->faults, rule, connector->node, "component '%s': %s has no %s '%s'%s",
+                 component->name, component->source,
+                 connector->type.shape.type == VALUE_BINARY ? "binary variable" : "variable",
+                 connector->port_name, text.message);
+}
+
+static const char *role_name(const port *found) {
+  static const ssp_kind kinds[] = {[PORT_LOCAL] = SSP_LOCAL,
+                                   [PORT_INPUT] = SSP_INPUT,
+                                   [PORT_OUTPUT] = SSP_OUTPUT,
+                                   [PORT_PARAMETER] = SSP_PARAMETER,
+                                   [PORT_STRUCTURAL_PARAMETER] = SSP_STRUCTURAL_PARAMETER,
+                                   [PORT_CALCULATED_PARAMETER] = SSP_CALCULATED_PARAMETER};
+  return ssp_kind_names[kinds[found->role]];
+}
+
+static bool has_kind(const port *found, ssp_kind kind) {
+  return kind == SSP_UNSPECIFIED || role_name(found) == ssp_kind_names[kind] ||
+         (kind == SSP_CONSTANT && !found->takes_start);
+}
+
+static void compare_with_port(ssp_system *system, const ssp_connector *connector) {
+  const port *found = connector->port;
+  const ssp_type *type = &connector->type;
+  if (!has_kind(found, connector->kind)) {
+    ssp_faults_add(&system->faults, SSP_CONNECTOR_KIND, connector->node,
+                   "%s is declared as %s, but its variable is of kind %s", connector->full_name,
+                   ssp_kind_names[connector->kind], role_name(found));
+  }
+  if (type->name && ssp_family_of(type->shape.type) != ssp_family_of(found->shape.type)) {
+    ssp_faults_add(&system->faults, SSP_CONNECTOR_TYPE, connector->node,
+                   "%s is declared as %s, but its variable is of type %s", connector->full_name,
+                   type->name, value_type_name(found->shape.type));
+  }
+  if (type->unit.name && found->unit && *found->unit && strcmp(type->unit.name, found->unit) != 0) {
+    ssp_faults_add(&system->faults, SSP_CONNECTOR_UNIT, connector->node,
+                   "%s is declared in %s, which counts, but its variable is in %s",
+                   connector->full_name, type->unit.name, found->unit);
+  }
+}
+
+static costep_status bind_connector(ssp_system *system, ssp_connector *connector,
+                                    costep_error *err) {
+  model *owner = connector->element->model;
+  if (!owner || connector->port || connector->adapts || connector->members || connector->binary) {
+    return COSTEP_OK;
+  }
+  TRY(ssp_find_port(owner, connector->port_name, &connector->port, err));
+  if (connector->port) {
+    connector->model = owner;
+    compare_with_port(system, connector);
+  } else {
+    note_no_port(system, connector);
+  }
+  return COSTEP_OK;
+}
+
+// Wires
+
+static bool is_number(ssp_family family) {
+  return family <= FAMILY_BOOLEAN;
+}
+
+static bool types_meet(ssp_system *system, const ssp_node *node, const ssp_station *from,
+                       const ssp_station *to, bool adapts) {
+  ssp_family given = ssp_family_of(from->type.shape.type);
+  ssp_family taken = ssp_family_of(to->type.shape.type);
+  if (!from->type.name || !to->type.name || given == taken ||
+      (adapts && is_number(given) && is_number(taken))) {
+    return true;
+  }
+  ssp_faults_add(&system->faults, SSP_CONNECTION_TYPE, node,
+                 "%s is of type %s, and cannot feed %s, which is of type %s", from->name,
+                 from->type.name, to->name, to->type.name);
+  return false;
+}
+
+static bool declared_types_meet(ssp_system *system, const ssp_wire *wire) {
+  ssp_station last = ssp_station_of(wire->from->full_name, NULL, wire->from, NULL);
+  for (size_t i = 0; i < wire->hop_count && !wire->is_folded; i++) {
+    const ssp_connection *hop = wire->hops[i];
+    ssp_station next = ssp_station_of(hop->to->full_name, NULL, hop->to, NULL);
+    if (!types_meet(system, hop->transformation.node, &last, &next, wire->from->adapts)) {
+      return false;
+    }
+    last = next.type.name ? next : last;
+  }
+  return true;
+}
+
+// Real models mislabel their ports, so a label is trusted only where the name bears it out.
+static bool is_named_for_its_message(const port *binary) {
+  const char *name = binary->name;
+  if (!string_starts_with(name, "OSMP") ||
+      !string_starts_with(name + strlen("OSMP"), binary->osi_type)) {
+    return false;
+  }
+  name += strlen("OSMP") + strlen(binary->osi_type);
+  return string_starts_with(name, "In") || string_starts_with(name, "Out");
+}
+
+static void check_messages(ssp_system *system, const ssp_wire *wire) {
+  const port *from = wire->from->port;
+  const port *to = wire->to->port;
+  if (from && to && from->osi_type && to->osi_type && strcmp(from->osi_type, to->osi_type) != 0) {
+    bool is_certain = is_named_for_its_message(from) && is_named_for_its_message(to);
+    ssp_faults_add(&system->faults, is_certain ? SSP_CONNECTION_TYPE : SSP_CONNECTION_MESSAGE,
+                   ssp_wire_node(wire), "%s gives %s, but %s takes %s", wire->from->full_name,
+                   from->osi_type, wire->to->full_name, to->osi_type);
+  }
+}
+
+// Whether arrays have room for an index shows only once structural parameters are applied.
+static void check_arrays(ssp_system *system, const ssp_wire *wire) {
+  const port *from = wire->from->port;
+  const port *to = wire->to->port;
+  bool gives_array = from && from->shape.is_array && wire->from_index == SSP_WHOLE;
+  bool takes_array = to && to->shape.is_array && wire->to_index == SSP_WHOLE;
+  if (from && to && gives_array != takes_array) {
+    ssp_faults_add(&system->faults, SSP_CONNECTION_TYPE, ssp_wire_node(wire),
+                   "%s is an array, but %s is one value",
+                   gives_array ? wire->from->full_name : wire->to->full_name,
+                   gives_array ? wire->to->full_name : wire->from->full_name);
+  }
+}
+
+static void check_roles(ssp_system *system, const ssp_wire *wire) {
+  const port *to = wire->to->port;
+  if (!to || port_is_connectable(to) || !ssp_is_component(wire->from->element)) {
+    return;
+  }
+  bool is_parameter = to->role == PORT_PARAMETER || to->role == PORT_STRUCTURAL_PARAMETER;
+  ssp_faults_add(&system->faults, is_parameter ? SSP_UNSUPPORTED : SSP_CONNECTION_DIRECTION,
+                 ssp_wire_node(wire), "%s cannot feed %s, %s%s", wire->from->full_name,
+                 wire->to->full_name,
+                 is_parameter ? "which is fixed before the run: bind a value to this "
+                              : "whose variable is of kind ",
+                 role_name(to));
+}
+
+static costep_status bind_wire(ssp_system *system, ssp_wire *wire, costep_error *err) {
+  ssp_journey journey = ssp_journey_begin(system, ssp_station_at(wire->from), ssp_station_at(wire->to));
+  wire->conversion = journey.conversion;
+  check_roles(system, wire);
+  if (!declared_types_meet(system, wire) ||
+      !types_meet(system, ssp_wire_node(wire), &journey.at, &journey.end, wire->from->adapts)) {
+    return COSTEP_OK;
+  }
+  check_messages(system, wire);
+  check_arrays(system, wire);
+  for (size_t i = 0; i < wire->hop_count && !wire->is_folded; i++) {
+    const ssp_connection *hop = wire->hops[i];
+    TRY(ssp_journey_go(&journey, &hop->transformation, ssp_station_at(hop->to), err));
+  }
+  wire->conversion = journey.conversion;
+  return COSTEP_OK;
+}
+
+costep_status ssp_bind(ssp_system *system, costep_error *err) {
+  for (size_t i = 0; i < system->component_count; i++) {
+    const ssp_element *component = system->components[i];
+    for (size_t j = 0; j < component->connector_count; j++) {
+      TRY(bind_connector(system, component->connectors[j], err));
+    }
+  }
+  for (size_t i = 0; i < system->wire_count; i++) {
+    TRY(bind_wire(system, &system->wires[i], err));
+  }
+  return COSTEP_OK;
+}

@@ -1,0 +1,230 @@
+// From the URI in a `source` attribute to a file on this machine.
+#include "ssp/reader.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <strings.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "fmi/archive.h"
+
+static bool exists(const char *path) {
+  return access(path, F_OK) == 0;
+}
+
+// A percent sign that starts no escape stands for itself. Windows tools write backslashes.
+static void decode(char *text) {
+  char *to = text;
+  for (const char *at = text; *at; at++) {
+    bool is_escape = *at == '%' && isxdigit((uint8_t)at[1]) && isxdigit((uint8_t)at[2]) &&
+                     !string_starts_with(at, "%00");
+    if (is_escape) {
+      *to++ = (char)strtol((char[]){at[1], at[2], '\0'}, NULL, 16);
+      at += 2;
+    } else {
+      *to++ = *at == '\\' ? '/' : *at;
+    }
+  }
+  *to = '\0';
+}
+
+// The path in a URI, or NULL if that names a server or a Windows drive.
+static const char *local_path(const char *uri) {
+  static const char *const beginnings[] = {"file://localhost/", "file:///", "file:/"};
+  for (size_t i = 0; i < COUNT_OF(beginnings); i++) {
+    size_t length = strlen(beginnings[i]);
+    if (strncasecmp(uri, beginnings[i], length) == 0) {
+      return uri[length] == '/' ? NULL : uri + length - 1;
+    }
+  }
+  if (strncasecmp(uri, "file:", strlen("file:")) == 0) {
+    return uri + strlen("file:");
+  }
+  return uri[strcspn(uri, ":/")] == ':' || string_starts_with(uri, "//") ? NULL : uri;
+}
+
+// Takes "." and "name/.." out of a relative path. What leads further up stays at the front.
+static void simplify(char *path) {
+  char *floor = path;
+  char *end = path;
+  for (const char *part = path; *part; part += strspn(part, "/")) {
+    size_t length = strcspn(part, "/");
+    bool goes_up = length == 2 && memcmp(part, "..", 2) == 0;
+    if (goes_up && end > floor) {
+      for (end--; end > floor && end[-1] != '/'; end--) {
+      }
+    } else if (length > 1 || *part != '.') {
+      size_t size = length + (part[length] == '/');
+      end = (char *)memmove(end, part, size) + size;
+      floor = goes_up ? end : floor;
+    }
+    part += length;
+  }
+  *end = '\0';
+}
+
+static const char *beside(arena *memory, const char *file, const char *relative) {
+  return arena_printf(memory, "%.*s%s", (int)(path_name(file) - file), file, relative);
+}
+
+static costep_status locate_member(ssp_reader *in, const ssp_package *package, const char *member,
+                                   ssp_location *found) {
+  *found = (ssp_location){arena_printf(in->memory, "%s/%s", package->folder, member),
+                          arena_printf(in->memory, "%s%s%s", package->archive.shown,
+                                       package->is_temporary ? ": " : "/", member),
+                          package};
+  return found->path && found->shown ? COSTEP_OK : costep_fail_memory(in->err);
+}
+
+// A package is like a folder: ".." leads from its top to the files beside it.
+static costep_status resolve(ssp_reader *in, ssp_location base, const char *path,
+                             ssp_location *found) {
+  if (*path == '/' || !base.package) {
+    const char *joined = *path == '/' ? path : beside(in->memory, base.path, path);
+    *found = (ssp_location){joined, joined, NULL};
+    return joined ? COSTEP_OK : costep_fail_memory(in->err);
+  }
+  char *member = (char *)beside(in->memory, base.path + strlen(base.package->folder) + 1, path);
+  if (!member) {
+    return costep_fail_memory(in->err);
+  }
+  simplify(member);
+  return string_starts_with(member, "../")
+             ? resolve(in, base.package->archive, member + strlen("../"), found)
+             : locate_member(in, base.package, member, found);
+}
+
+// A file of the same name near the SSD is likely the one that is meant.
+static costep_status advise(ssp_reader *in, ssp_location base, const char *component,
+                            const char *uri, costep_error *text) {
+  static const char *const places[] = {"", "resources/"};
+  const char *name = path_name(uri);
+  const char *likely = exists(name) && !path_is_folder(name) ? name : "FILE";
+  for (size_t i = 0; i < COUNT_OF(places) && *name && !base.package; i++) {
+    const char *relative = arena_printf(in->memory, "%s%s", places[i], name);
+    const char *near = relative ? beside(in->memory, base.path, relative) : NULL;
+    if (!near) {
+      return costep_fail_memory(in->err);
+    }
+    likely = exists(near) ? near : likely;
+  }
+  const char *quote = strchr(component, ' ') || strchr(likely, ' ') ? "'" : "";
+  error_append(text, "; say where it is with --source %s%s=%s%s", quote, component, likely, quote);
+  return COSTEP_OK;
+}
+
+static costep_status note_missing(ssp_reader *in, const ssp_node *node, ssp_location base,
+                                  const char *component, const char *uri, ssp_location tried) {
+  const char *source = ssp_attribute(node, "source");
+  const char *path = local_path(uri);
+  costep_error text = {0};
+  if (component) {
+    error_append(&text, "component '%s': ", component);
+  }
+  if (tried.package) {
+    error_append(&text, "%s does not hold '%s'", tried.package->archive.shown, source);
+  } else if (path && *path != '/') {
+    error_append(&text, "there is no file '%s'", tried.shown);
+  } else if (strncasecmp(uri, "http", strlen("http")) == 0) {
+    error_append(&text, "'%s' is on a server, and costep does not download it", source);
+  } else {
+    error_append(&text, "'%s' is not on this machine, and may be a path on its author's", source);
+  }
+  TRY(component ? advise(in, base, component, uri, &text) : COSTEP_OK);
+  ssp_faults_add(in->faults, tried.package ? SSP_SOURCE_MISSING : SSP_SOURCE_ELSEWHERE, node, "%s",
+                 text.message);
+  return COSTEP_OK;
+}
+
+costep_status ssp_locate(ssp_reader *in, const ssp_node *node, ssp_location base,
+                         const char *component, ssp_reference *found) {
+  *found = (ssp_reference){0};
+  const char *source = ssp_attribute(node, "source");
+  char *uri = arena_string(in->memory, source);
+  if (!uri) {
+    return costep_fail_memory(in->err);
+  }
+  char *mark = strchr(uri, '#');
+  if (mark) {
+    *mark = '\0';
+    decode(mark + 1);
+    found->fragment = mark + 1;
+  }
+  decode(uri);
+  const char *path = local_path(uri);
+  ssp_location tried = {0};
+  TRY(path ? resolve(in, base, path, &tried) : COSTEP_OK);
+  if (!tried.path || !exists(tried.path)) {
+    return note_missing(in, node, base, component, uri, tried);
+  }
+  if (base.package && base.package->is_temporary && !tried.package) {
+    ssp_faults_add(in->faults, SSP_SOURCE_OUTSIDE, node,
+                   "'%s' is outside the package, which will not work without it", source);
+  }
+  found->location = tried;
+  return COSTEP_OK;
+}
+
+// A "#" starts a fragment only where the whole is not the name of a file.
+costep_status ssp_locate_path(ssp_reader *in, const char *path, ssp_reference *found) {
+  char *copy = arena_string(in->memory, path);
+  if (!copy) {
+    return costep_fail_memory(in->err);
+  }
+  *found = (ssp_reference){.location = {copy, copy, NULL}};
+  char *mark = exists(copy) ? NULL : strrchr(copy, '#');
+  if (mark) {
+    *mark = '\0';
+    found->fragment = mark + 1;
+  }
+  return COSTEP_OK;
+}
+
+static costep_status unpack(ssp_reader *in, const ssp_node *node, ssp_package *package,
+                            bool *is_whole) {
+  TRY(folder_make_temporary(in->memory, in->options.temporary_folder, &package->folder, in->err));
+  package->is_temporary = true;
+  costep_error reason;
+  costep_status status =
+      archive_unpack(package->archive.path, package->folder, in->options.observer, &reason);
+  *is_whole = status == COSTEP_OK;
+  if (is_damage(status)) {
+    ssp_faults_add(in->faults, SSP_FILE, node, "%s", reason.message);
+    return COSTEP_OK;
+  }
+  return *is_whole ? COSTEP_OK : costep_fail(in->err, status, "%s", reason.message);
+}
+
+static costep_status open_package(ssp_reader *in, const ssp_node *node, ssp_location archive,
+                                  const ssp_package **found) {
+  enum { MOST_PACKAGES = 1000 };
+  ssp_system *system = in->system;
+  for (size_t i = 0; i < system->package_count; i++) {
+    if (strcmp(system->packages[i]->archive.path, archive.path) == 0) {
+      *found = system->packages[i];
+      return COSTEP_OK;
+    }
+  }
+  if (system->package_count == MOST_PACKAGES) {
+    return costep_fail(in->err, COSTEP_LIMIT, "%s: more packages are used than the limit of %d",
+                       archive.shown, MOST_PACKAGES);
+  }
+  ssp_package *package = ARENA_NEW(in->memory, ssp_package, 1);
+  if (!package || !ARENA_APPEND(in->memory, system->packages, system->package_count, package)) {
+    return costep_fail_memory(in->err);
+  }
+  *package = (ssp_package){.archive = archive, .folder = archive.path};
+  bool is_whole = path_is_folder(archive.path);
+  TRY(is_whole ? COSTEP_OK : unpack(in, node, package, &is_whole));
+  *found = is_whole ? package : NULL;
+  return COSTEP_OK;
+}
+
+costep_status ssp_enter(ssp_reader *in, const ssp_node *node, ssp_location archive,
+                        const char *member, ssp_location *inside) {
+  const ssp_package *package = NULL;
+  *inside = (ssp_location){0};
+  TRY(open_package(in, node, archive, &package));
+  return package ? locate_member(in, package, member, inside) : COSTEP_OK;
+}
