@@ -59,7 +59,7 @@ static costep_status add_node(void *context, const xml_element *element, costep_
   tree_builder *tree = context;
   size_t depth = element->depth;
   ssp_node *node = ARENA_NEW(tree->memory, ssp_node, 1);
-  if (!node || (depth == tree->open_count && !ARENA_PUSH(tree->memory, tree->open, tree->open_count))) {
+  if (!node || (depth == tree->open_count && !ARENA_APPEND(tree->memory, tree->open, tree->open_count, node))) {
     return costep_fail_memory(err);
   }
   *node = (ssp_node){.name = arena_string(tree->memory, element->name),

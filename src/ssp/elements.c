@@ -109,18 +109,6 @@ static bool is_system_file(const ssp_element *element) {
          (path && (path_has_extension(path, ".ssd") || path_has_extension(path, ".ssp")));
 }
 
-static const char *find_replacement(ssp_reader *in, const char *name) {
-  const char *path = NULL;
-  for (size_t i = 0; i < in->options.replacement_count; i++) {
-    ssp_replacement *each = &in->options.replacements[i];
-    if (strcmp(each->component, name) == 0) {
-      each->is_used = true;
-      path = each->path;
-    }
-  }
-  return path;
-}
-
 // type = "text/x-modelica; path=" class
 static costep_status name_class(ssp_reader *in, ssp_element *element) {
   const char *name = strstr(ssp_attribute(element->node, "type"), "path=");
@@ -135,7 +123,7 @@ static costep_status name_class(ssp_reader *in, ssp_element *element) {
 static costep_status find_source(ssp_reader *in, ssp_element *element) {
   const ssp_node *node = element->node;
   const char *written = ssp_attribute(node, "source");
-  const char *replacement = find_replacement(in, element->name);
+  const char *replacement = ssp_find_replacement(in, element->name);
   ssp_reference file = {0};
   if (replacement) {
     element->is_replaced = true;

@@ -36,6 +36,7 @@ static const struct rule_facts {
     [SSP_CONNECTOR_KIND] = {"ssp.connector.kind", COSTEP_ERROR, WARNS},
     [SSP_CONNECTOR_TYPE] = {"ssp.connector.type", COSTEP_ERROR, WARNS},
     [SSP_CONNECTOR_UNIT] = {"ssp.connector.unit", COSTEP_WARNING, WARNS},
+    [SSP_PROBE] = {"ssp.probe", COSTEP_ERROR, STOPS},
     [SSP_CONNECTION_END] = {"ssp.connection.end", COSTEP_ERROR, STOPS},
     [SSP_CONNECTION_DIRECTION] = {"ssp.connection.direction", COSTEP_ERROR, STOPS},
     [SSP_CONNECTION_KINDS] = {"ssp.connection.kinds", COSTEP_ERROR, WARNS},

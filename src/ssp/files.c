@@ -105,8 +105,13 @@ costep_status ssp_open(ssp_reader *in, const ssp_node *node, ssp_reference file,
 }
 
 static costep_status read_structure(ssp_reader *in) {
+  in->is_replacement_used = ARENA_NEW(in->memory, bool, in->options.sources.count);
+  if (!in->is_replacement_used) {
+    return costep_fail_memory(in->err);
+  }
   ssp_read_experiment(in);
   TRY(ssp_read_root(in));
+  TRY(ssp_check_replacements(in));
   TRY(ssp_find_wires(in));
   return ssp_fold_triples(in);
 }

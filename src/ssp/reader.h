@@ -12,6 +12,7 @@ typedef struct ssp_reader {
   ssp_faults *faults;
   ssp_options options;
   costep_error *err;
+  bool *is_replacement_used;
   const ssp_document **documents;  // Each file is read once.
   size_t document_count;
   name_index document_index;
@@ -65,6 +66,12 @@ costep_status ssp_locate_path(ssp_reader *in, const char *path, ssp_reference *f
 // archive is damaged. `node` is what refers to the archive, or NULL.
 costep_status ssp_enter(ssp_reader *in, const ssp_node *node, ssp_location archive,
                         const char *member, ssp_location *inside);
+
+// replace.c
+
+// NULL if the component keeps its source.
+const char *ssp_find_replacement(ssp_reader *in, const char *name);
+costep_status ssp_check_replacements(const ssp_reader *in);
 
 // files.c
 

@@ -169,15 +169,8 @@ typedef struct ssp_wire {
   ssp_conversion conversion;  // See bind.h.
 } ssp_wire;
 
-typedef struct ssp_replacement {
-  const char *component;
-  const char *path;
-  bool is_used;
-} ssp_replacement;
-
 typedef struct ssp_options {
-  ssp_replacement *replacements;
-  size_t replacement_count;
+  costep_strings sources;  // Each is COMPONENT=FILE, and must name a component.
   const char *temporary_folder;  // May be NULL, as for folder_make_temporary.
   const costep_observer *observer;
 } ssp_options;
