@@ -1,5 +1,5 @@
-// Attributes as values. Each function notes what is wrong in `faults`, which may be NULL, and leaves
-// the result alone if the attribute is absent or wrong. The node may be NULL too.
+// Attributes as values. Each function notes what is wrong in `faults`, which may be NULL, and
+// leaves the result alone if the attribute is absent or wrong. The node may be NULL too.
 #ifndef COSTEP_SSP_ATTRIBUTES_H
 #define COSTEP_SSP_ATTRIBUTES_H
 

@@ -160,7 +160,8 @@ static void check_roles(ssp_system *system, const ssp_wire *wire) {
 }
 
 static costep_status bind_wire(ssp_system *system, ssp_wire *wire, costep_error *err) {
-  ssp_journey journey = ssp_journey_begin(system, ssp_station_at(wire->from), ssp_station_at(wire->to));
+  ssp_journey journey =
+      ssp_journey_begin(system, ssp_station_at(wire->from), ssp_station_at(wire->to));
   wire->conversion = journey.conversion;
   check_roles(system, wire);
   if (!declared_types_meet(system, wire) ||

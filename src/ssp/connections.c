@@ -21,7 +21,8 @@ costep_status ssp_add_connector(ssp_reader *in, ssp_element *element, ssp_connec
   like.full_name =
       element->parent ? arena_printf(in->memory, "%s.%s", element->name, like.name) : like.name;
   *added = like.full_name ? arena_copy(in->memory, &like, sizeof like) : NULL;
-  return *added && ARENA_APPEND(in->memory, element->connectors, element->connector_count, *added) &&
+  return *added &&
+                 ARENA_APPEND(in->memory, element->connectors, element->connector_count, *added) &&
                  name_index_put(&element->connector_index, in->memory, like.name,
                                 element->connector_count - 1)
              ? ssp_check_memory(in->memory, in->err)
@@ -143,8 +144,8 @@ static costep_status read_end(ssp_reader *in, const ssp_level *level, const ssp_
   if (end->connector && indices && indices[strspn(indices, XML_SPACES)] &&
       !flatten_indices(indices, ssp_child(end->connector->node, "Dimension"), &end->index)) {
     ssp_faults_add(in->faults, SSP_CONNECTION_INDEX, node,
-                   "'%s' is no element of %s; indices count from 1, one for each dimension", indices,
-                   end->connector->full_name);
+                   "'%s' is no element of %s; indices count from 1, one for each dimension",
+                   indices, end->connector->full_name);
     end->connector = NULL;
   }
   return COSTEP_OK;
@@ -163,7 +164,8 @@ enum {
   SYSTEM_TAKERS = SYSTEM_RESULTS | KIND(CONSTANT),
 };
 
-// By the owner and kind of the source, and the owner of the destination: the kinds that it may have.
+// By the owner and kind of the source, and the owner of the destination: the kinds that it may
+// have.
 static const unsigned allowed[2][SSP_UNSPECIFIED + 1][2] = {
     {[SSP_CONSTANT] = {ELEMENT_TAKERS, SYSTEM_TAKERS},
      [SSP_CALCULATED_PARAMETER] = {ELEMENT_PARAMETERS, SYSTEM_RESULTS},
@@ -240,10 +242,12 @@ static costep_status read_connection(ssp_reader *in, const ssp_level *level, con
   size_t to_count = 0;
   ssp_connector **from =
       ssp_members_meant(in, node, ends[0].side->name, &ends[0].connector, &from_count);
-  ssp_connector **to = ssp_members_meant(in, node, ends[1].side->name, &ends[1].connector, &to_count);
+  ssp_connector **to =
+      ssp_members_meant(in, node, ends[1].side->name, &ends[1].connector, &to_count);
   if (from_count != to_count && from_count > 0 && to_count > 0) {
     ssp_faults_add(in->faults, SSP_CONNECTION_INDEX, node, "%zu elements of %s meet %zu of %s",
-                   from_count, ends[0].connector->full_name, to_count, ends[1].connector->full_name);
+                   from_count, ends[0].connector->full_name, to_count,
+                   ends[1].connector->full_name);
   }
   for (size_t i = 0; from_count == to_count && i < to_count; i++) {
     TRY(add_connection(

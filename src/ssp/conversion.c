@@ -126,8 +126,8 @@ static void check_target(ssp_journey *journey, const ssp_node *node, const ssp_s
   costep_error reason;
   if (to->type.name && ssp_family_of(shape.type) == FAMILY_INTEGER &&
       values_parse(&shape, digits, &(value){0}, NULL, &reason) != COSTEP_OK) {
-    ssp_faults_add(&journey->system->faults, SSP_TRANSFORMATION, node, "the map to %s: %s", to->name,
-                   reason.message);
+    ssp_faults_add(&journey->system->faults, SSP_TRANSFORMATION, node, "the map to %s: %s",
+                   to->name, reason.message);
   }
 }
 
@@ -161,7 +161,9 @@ static bool suits(ssp_journey *journey, const ssp_transformation *change, const 
                                         [SSP_BOOLEAN_MAP] = FAMILY_BOOLEAN,
                                         [SSP_INTEGER_MAP] = FAMILY_INTEGER,
                                         [SSP_ENUMERATION_MAP] = FAMILY_INTEGER};
-  const ssp_station *typed = to->type.name ? to : journey->end.type.name ? &journey->end : &journey->at;
+  const ssp_station *typed = to->type.name            ? to
+                             : journey->end.type.name ? &journey->end
+                                                      : &journey->at;
   if (typed->type.name && ssp_family_of(typed->type.shape.type) != families[change->kind]) {
     ssp_faults_add(&journey->system->faults, SSP_TRANSFORMATION, change->node,
                    "a <%s> does not suit %s, which is of type %s",

@@ -35,7 +35,8 @@ static bool is_declared(const tree_builder *tree, const char *prefix, size_t len
   static const char declaration[] = "xmlns:";
   for (size_t depth = 0; depth <= tree->depth; depth++) {
     for (const char **pair = tree->open[depth]->attributes; *pair; pair += 2) {
-      const char *declared = string_starts_with(*pair, declaration) ? *pair + strlen(declaration) : "";
+      const char *declared =
+          string_starts_with(*pair, declaration) ? *pair + strlen(declaration) : "";
       if (strncmp(declared, prefix, length) == 0 && declared[length] == '\0') {
         return true;
       }
@@ -59,7 +60,8 @@ static costep_status add_node(void *context, const xml_element *element, costep_
   tree_builder *tree = context;
   size_t depth = element->depth;
   ssp_node *node = ARENA_NEW(tree->memory, ssp_node, 1);
-  if (!node || (depth == tree->open_count && !ARENA_APPEND(tree->memory, tree->open, tree->open_count, node))) {
+  if (!node || (depth == tree->open_count &&
+                !ARENA_APPEND(tree->memory, tree->open, tree->open_count, node))) {
     return costep_fail_memory(err);
   }
   *node = (ssp_node){.name = arena_string(tree->memory, element->name),

@@ -43,7 +43,7 @@ const ssp_node *ssp_next_of_kind(const ssp_node *node);
 const ssp_node *ssp_annotation(const ssp_node *node, const char *type);
 
 #define SSP_EACH(child, parent, name)                                                              \
-  for (const ssp_node * (child) = ssp_child(parent, name); (child);                                \
+  for (const ssp_node *(child) = ssp_child(parent, name); (child);                                 \
        (child) = ssp_next_of_kind(child))
 
 // For a message: "%s:%zu".

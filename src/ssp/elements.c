@@ -1,4 +1,5 @@
-// The hierarchy of systems, components and signal dictionaries, through all the files that it spans.
+// The hierarchy of systems, components and signal dictionaries, through all the files that it
+// spans.
 #include "ssp/reader.h"
 
 #include <math.h>
@@ -217,7 +218,8 @@ static costep_status read_reference(ssp_reader *in, const ssp_level *level, ssp_
   for (size_t i = 0; dictionary && i < element->connector_count; i++) {
     ssp_connector *own = element->connectors[i];
     own->entry = ssp_find_connector(dictionary, own->name);
-    ssp_connector like = {.name = own->name, .node = own->node, .kind = SSP_INOUT, .type = own->type};
+    ssp_connector like = {
+        .name = own->name, .node = own->node, .kind = SSP_INOUT, .type = own->type};
     TRY(own->entry ? COSTEP_OK : ssp_add_connector(in, dictionary, like, &own->entry));
   }
   return COSTEP_OK;
@@ -235,9 +237,10 @@ static costep_status add_child(ssp_reader *in, ssp_level *level, const ssp_node 
     return COSTEP_OK;
   }
   size_t same = name_index_get(&level->child_index, name);
-  if (same != NAME_NOT_FOUND) {
-    ssp_faults_add(in->faults, SSP_NAME_REPEATED, node, "the element at line %zu is also named '%s'",
-                   level->children[same]->node->line, name);
+  if (same < level->child_count) {
+    ssp_faults_add(in->faults, SSP_NAME_REPEATED, node,
+                   "the element at line %zu is also named '%s'", level->children[same]->node->line,
+                   name);
     return COSTEP_OK;
   }
   TRY(new_element(in, level->element, name, node, added));
@@ -292,7 +295,8 @@ static costep_status read_system(ssp_reader *in, const ssp_level *outer, ssp_ele
   }
   TRY(read_dictionaries(in, &level));
   const ssp_node *elements = ssp_child(node, "Elements");
-  for (const ssp_node *child = elements ? elements->first_child : NULL; child; child = child->next) {
+  for (const ssp_node *child = elements ? elements->first_child : NULL; child;
+       child = child->next) {
     TRY(read_child(in, &level, child));
   }
   TRY(ssp_read_connections(in, &level));

@@ -67,15 +67,14 @@ void ssp_faults_add(ssp_faults *faults, ssp_rule rule, const ssp_node *node, con
   va_start(arguments, format);
   vsnprintf(text.message + start, sizeof text.message - (size_t)start, format, arguments);
   va_end(arguments);
-  if (!ssp_wants(faults, rule) ||
-      name_index_get(&faults->seen, text.message) != NAME_NOT_FOUND) {
+  if (!ssp_wants(faults, rule) || name_index_get(&faults->seen, text.message) != NAME_NOT_FOUND) {
     return;
   }
   faults->counts[rule]++;
   const char *key = arena_string(&faults->memory, text.message);
-  faults->has_failed |=
-      !key || !name_index_put(&faults->seen, &faults->memory, key, 0) ||
-      !ARENA_APPEND(&faults->memory, faults->items, faults->count, (ssp_fault){rule, node, key + start});
+  faults->has_failed |= !key || !name_index_put(&faults->seen, &faults->memory, key, 0) ||
+                        !ARENA_APPEND(&faults->memory, faults->items, faults->count,
+                                      (ssp_fault){rule, node, key + start});
 }
 
 static costep_status describe(const ssp_fault *fault, costep_error *err) {

@@ -35,8 +35,8 @@ static costep_status check_items(ssp_reader *in, const ssp_parameter *parameter,
   bool takes_any_name = parameter->type.is_enumeration && shape.literal_count == 0;
   for (size_t i = 0; *is_sound && !takes_any_name && i < parameter->item_count; i++) {
     costep_bytes item = bytes_of_string(parameter->items[i]);
-    uint8_t *storage = value_has_bytes(shape.type) ? ARENA_NEW(in->memory, uint8_t, item.size + 1)
-                                                   : (uint8_t *)"";
+    uint8_t *storage =
+        value_has_bytes(shape.type) ? ARENA_NEW(in->memory, uint8_t, item.size + 1) : (uint8_t *)"";
     if (!storage) {
       return costep_fail_memory(in->err);
     }
@@ -224,7 +224,8 @@ costep_status ssp_give_default(ssp_reader *in, ssp_connector *connector, const s
 
 // What a binding or its mapping holds, in a file or inline.
 static costep_status find_content(ssp_reader *in, const ssp_element *element, const ssp_node *node,
-                                  const char *type, const char *top_name, const ssp_node **content) {
+                                  const char *type, const char *top_name,
+                                  const ssp_node **content) {
   static const char *const bases[] = {"SSD", "component"};
   const char *given_type = ssp_attribute(node, "type");
   const char *source = ssp_attribute(node, "source");

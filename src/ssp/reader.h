@@ -62,8 +62,8 @@ costep_status ssp_locate(ssp_reader *in, const ssp_node *node, ssp_location base
 // The same for a path that the user wrote.
 costep_status ssp_locate_path(ssp_reader *in, const char *path, ssp_reference *found);
 
-// The location of a member, which need not exist, of an archive or a folder. Its path is NULL if the
-// archive is damaged. `node` is what refers to the archive, or NULL.
+// The location of a member, which need not exist, of an archive or a folder. Its path is NULL if
+// the archive is damaged. `node` is what refers to the archive, or NULL.
 costep_status ssp_enter(ssp_reader *in, const ssp_node *node, ssp_location archive,
                         const char *member, ssp_location *inside);
 
@@ -75,8 +75,8 @@ costep_status ssp_check_replacements(const ssp_reader *in);
 
 // files.c
 
-// The root element of the file, or of the SSD in a package. `wanted` is its name, or NULL for any of
-// the three. `node` is what refers to the file, or NULL.
+// The root element of the file, or of the SSD in a package. `wanted` is its name, or NULL for any
+// of the three. `node` is what refers to the file, or NULL.
 costep_status ssp_open(ssp_reader *in, const ssp_node *node, ssp_reference file, const char *wanted,
                        const ssp_node **top);
 

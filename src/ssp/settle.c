@@ -17,7 +17,8 @@ typedef struct delivery {
 } delivery;
 
 static const ssp_node *place_of(const delivery *way) {
-  return way->given->parameter->node ? way->given->parameter->node : way->receiver->node;
+  const ssp_node *node = way->given->parameter->node;
+  return node || !way->receiver ? node : way->receiver->node;
 }
 
 static costep_status find_conversion(delivery *way) {
@@ -216,8 +217,9 @@ static costep_status deliver_by_wire(settling *job, const ssp_connector *connect
                      connector->full_name);
       return COSTEP_OK;
     }
-    return deliver(job, connector->port_name, connector,
-                   (delivery){.given = &each->value, .receiver = each, .wire = wire, .first_hop = i});
+    return deliver(
+        job, connector->port_name, connector,
+        (delivery){.given = &each->value, .receiver = each, .wire = wire, .first_hop = i});
   }
   return COSTEP_OK;
 }

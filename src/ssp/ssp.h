@@ -165,12 +165,12 @@ typedef struct ssp_wire {
   size_t to_index;
   const ssp_connection **hops;
   size_t hop_count;
-  bool is_folded;  // It stands for three, and the hops are those of one of them.
+  bool is_folded;             // It stands for three, and the hops are those of one of them.
   ssp_conversion conversion;  // See bind.h.
 } ssp_wire;
 
 typedef struct ssp_options {
-  costep_strings sources;  // Each is COMPONENT=FILE, and must name a component.
+  costep_strings sources;        // Each is COMPONENT=FILE, and must name a component.
   const char *temporary_folder;  // May be NULL, as for folder_make_temporary.
   const costep_observer *observer;
 } ssp_options;
@@ -179,8 +179,8 @@ typedef enum ssp_content { SSP_NOTHING, SSP_STRUCTURE, SSP_VALUES, SSP_MAPPING }
 
 typedef struct ssp_system {
   ssp_content content;
-  const ssp_node *top;  // The root element of the file. NULL if it could not be read.
-  ssp_element *root;    // NULL unless the file holds a system.
+  const ssp_node *top;     // The root element of the file. NULL if it could not be read.
+  ssp_element *root;       // NULL unless the file holds a system.
   ssp_element **elements;  // All, each before those inside it.
   size_t element_count;
   name_index element_index;

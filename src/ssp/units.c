@@ -10,7 +10,8 @@ enum { KILOGRAM, METRE, SECOND, AMPERE, KELVIN };
 static const char *const base_names[SSP_BASE_UNIT_COUNT] = {"kg", "m", "s", "A", "K", "mol", "cd"};
 
 // For logic and tables, whose units are only names.
-#define UNIT(name, factor, offset, ...) {name, true, {__VA_ARGS__}, factor, offset}
+#define UNIT(name, factor, offset, ...)                                                            \
+  { name, true, {__VA_ARGS__}, factor, offset }
 static const ssp_unit common_units[] = {
     UNIT("1", 1, 0, 0),
     UNIT("%", 0.01, 0, 0),

@@ -1,4 +1,5 @@
-// Units, as SSP and FMI both define them: by exponents of the SI base units, a factor and an offset.
+// Units, as SSP and FMI both define them: by exponents of the SI base units, a factor and an
+// offset.
 #ifndef COSTEP_SSP_UNITS_H
 #define COSTEP_SSP_UNITS_H
 

@@ -74,7 +74,7 @@ static costep_status walk(probe *self, size_t depth, const proto_type *type, cos
   const proto_step *step = &self->path->steps[depth];
   proto_cursor cursor = proto_open(type, message);
   while (proto_next(&cursor)) {
-    if (cursor.field != step->field) {
+    if (!cursor.field || cursor.field != step->field) {
       continue;
     }
     if (step->field->is_repeated) {

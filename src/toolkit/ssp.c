@@ -58,12 +58,13 @@ static costep_status open_file(inspection *job, ssp_location location, source_fi
 }
 
 static costep_status meet_fmu(inspection *job, ssp_element *component, const source_file *file) {
-  fmi_interface_kind wanted =
-      component->interface == SSP_MODEL_EXCHANGE ? FMI_MODEL_EXCHANGE : FMI_CO_SIMULATION;
-  if (component->interface != SSP_ANY && !file->package.description.interfaces[wanted].identifier) {
+  const fmi_description *description = &file->package.description;
+  bool wants_exchange = component->interface == SSP_MODEL_EXCHANGE;
+  if (component->interface != SSP_ANY &&
+      !(wants_exchange ? description->other_interface : description->identifier)) {
     ssp_faults_add(&job->system.faults, SSP_IMPLEMENTATION, component->node,
                    "component '%s': %s does not offer %s", component->name, component->source,
-                   fmi_interface_name(wanted));
+                   wants_exchange ? "Model Exchange" : "Co-Simulation");
   }
   component->model = file->model;
   component->description_path =

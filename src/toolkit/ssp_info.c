@@ -214,7 +214,8 @@ static void list_all(listing *list, const ssp_system *system) {
 costep_status ssp_info(const char *path, const costep_info_options *options, buffer *text,
                        costep_error *err) {
   ssp_system system;
-  costep_status status = ssp_read(&system, path, &(ssp_options){.observer = options->observer}, err);
+  costep_status status =
+      ssp_read(&system, path, &(ssp_options){.observer = options->observer}, err);
   if (status == COSTEP_OK && !system.top) {
     status = ssp_faults_enforce(&system.faults, options->observer, err);
   } else if (status == COSTEP_OK) {

@@ -128,7 +128,9 @@ def experiment(start=None, stop=None, step=None):
 
 def ssd(*parts, after="", version="2.0"):
     root = system("root", *parts)
-    top = tag("ssd:SystemStructureDescription", root, after, version=version, name="s", **NAMESPACES)
+    top = tag(
+        "ssd:SystemStructureDescription", root, after, version=version, name="s", **NAMESPACES
+    )
     return '<?xml version="1.0" encoding="UTF-8"?>' + top
 
 

@@ -132,7 +132,7 @@ RULES = {
     ),
     "dictionary": (with_dictionary("other"), with_dictionary("bus")),
     "connector.undeclared": (ssd(*PAIR, connect("a:real_alias", "b:real_in")), GOOD),
-    "connector.unknown": (with_connector("real", "output"), with_connector("real_alias", "output")),
+    "connector.unknown": (with_connector("real", "output"), with_connector("real_out", "output")),
     "connector.kind": (with_connector("real_in", "output"), with_connector("real_in", "input")),
     "connector.type": (
         with_connector("real_in", "input", "Integer"),
@@ -177,7 +177,9 @@ RULES = {
     ),
     "unit.undefined": (with_units("m", "m", after=""), with_units("m", "m")),
     "unit.unknown": (
-        with_units("m", "ell", after=LENGTHS.replace("<ssc:Unit", '<ssc:Unit name="ell"/><ssc:Unit', 1)),
+        with_units(
+            "m", "ell", after=LENGTHS.replace("<ssc:Unit", '<ssc:Unit name="ell"/><ssc:Unit', 1)
+        ),
         with_units("m", "cm"),
     ),
     "unit.mismatch": (
@@ -196,9 +198,18 @@ RULES = {
         with_binding(parameter("enumeration_parameter", "pink", "Enumeration")),
         with_binding(parameter("enumeration_parameter", "blue", "Enumeration")),
     ),
-    "parameter.type": (with_binding(parameter("real_parameter", 2, "Integer")), with_binding(VALUE)),
-    "parameter.fixed": (with_binding(parameter("real_out", 2)), with_binding(parameter("real_in", 2))),
-    "parameter.unused": (with_binding(parameter("a.real_in", 2)), ssd(*PAIR, binding(parameter("a.real_in", 2)))),
+    "parameter.type": (
+        with_binding(parameter("real_parameter", 2, "Integer")),
+        with_binding(VALUE),
+    ),
+    "parameter.fixed": (
+        with_binding(parameter("real_out", 2)),
+        with_binding(parameter("real_in", 2)),
+    ),
+    "parameter.unused": (
+        with_binding(parameter("a.real_in", 2)),
+        ssd(*PAIR, binding(parameter("a.real_in", 2))),
+    ),
 }
 
 
@@ -207,7 +218,12 @@ def test_each_rule_fails_and_passes(costep, tmp_path, rule):
     if rule == "connection.message":
         renamed = ('"OSMPSensorViewIn', '"OSIIn')
         altered(fmu("passthrough"), tmp_path / "writer.fmu", renamed)
-        altered(fmu("passthrough"), tmp_path / "data_writer.fmu", renamed, ("=SensorView", "=SensorData"))
+        altered(
+            fmu("passthrough"),
+            tmp_path / "data_writer.fmu",
+            renamed,
+            ("=SensorView", "=SensorData"),
+        )
     for name, content in zip(["bad", "good"], RULES[rule], strict=True):
         if isinstance(content, dict):
             pack(tmp_path / name, content)
@@ -236,7 +252,9 @@ def test_a_finding_has_its_line_and_an_error_its_exit_status(costep, tmp_path):
 
 
 def test_well_named_osmp_ports_of_different_messages_cannot_be_connected(costep, tmp_path):
-    (tmp_path / "s.ssd").write_text(binary_wire("OSMPSensorDataOut", fmu("sensor"), "OSMPSensorViewIn"))
+    (tmp_path / "s.ssd").write_text(
+        binary_wire("OSMPSensorDataOut", fmu("sensor"), "OSMPSensorViewIn")
+    )
     assert [f["rule"] for f in findings(costep, "s.ssd")] == ["ssp.connection.type"]
 
 
@@ -273,7 +291,9 @@ def test_parameter_sets_and_mappings_are_read_alone(costep, tmp_path):
 
 
 def test_info_shows_the_system_flattened(costep, tmp_path):
-    inner = system("s", connector("u", "input"), types("b", binding(VALUE)), connect("u", "b:real_in"))
+    inner = system(
+        "s", connector("u", "input"), types("b", binding(VALUE)), connect("u", "b:real_in")
+    )
     text = ssd(
         types("a", source="gone.fmu"),
         inner,
@@ -359,7 +379,9 @@ def test_the_corpus_is_wired_as_noted(costep, corpus):
 
 def test_real_systems_agree_with_the_descriptions_of_their_fmus(costep, corpus, tmp_path):
     shutil.copytree(corpus / "fmi/openmcx", tmp_path / "mcx")
-    shutil.copytree(corpus / "fmi/ecos/data/ssp/1.0/quarter_truck/quarter-truck.ssp_", tmp_path / "truck")
+    shutil.copytree(
+        corpus / "fmi/ecos/data/ssp/1.0/quarter_truck/quarter-truck.ssp_", tmp_path / "truck"
+    )
     for folder in [*tmp_path.glob("mcx/fmus/*"), *tmp_path.glob("truck/resources/*")]:
         folder.rename(folder.with_suffix(".fmu"))
     assert findings(costep, "truck", *tmp_path.glob("mcx/examples/*/model.ssd")) == []
