@@ -123,7 +123,9 @@ static bool is_named_for_its_message(const port *binary) {
 static void check_messages(ssp_system *system, const ssp_wire *wire) {
   const port *from = wire->from->port;
   const port *to = wire->to->port;
-  if (from && to && from->osi_type && to->osi_type && strcmp(from->osi_type, to->osi_type) != 0) {
+  bool is_played = wire->from->element->is_played;  // The player wraps, or warns itself.
+  if (!is_played && from && to && from->osi_type && to->osi_type &&
+      strcmp(from->osi_type, to->osi_type) != 0) {
     bool is_certain = is_named_for_its_message(from) && is_named_for_its_message(to);
     ssp_faults_add(&system->faults, is_certain ? SSP_CONNECTION_TYPE : SSP_CONNECTION_MESSAGE,
                    ssp_wire_node(wire), "%s gives %s, but %s takes %s", wire->from->full_name,
@@ -147,7 +149,10 @@ static void check_arrays(ssp_system *system, const ssp_wire *wire) {
 
 static void check_roles(ssp_system *system, const ssp_wire *wire) {
   const port *to = wire->to->port;
-  if (!to || port_is_connectable(to) || !ssp_is_component(wire->from->element)) {
+  const ssp_element *giver = wire->from->element;
+  bool takes_first_frame =
+      to && giver->is_played && to->role == PORT_PARAMETER && port_is_binary(to);
+  if (!to || port_is_connectable(to) || !ssp_is_component(giver) || takes_first_frame) {
     return;
   }
   bool is_parameter = to->role == PORT_PARAMETER || to->role == PORT_STRUCTURAL_PARAMETER;

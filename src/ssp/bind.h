@@ -23,6 +23,7 @@ typedef struct ssp_setting {
 typedef struct ssp_settings {
   ssp_setting *items;
   size_t count;
+  bool have_units;  // Some value comes with a unit.
 } ssp_settings;
 
 // What the bindings and the connectors of systems give to the element's variables, each once. With

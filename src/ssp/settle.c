@@ -13,6 +13,7 @@ typedef struct delivery {
   size_t first_hop;
   ssp_station variable;
   ssp_conversion conversion;
+  bool has_unit;
   costep_error *err;
 } delivery;
 
@@ -35,6 +36,7 @@ static costep_status find_conversion(delivery *way) {
                        way->err));
   }
   way->conversion = journey.conversion;
+  way->has_unit = journey.at.type.unit.name != NULL;
   return COSTEP_OK;
 }
 
@@ -175,17 +177,17 @@ static costep_status deliver(settling *job, const char *name, const ssp_connecto
   ssp_parameter *parameter = way.given->parameter;
   port *found = NULL;
   TRY(element->model ? ssp_find_port(element->model, name, &found, job->err) : COSTEP_OK);
-  if (element->model && !found) {
+  if (element->model && !found && !element->is_open_to_settings) {
     return COSTEP_OK;
   }
   parameter->is_used |= found || !element->is_open_to_settings;
-  name = found ? found->name : name;
-  if (name_index_get(&job->settled, name) != NAME_NOT_FOUND) {
+  const char *variable = found ? found->name : name;
+  if (name_index_get(&job->settled, variable) != NAME_NOT_FOUND) {
     return COSTEP_OK;
   }
   const char *full_name =
       connector ? connector->full_name : arena_printf(memory, "%s.%s", element->name, name);
-  if (!full_name || !name_index_put(&job->settled, memory, name, 0)) {
+  if (!full_name || !name_index_put(&job->settled, memory, variable, 0)) {
     return costep_fail_memory(job->err);
   }
   way.system = job->system;
@@ -198,6 +200,7 @@ static costep_status deliver(settling *job, const char *name, const ssp_connecto
   }
   ssp_setting added = {.name = name, .parameter = parameter};
   TRY(make_text(&way, &added.text));
+  job->settings->have_units |= way.has_unit;
   return !added.text || ARENA_APPEND(memory, job->settings->items, job->settings->count, added)
              ? COSTEP_OK
              : costep_fail_memory(job->err);

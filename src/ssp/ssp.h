@@ -117,7 +117,9 @@ struct ssp_connector {
   // Where it is in a run: see bind.h.
   model *model;
   port *port;
-  bool adapts;  // A probe or a table, which can feed a number of any type.
+  const char *probed_name;  // If it is a probe, the port that it looks at.
+  bool adapts;              // A probe or a table, which can feed a number of any type.
+  bool is_linked;
 };
 
 typedef enum ssp_interface { SSP_ANY, SSP_CO_SIMULATION, SSP_MODEL_EXCHANGE } ssp_interface;
@@ -142,8 +144,11 @@ struct ssp_element {
   ssp_assignment *assignments;  // A later one overrules an earlier one.
   size_t assignment_count;
 
-  model *model;                  // See bind.h.
-  bool is_open_to_settings;      // It takes parameters that are not among its ports.
+  // See bind.h.
+  model *model;
+  bool is_played;  // A trace or a table, which has no model.
+  bool is_table;
+  bool is_open_to_settings;      // Logic, which takes parameters that are not among its ports.
   const char *description_path;  // An FMU's, for the definitions of its units.
   ssp_units units;
 };

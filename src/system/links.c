@@ -87,12 +87,28 @@ static costep_status connect_ends(system_parts *parts, system_link link, costep_
   return system_add_helper(parts, relay, err);
 }
 
+// A connector may be left free, and so may a helper that is ready to hand on a connector's value.
+static bool may_stay_free(const system_parts *parts, endpoint from) {
+  return from.model == parts->boundary || (from.model->is_helper && from.port->is_given);
+}
+
+static bool has_value(const system_parts *parts, endpoint from) {
+  if (from.model == parts->boundary) {
+    return from.port->source || from.port->is_given;
+  }
+  bool is_fed = false;
+  for (size_t i = 0; i < from.model->port_count; i++) {
+    is_fed |= from.model->ports[i]->source != NULL;
+  }
+  return is_fed;
+}
+
 // Until it is known what feeds a connector, the inputs behind it are only marked as taken.
 static costep_status make_link(system_parts *parts, const system_link *link, costep_error *err) {
   bool is_system_output = link->to.model == parts->boundary && link->to.port->role == PORT_OUTPUT;
   TRY(is_system_output && !link->to.port->source ? COSTEP_OK : inputs_check_free(link->to, err));
   TRY(check_types(parts, link, err));
-  if (link->from.model != parts->boundary) {
+  if (!may_stay_free(parts, link->from)) {
     return connect_ends(parts, *link, err);
   }
   link->to.port->source = link->from.port;
@@ -111,10 +127,9 @@ costep_status links_make(system_parts *parts, costep_error *err) {
 costep_status links_make_from_connectors(system_parts *parts, costep_error *err) {
   for (size_t i = 0; i < parts->link_count; i++) {
     const system_link *link = &parts->links[i];
-    if (link->from.model == parts->boundary) {
+    if (may_stay_free(parts, link->from)) {
       link->to.port->source = NULL;
-      bool has_value = link->from.port->source || link->from.port->is_given;
-      TRY(has_value ? connect_ends(parts, *link, err) : COSTEP_OK);
+      TRY(has_value(parts, link->from) ? connect_ends(parts, *link, err) : COSTEP_OK);
     }
   }
   return COSTEP_OK;

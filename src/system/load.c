@@ -8,6 +8,7 @@
 #include "logic/model.h"
 #include "system/extensions.h"
 #include "system/identify.h"
+#include "system/ssp_load.h"
 
 // "models/sensor.fmi2.fmu" gives "sensor", and "Plant.Controller" gives "Controller".
 static const char *stem_of(system_parts *parts, const char *path, file_kind kind) {
@@ -117,7 +118,9 @@ costep_status system_add_model(system_parts *parts, const char *path, costep_err
   file_kind kind = KIND_UNKNOWN;
   model *added = NULL;
   TRY(identify_file(path, &kind, err));
-  return add_component(parts, &(component_request){.path = path}, kind, &added, err);
+  return kind == KIND_SSP
+             ? ssp_load(parts, path, err)
+             : add_component(parts, &(component_request){.path = path}, kind, &added, err);
 }
 
 costep_status system_add_player(system_parts *parts, model *player, costep_error *err) {
@@ -157,6 +160,7 @@ void system_free(system_parts *parts) {
     model_free(parts->helpers.items[i]);
   }
   model_free(parts->boundary);
+  ssp_unload(parts);
   costep_schema_free(parts->schema);
   arena_free(&parts->memory);
 }

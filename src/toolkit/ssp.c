@@ -5,7 +5,8 @@
 #include "osmp/osmp.h"
 #include "ssp/bind.h"
 #include "system/identify.h"
-#include "system/ssp_probe.h"
+#include "system/ssp_load.h"
+#include "system/ssp_ports.h"
 
 // A file that one or more components have as their source.
 typedef struct source_file {
@@ -21,9 +22,7 @@ typedef struct inspection {
   source_file **files;
   size_t file_count;
   name_index file_index;
-  model **probes;
-  size_t probe_count;
-  costep_schema *schema;
+  system_parts parts;  // Holds logic and probes. It is never run.
   costep_error *err;
 } inspection;
 
@@ -57,48 +56,55 @@ static costep_status open_file(inspection *job, ssp_location location, source_fi
   return (*file)->kind == KIND_FMU ? describe_fmu(job, *file) : COSTEP_OK;
 }
 
-static costep_status meet_fmu(inspection *job, ssp_element *component, const source_file *file) {
-  const fmi_description *description = &file->package.description;
-  bool wants_exchange = component->interface == SSP_MODEL_EXCHANGE;
-  if (component->interface != SSP_ANY &&
-      !(wants_exchange ? description->other_interface : description->identifier)) {
-    ssp_faults_add(&job->system.faults, SSP_IMPLEMENTATION, component->node,
-                   "component '%s': %s does not offer %s", component->name, component->source,
-                   wants_exchange ? "Model Exchange" : "Co-Simulation");
+static costep_status meet_fmu(inspection *job, ssp_element *element, const source_file *file) {
+  fmi_interface_kind wanted =
+      element->interface == SSP_MODEL_EXCHANGE ? FMI_MODEL_EXCHANGE : FMI_CO_SIMULATION;
+  if (element->interface != SSP_ANY && !file->package.description.interfaces[wanted].identifier) {
+    ssp_faults_add(&job->system.faults, SSP_IMPLEMENTATION, element->node,
+                   "component '%s': %s does not offer %s", element->name, element->source,
+                   fmi_interface_name(wanted));
   }
-  component->model = file->model;
-  component->description_path =
+  element->model = file->model;
+  element->description_path =
       arena_printf(&job->system.memory, "%s/modelDescription.xml", file->package.folder);
-  return component->description_path ? COSTEP_OK : costep_fail_memory(job->err);
+  return element->description_path ? COSTEP_OK : costep_fail_memory(job->err);
 }
 
-static costep_status meet_connectors(inspection *job, ssp_element *component, bool is_played) {
-  for (size_t i = 0; i < component->connector_count; i++) {
-    ssp_connector *connector = component->connectors[i];
-    model *probe = NULL;
-    port *source = NULL;
-    costep_status status =
-        ssp_make_probe(&job->system, connector, &job->schema, &probe, &source, job->err);
-    if (probe && !ARENA_APPEND(&job->system.memory, job->probes, job->probe_count, probe)) {
-      model_free(probe);
-      return costep_fail_memory(job->err);
-    }
-    TRY(status);
-    connector->adapts |= is_played;
+// Why logic cannot be loaded is left for its own check to say, too.
+static costep_status meet_logic(inspection *job, ssp_element *element) {
+  ssp_settings settings;
+  element->is_open_to_settings = true;
+  TRY(ssp_settle(&job->system, element, &settings, job->err));
+  costep_status status = ssp_add_logic(&job->parts, element, settings, NULL);
+  element->is_open_to_settings = status == COSTEP_OK;
+  return status == COSTEP_NO_MEMORY ? costep_fail_memory(job->err) : COSTEP_OK;
+}
+
+static costep_status meet_data(inspection *job, ssp_element *element, file_kind kind) {
+  costep_error reason;
+  costep_status status = kind == KIND_TRACE ? ssp_meet_trace(&job->system, element, NULL, &reason)
+                         : kind == KIND_TABLE
+                             ? ssp_meet_table(&job->system, element, &reason)
+                             : costep_fail(&reason, COSTEP_MALFORMED,
+                                           "%s is no FMU, logic, trace or table", element->source);
+  if (status != COSTEP_OK) {
+    element->is_played = false;
+    ssp_faults_add(&job->system.faults, SSP_COMPONENT, element->node, "component '%s': %s",
+                   element->name, reason.message);
   }
-  return COSTEP_OK;
+  return status == COSTEP_NO_MEMORY ? costep_fail_memory(job->err) : COSTEP_OK;
 }
 
-static costep_status meet_component(inspection *job, ssp_element *component) {
+static costep_status meet_component(inspection *job, ssp_element *element) {
   source_file *file = NULL;
-  TRY(component->location.path ? open_file(job, component->location, &file) : COSTEP_OK);
-  if (file && file->kind == KIND_UNKNOWN) {
-    ssp_faults_add(&job->system.faults, SSP_COMPONENT, component->node,
-                   "component '%s': %s is no FMU, logic, trace or table", component->name,
-                   component->source);
+  if (element->location.path) {
+    TRY(open_file(job, element->location, &file));
+    TRY(file->kind == KIND_LOGIC ? meet_logic(job, element)
+        : file->kind != KIND_FMU ? meet_data(job, element, file->kind)
+        : file->model            ? meet_fmu(job, element, file)
+                                 : COSTEP_OK);
   }
-  TRY(file && file->model ? meet_fmu(job, component, file) : COSTEP_OK);
-  return meet_connectors(job, component, file && file->kind == KIND_TABLE);
+  return ssp_add_probes(&job->parts, &job->system, element, job->err);
 }
 
 static costep_status check_against_components(inspection *job) {
@@ -140,16 +146,14 @@ static costep_status inspect(inspection *job, const char *path, costep_findings 
 
 static costep_status check(const char *path, const costep_check_options *options,
                            costep_findings *findings, costep_error *err) {
-  inspection job = {.options = options, .err = err};
+  inspection job = {
+      .options = options, .parts.options.folders = options->logic.folders, .err = err};
   costep_status status = inspect(&job, path, findings);
-  for (size_t i = 0; i < job.probe_count; i++) {
-    model_free(job.probes[i]);
-  }
+  system_free(&job.parts);
   for (size_t i = 0; i < job.file_count; i++) {
     model_free(job.files[i]->model);
     fmi_package_close(&job.files[i]->package);
   }
-  costep_schema_free(job.schema);
   ssp_close(&job.system);
   return status;
 }
