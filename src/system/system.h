@@ -68,6 +68,7 @@ typedef struct system_parts {
   wish_list settings;  // --set
   wish_list sources;   // --source
   default_experiment defaults;
+  struct ssp_run *systems;  // Those that came from SSP, as a list.
 
   component *components;
   size_t component_count;

@@ -4,6 +4,7 @@
 #include "base/file.h"
 #include "base/number.h"
 #include "system/chain.h"
+#include "system/ssp_load.h"
 
 static costep_status give_own_step(system_parts *parts, const wish *given, costep_error *err) {
   size_t index = name_index_get(&parts->component_names, given->name);
@@ -38,6 +39,7 @@ static costep_status load(costep_run *run, costep_error *err) {
     TRY(give_own_step(parts, &run->steps.items[i], err));
   }
   TRY(system_apply_settings(parts, err));
+  TRY(ssp_link(parts, err));
   for (size_t i = 0; i < parts->component_count; i++) {
     TRY(parts->components[i].package ? system_isolate(parts, &parts->components[i], err)
                                      : COSTEP_OK);
