@@ -9,7 +9,10 @@ costep_status csv_open(csv_reader *reader, const char *path, costep_error *err) 
 }
 
 costep_bytes csv_head(const csv_reader *reader) {
-  return buffer_bytes(&reader->text);
+  costep_bytes text = buffer_bytes(&reader->text);
+  return reader->record_start > 0
+             ? (costep_bytes){text.data + reader->record_start, text.size - reader->record_start}
+             : text;
 }
 
 // Drops the text before the current record, and reads more.
@@ -152,14 +155,6 @@ costep_status csv_next_line(csv_reader *reader, char **line, costep_error *err) 
   reader->separator = separator;
   *line = status == COSTEP_OK ? reader->cells[0].text : NULL;
   return status;
-}
-
-void csv_use_decimal_points(csv_cell *cell) {
-  if (!memchr(cell->text, '.', cell->length)) {
-    for (char *comma = cell->text; (comma = strchr(comma, ',')) != NULL;) {
-      *comma = '.';
-    }
-  }
 }
 
 void csv_close(csv_reader *reader) {

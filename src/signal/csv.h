@@ -30,7 +30,8 @@ typedef struct csv_reader {
 
 costep_status csv_open(csv_reader *reader, const char *path, costep_error *err);
 
-// The start of the file, for telling its dialect: all of it, or more than 32 KiB.
+// What is in memory from the current record on, for telling the dialect. At first that is all of
+// the file, or more than 32 KiB.
 costep_bytes csv_head(const csv_reader *reader);
 
 // Reads the next record that has a cell with something in it. Returns COSTEP_END after the last.
@@ -38,9 +39,6 @@ costep_status csv_next(csv_reader *reader, costep_error *err);
 
 // The same for a whole line, with its quotes and separators. It may be changed.
 costep_status csv_next_line(csv_reader *reader, char **line, costep_error *err);
-
-// Inside one cell a comma is a decimal comma, unless points are used too.
-void csv_use_decimal_points(csv_cell *cell);
 
 void csv_close(csv_reader *reader);
 

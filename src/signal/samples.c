@@ -66,7 +66,8 @@ static costep_status read_cell(samples *source, sampled_signal *signals, size_t 
     uint8_t no_storage = 0;
     costep_status status =
         table_parse_cell(rows, column, &shape, source->elements, &no_storage, err);
-    signals->is_text = status != COSTEP_OK && count == 1 && !signals->has_had_number;
+    signals->is_text = status != COSTEP_OK && status != COSTEP_UNSUPPORTED && count == 1 &&
+                       !signals->has_had_number;
     signals->has_had_number = true;
     TRY(signals->is_text ? COSTEP_OK : status);
   }

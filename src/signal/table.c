@@ -191,8 +191,10 @@ bool table_cell_is_gap(const table *source, size_t column) {
 costep_status table_parse_text(const table *source, size_t column, size_t line, csv_cell cell,
                                const value_shape *shape, value *values, uint8_t *storage,
                                costep_error *err) {
-  if (!value_has_bytes(shape->type)) {
-    csv_use_decimal_points(&cell);
+  plain_numeral room;
+  if (!value_has_bytes(shape->type) && !numeral_make_plain(&cell, source->numerals, &room)) {
+    return costep_fail(err, COSTEP_UNSUPPORTED, "%s:%zu: column '%s': '%s' " NUMERAL_DOUBT,
+                       source->path, line, source->names[column], cell.text);
   }
   costep_bytes text = {(const uint8_t *)cell.text, cell.length};
   if (csv_cell_is_guarded(text)) {

@@ -4,7 +4,7 @@
 #define COSTEP_SIGNAL_TABLE_H
 
 #include "base/arena.h"
-#include "signal/csv.h"
+#include "signal/numeral.h"
 #include "signal/unit.h"
 #include "signal/value.h"
 
@@ -37,6 +37,7 @@ typedef struct table {
   double time_s;      // Of the current row.
 
   size_t rows_read;
+  numeral_style numerals;
   double time_before_s;
   const char *request;  // The path as it was given.
   const char *hints;    // What follows a '#' after the file's name, or NULL.

@@ -127,20 +127,45 @@ static size_t count_filled(const csv_reader *row) {
   return count;
 }
 
-// A date or a year alone on its line is a title. What starts like a time but is none is a row, so
-// that it is refused and not passed over.
+static bool starts_as_number(const char *text) {
+  text += *text == '-';
+  return *text >= '0' && *text <= '9';
+}
+
+static bool is_mostly_numbers(const csv_reader *row) {
+  size_t numbers = 0;
+  for (size_t i = 0; i < row->cell_count; i++) {
+    numbers += table_time_is_in(&row->cells[i]);
+  }
+  return numbers > 0 && 2 * numbers >= count_filled(row);
+}
+
+// A date or a year alone on its line is a title. What looks like a row but has no time is one all
+// the same, so that it is refused and not passed over.
 static bool is_row(const table *source, bool is_header_certain) {
   const csv_reader *row = &source->reader;
   if (source->time_column >= row->cell_count) {
     return false;
   }
   const csv_cell *time = &row->cells[source->time_column];
-  bool starts_with_digit = time->text[0] >= '0' && time->text[0] <= '9';
   bool has_company = count_filled(row) > 1;
-  return (table_time_is_in(time) &&
-          (has_company || source->column_count > 1 || is_header_certain)) ||
-         (starts_with_digit && (is_header_certain || (has_company && source->column_count > 1 &&
-                                                      find_time_column(row) == SIZE_MAX)));
+  if (table_time_is_in(time)) {
+    return has_company || source->column_count > 1 ||
+           (source->column_count == 1 && time_rank(source->names[0]) > 0);
+  }
+  if (find_time_column(row) != SIZE_MAX || unit_named(time->text)) {
+    return false;
+  }
+  return is_header_certain
+             ? starts_as_number(time->text) ||
+                   (row->cell_count == source->column_count && is_mostly_numbers(row))
+             : starts_as_number(time->text) && has_company && source->column_count > 1;
+}
+
+// As in the title line "Date;2024-03-01".
+static bool has_time_as_value(const csv_reader *row) {
+  return count_filled(row) == 2 && strpbrk(row->cells[1].text, ":/-.") &&
+         table_time_is_in(&row->cells[1]);
 }
 
 // The header is the last line before the rows that names its time column, or else the last of all
@@ -153,7 +178,8 @@ static costep_status read_header(table *source, costep_error *err) {
     if (is_row(source, is_certain)) {
       return COSTEP_OK;
     }
-    bool names_time = reader->cell_count > 1 && find_time_column(reader) != SIZE_MAX;
+    bool names_time = find_time_column(reader) != SIZE_MAX && reader->cell_count > 1 &&
+                      !has_time_as_value(reader);
     bool has_units = false;
     TRY(names_time ? COSTEP_OK : take_units(source, is_certain, &has_units, err));
     bool is_wider = count_filled(reader) > source->column_count;
@@ -198,7 +224,9 @@ costep_status table_csv_open(table *source, costep_error *err) {
     return table_fail(source, err, COSTEP_MALFORMED,
                       "found numbers but wanted a header that names the columns");
   }
-  return status == COSTEP_OK ? table_time_start(source, err) : status;
+  TRY(status);
+  source->numerals = numeral_style_of(csv_head(&source->reader), source->reader.separator);
+  return table_time_start(source, err);
 }
 
 costep_status table_csv_next(table *source, double *time_s, costep_error *err) {

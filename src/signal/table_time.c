@@ -19,20 +19,16 @@ typedef struct time_reader {
   int64_t step_s;         // and how far that was from the one before it.
 } time_reader;
 
-static bool parse_number(const csv_cell *cell, double *number) {
-  char text[64];
-  if (cell->length >= sizeof text) {
-    return number_parse_double(cell->text, cell->length, number) && isfinite(*number);
-  }
-  csv_cell copy = {memcpy(text, cell->text, cell->length + 1), cell->length};
-  csv_use_decimal_points(&copy);
-  return number_parse_double(copy.text, copy.length, number) && isfinite(*number);
+static bool parse_number(csv_cell cell, numeral_style style, double *number) {
+  plain_numeral room;
+  return numeral_make_plain(&cell, style, &room) &&
+         number_parse_double(cell.text, cell.length, number) && isfinite(*number);
 }
 
 bool table_time_is_in(const csv_cell *cell) {
   double number = 0;
   written_date date;
-  return parse_number(cell, &number) || date_parse(cell->text, &date);
+  return parse_number(*cell, NUMERAL_ANY_DECIMAL, &number) || date_parse(cell->text, &date);
 }
 
 static bool parse_cell(const csv_reader *row, size_t column, written_date *date) {
@@ -158,8 +154,16 @@ static costep_status find_order(table *source, const written_date *first, costep
   return COSTEP_OK;
 }
 
-static costep_status check_unit(table *source, costep_error *err) {
+static costep_status check_unit(table *source, double first, costep_error *err) {
+  enum { SERIAL_OF_1990 = 32874, SERIAL_OF_2100 = 73051 };  // Spreadsheets count days from 1900.
   table_column *column = &source->columns[source->time_column];
+  bool is_named_date = strcasestr(column->heading, "dat") || strcasestr(column->heading, "stamp");
+  if (is_named_date && !column->unit && first >= SERIAL_OF_1990 && first < SERIAL_OF_2100) {
+    return table_fail(source, err, COSTEP_MALFORMED,
+                      "'%.80s' looks like a spreadsheet's number for a date; format the column as "
+                      "dates, or put [s] after its name",
+                      table_cell_text(source, source->time_column));
+  }
   const known_unit *unit = unit_named(column->unit);
   if (unit && strcmp(unit->base, "s") == 0) {
     column->from = unit;
@@ -261,9 +265,10 @@ costep_status table_time_start(table *source, costep_error *err) {
   TRY(take_hints(source, err));
   double number = 0;
   self->clock_column = source->time_column;
-  self->is_number = parse_number(&source->reader.cells[source->time_column], &number);
+  self->is_number =
+      parse_number(source->reader.cells[source->time_column], NUMERAL_ANY_DECIMAL, &number);
   if (self->is_number) {
-    return check_unit(source, err);
+    return check_unit(source, number, err);
   }
   written_date first;
   if (parse_row(source, &source->reader, &first) && first.has_day != first.has_clock) {
@@ -290,7 +295,7 @@ costep_status table_time_read(table *source, double *time_s, costep_error *err) 
   if (self->is_number) {
     const table_column *column = &source->columns[source->time_column];
     if (source->time_column >= source->reader.cell_count ||
-        !parse_number(&source->reader.cells[source->time_column], time_s)) {
+        !parse_number(source->reader.cells[source->time_column], source->numerals, time_s)) {
       return table_fail(source, err, COSTEP_MALFORMED, "found '%.80s' but wanted a time in %s",
                         table_cell_text(source, source->time_column),
                         column->from ? column->unit : "seconds");

@@ -125,6 +125,9 @@ static void add_text(buffer *out, const survey *self) {
       buffer_add_char(out, ' ');
       buffer_add_printable(out, source->columns[i].unit);
     }
+    if (seen->kind == CELL_TEXT && seen->numbers > 0) {
+      buffer_printf(out, ", first on line %zu, among numbers", seen->texts.first_line);
+    }
     if (seen->gaps.count > 0) {
       buffer_printf(out, ", %zu gap%s", seen->gaps.count, seen->gaps.count == 1 ? "" : "s");
     }

@@ -129,6 +129,34 @@ def test_units_in_or_under_the_header_are_converted(same, saved, clean, options)
     same(saved, clean, *options)
 
 
+@pytest.mark.parametrize(
+    "saved",
+    [
+        'time,y\n0,"1,300"\n"1,800.5",\u22122.5\n',
+        "time;y\n0;1.300\n1.800,5;-2,5\n",
+        "time;y\n0;1\u00a0300\n1\u202f800,5;-2,500\n",
+        "time\ty\n0\t1'300\n1800.5\t-2.500\n",
+        "Firmware;2.1\ntime;y;note\n0;1300;rev 1.2\n1800,500;-2,500;\n",
+        "Date;2024-03-01\nUnit;12\ntime;y\n0;1300\n1800,5;-2,5\n",
+    ],
+)
+def test_numbers_as_spreadsheets_show_them(same, saved):
+    same(saved, "time,y\n0,1300\n1800.5,-2.5\n")
+
+
+@pytest.mark.parametrize(
+    ("saved", "words"),
+    [
+        ('time,y\n0,"1,300"\n', "saved.csv:2: column 'y': '1,300' may have decimals or thousands"),
+        ("time,y\nNaN,5\n0,1\n", "saved.csv:2: found 'NaN' but wanted a time"),
+        ("time,y\n,5\n0,1\n", "saved.csv:2: found '' but wanted a time"),
+        ("Date,y\n45364.5,1\n", "a spreadsheet's number for a date"),
+    ],
+)
+def test_a_doubtful_number_is_refused(same, saved, words):
+    assert words in same(saved, "time,y\n0,1\n", status=2).stderr
+
+
 TREND = """Air handler 1
 Date;Time;TSup;Fan;Stage;Mode
 ;;°C;;;
