@@ -3,7 +3,7 @@
 #ifndef COSTEP_EXAMPLES_HIGHWAY_H
 #define COSTEP_EXAMPLES_HIGHWAY_H
 
-#include "osi.h"
+#include "scene.h"
 
 typedef struct highway {
   int32_t lanes;     // The host drives in the middle one, and lanes to its left are faster.
