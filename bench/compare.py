@@ -48,7 +48,7 @@ def run(bench: Bench) -> None:
     peer = measure([sys.executable, "-c", PYFUNNEL, *waves, bench.scratch / "funnel"])
     bench.report("compare equal traces, CPU", equal.cpu_s / floor.cpu_s, "times cmp")
     bench.report(
-        "compare traces that differ in every frame", unequal.cpu_s / floor.cpu_s, "times cmp"
+        "compare traces with one difference a frame", unequal.cpu_s / floor.cpu_s, "times cmp"
     )
     bench.report(
         f"compare a signal of {ROWS} rows", peer.cpu_s / signals.cpu_s, "times pyfunnel's speed"

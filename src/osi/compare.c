@@ -8,7 +8,6 @@
 #include "osi/chapter.h"
 #include "osi/compare_message.h"
 #include "osi/decoding.h"
-#include "proto/normal.h"
 
 typedef struct pair {
   size_t channels[SIDES];
@@ -22,7 +21,6 @@ typedef struct side {
   costep_trace *trace;
   osi_decoding decoding;
   pair **pairs;  // For each channel. NULL if it has no partner.
-  proto_normalizer normalizer;
   costep_frame frame;
   pair *next;  // That of `frame`, or NULL at the end.
 } side;
@@ -184,14 +182,11 @@ static costep_status compare_frames(job *self, pair *each, costep_error *err) {
   if (bytes_equal(messages[RESULT], messages[REFERENCE])) {
     return COSTEP_OK;
   }
-  for (int i = 0; each->type && i < SIDES; i++) {
-    side *own = &self->sides[i];
-    costep_status status =
-        proto_normalize(&own->normalizer, each->type, messages[i], &messages[i], err);
-    TRY(osi_decoding_explain(&own->decoding, frames[i], status, err));
-  }
   if (each->type) {
-    comparer_add_protobuf(&self->comparer, each->type, messages);
+    int which = RESULT;
+    costep_status status =
+        comparer_add_protobuf(&self->comparer, each->type, messages, &which, err);
+    TRY(osi_decoding_explain(&self->sides[which].decoding, frames[which], status, err));
   } else {
     comparer_add_other(&self->comparer, strcmp(channel->encoding, "json") == 0, messages);
   }
@@ -351,7 +346,6 @@ costep_status osi_compare(const char *result, const char *reference,
   costep_status status = run(&self, (const char *const[]){result, reference}, memory, outcome, err);
   for (int i = 0; i < SIDES; i++) {
     osi_decoding_close(&self.sides[i].decoding);
-    proto_normalizer_free(&self.sides[i].normalizer);
     costep_trace_close(self.sides[i].trace);
   }
   comparer_free(&self.comparer);

@@ -1,3 +1,6 @@
+// Fields are compared as they are stored, and equal parts are not looked into. Messages for which
+// that would mislead are rare: they are put into normal form and compared again.
+//
 // Paths and values become text only for a difference that is kept, which few are.
 #include "osi/compare_message.h"
 
@@ -167,15 +170,24 @@ static void note_values(message_comparer *self, double excess, const proto_curso
   }
 }
 
-// Unless it is further than 292 years from zero.
+// Unless it holds anything else, or is further than 292 years from zero.
 static bool read_timestamp(costep_bytes message, int64_t *time_ns) {
-  wire_field seconds;
-  wire_field nanos;
-  wire_find(message, 1, WIRE_VARINT, &seconds);
-  wire_find(message, 2, WIRE_VARINT, &nanos);
-  return !__builtin_mul_overflow((int64_t)seconds.value, 1000000000, time_ns) &&
-         !__builtin_add_overflow(*time_ns, (uint32_t)nanos.value, time_ns);
+  enum { SECONDS = 1, NANOS = 2 };
+  uint64_t values[NANOS + 1] = {0};
+  wire_reader reader = wire_open(message);
+  for (wire_field field; wire_next(&reader, &field);) {
+    if (field.number > NANOS || field.type != WIRE_VARINT) {
+      return false;
+    }
+    values[field.number] = field.value;
+  }
+  return wire_is_done(&reader) &&
+         !__builtin_mul_overflow((int64_t)values[SECONDS], 1000000000, time_ns) &&
+         !__builtin_add_overflow(*time_ns, (uint32_t)values[NANOS], time_ns);
 }
+
+static void compare_fields(message_comparer *self, const proto_type *type,
+                           const costep_bytes messages[SIDES]);
 
 static void compare_nested(message_comparer *self, const proto_type *type,
                            const costep_bytes messages[SIDES]) {
@@ -183,16 +195,17 @@ static void compare_nested(message_comparer *self, const proto_type *type,
   if (strcmp(type->name, "osi3.Timestamp") != 0 ||
       !read_timestamp(messages[RESULT], &times_ns[RESULT]) ||
       !read_timestamp(messages[REFERENCE], &times_ns[REFERENCE])) {
-    comparer_add_protobuf(self, type, messages);
+    compare_fields(self, type, messages);
   } else if (is_news(self, time_excess(self, times_ns)) && spell_path(self)) {
     keep_times(self, buffer_bytes(&self->path), times_ns);
   }
 }
 
-static void compare_values(message_comparer *self, const proto_cursor at[SIDES]) {
-  const proto_field *field = at[RESULT].field;
-  const wire_field *a = &at[RESULT].stored;
-  const wire_field *b = &at[REFERENCE].stored;
+static void compare_values(message_comparer *self, const proto_cursor *result,
+                           const proto_cursor *reference) {
+  const proto_field *field = result->field;
+  const wire_field *a = &result->stored;
+  const wire_field *b = &reference->stored;
   if (a->type == b->type && a->value == b->value && bytes_equal(a->bytes, b->bytes)) {
     return;
   }
@@ -201,39 +214,93 @@ static void compare_values(message_comparer *self, const proto_cursor at[SIDES])
   } else if (field && field->family == COSTEP_FIELD_REAL) {
     double excess =
         real_excess(self, proto_to_real(field, a->value), proto_to_real(field, b->value));
-    note_values(self, excess, &at[RESULT], &at[REFERENCE]);
+    note_values(self, excess, result, reference);
   } else if (!field || field->family >= COSTEP_FIELD_STRING ||
              proto_to_integer(field->kind, a->value) != proto_to_integer(field->kind, b->value)) {
-    note_values(self, 0, &at[RESULT], &at[REFERENCE]);
+    note_values(self, 0, result, reference);
   }
 }
 
-// Moves on, and gives a key that rises through a message: known fields, unknown ones, the end.
-static uint64_t advance(proto_cursor *cursor) {
-  return proto_next(cursor) ? (uint64_t)!cursor->field << 32 | cursor->stored.number : UINT64_MAX;
+#define END_KEY UINT64_MAX
+
+typedef struct field_walk {
+  proto_cursor at;
+  uint64_t key;  // Rises through a message in normal form: known fields, unknown ones, the end.
+  uint64_t seen;
+} field_walk;
+
+static inline void advance(message_comparer *self, field_walk *walk) {
+  if (!proto_next(&walk->at)) {
+    self->need_normal_form |= !proto_is_done(&walk->at);
+    walk->key = END_KEY;
+    return;
+  }
+  const proto_field *field = walk->at.field;
+  const wire_field *stored = &walk->at.stored;
+  uint64_t key = (uint64_t)!field << 32 | stored->number;
+  if (field && !self->are_normal) {
+    bool is_void = !field->has_presence && (stored->value | stored->bytes.size) == 0;
+    self->need_normal_form |=
+        key < walk->key || (walk->seen & field->once_bit) || is_void || proto_is_map(field);
+    walk->seen |= field->once_bit;
+  }
+  walk->key = key;
 }
 
-void comparer_add_protobuf(message_comparer *self, const proto_type *type,
+static void compare_fields(message_comparer *self, const proto_type *type,
                            const costep_bytes messages[SIDES]) {
-  proto_cursor at[] = {proto_open(type, messages[RESULT]), proto_open(type, messages[REFERENCE])};
-  uint64_t keys[] = {advance(&at[RESULT]), advance(&at[REFERENCE])};
+  field_walk result = {.at = proto_open(type, messages[RESULT])};
+  field_walk reference = {.at = proto_open(type, messages[REFERENCE])};
+  advance(self, &result);
+  advance(self, &reference);
   field_step *step = &self->steps[self->depth++];
   *step = (field_step){0};
-  while (keys[RESULT] != UINT64_MAX || keys[REFERENCE] != UINT64_MAX) {
-    bool has_result = keys[RESULT] <= keys[REFERENCE];
-    bool has_reference = keys[REFERENCE] <= keys[RESULT];
-    const proto_cursor *next = &at[has_result ? RESULT : REFERENCE];
+  self->need_normal_form |= self->depth == COUNT_OF(self->steps);
+  while (!self->need_normal_form && (result.key != END_KEY || reference.key != END_KEY)) {
+    bool has_result = result.key <= reference.key;
+    bool has_reference = reference.key <= result.key;
+    const proto_cursor *next = has_result ? &result.at : &reference.at;
     *step = (field_step){next->field, next->stored.number,
                          next->stored.number == step->number ? step->index + 1 : 0};
     if (has_result && has_reference) {
-      compare_values(self, at);
+      compare_values(self, &result.at, &reference.at);
+    } else if (next->field && next->field->message && !self->are_normal) {
+      self->need_normal_form = true;  // Nothing else would notice damage in it.
     } else {
       note_values(self, 0, has_result ? next : NULL, has_reference ? next : NULL);
     }
-    keys[RESULT] = has_result ? advance(&at[RESULT]) : keys[RESULT];
-    keys[REFERENCE] = has_reference ? advance(&at[REFERENCE]) : keys[REFERENCE];
+    if (has_result) {
+      advance(self, &result);
+    }
+    if (has_reference) {
+      advance(self, &reference);
+    }
   }
   self->depth--;
+}
+
+costep_status comparer_add_protobuf(message_comparer *self, const proto_type *type,
+                                    const costep_bytes messages[SIDES], int *at_fault,
+                                    costep_error *err) {
+  channel_differences before = *self->found;
+  bool did_frame_differ = self->does_frame_differ;
+  self->are_normal = self->need_normal_form = false;
+  compare_fields(self, type, messages);
+  if (!self->need_normal_form) {
+    return COSTEP_OK;
+  }
+  costep_bytes normal[SIDES];
+  for (int side = 0; side < SIDES; side++) {
+    *at_fault = side;
+    TRY(proto_normalize(&self->normalizers[side], type, messages[side], &normal[side], err));
+  }
+  *self->found = before;
+  self->does_frame_differ = did_frame_differ;
+  self->are_normal = true;
+  self->need_normal_form = false;
+  compare_fields(self, type, normal);
+  return self->need_normal_form ? costep_fail(err, COSTEP_LIMIT, "messages nest too deep")
+                                : COSTEP_OK;
 }
 
 // ---- Other encodings
@@ -330,6 +397,8 @@ costep_status comparer_status(const message_comparer *self, costep_error *err) {
 }
 
 void comparer_free(message_comparer *self) {
+  proto_normalizer_free(&self->normalizers[RESULT]);
+  proto_normalizer_free(&self->normalizers[REFERENCE]);
   buffer_free(&self->path);
   buffer_free(&self->plain_path);
   buffer_free(&self->text);

@@ -4,7 +4,7 @@
 
 #include <costep/compare.h>
 
-#include "proto/schema.h"
+#include "proto/normal.h"
 
 enum { RESULT, REFERENCE, SIDES };
 
@@ -40,6 +40,9 @@ typedef struct message_comparer {
   bool does_frame_differ;
   field_step steps[WIRE_MOST_DEPTH + 2];
   size_t depth;
+  bool are_normal;
+  bool need_normal_form;
+  proto_normalizer normalizers[SIDES];
   buffer path;
   buffer plain_path;  // Without indexes.
   buffer text;
@@ -49,9 +52,10 @@ typedef struct message_comparer {
 void comparer_start_frame(message_comparer *self, channel_differences *found, uint64_t frame,
                           int64_t time_ns);
 
-// Both messages are in normal form.
-void comparer_add_protobuf(message_comparer *self, const proto_type *type,
-                           const costep_bytes messages[SIDES]);
+// If a message is damaged, `*at_fault` says which.
+costep_status comparer_add_protobuf(message_comparer *self, const proto_type *type,
+                                    const costep_bytes messages[SIDES], int *at_fault,
+                                    costep_error *err);
 
 // JSON may differ in its numbers and spaces. Any other encoding must be equal.
 void comparer_add_other(message_comparer *self, bool is_json, const costep_bytes messages[SIDES]);

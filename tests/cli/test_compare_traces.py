@@ -62,6 +62,14 @@ def test_the_order_of_fields_on_the_wire_does_not_matter(compare):
     assert verdicts(compare([mixed], [whole.SerializeToString()])) == {"GroundTruth": "agrees"}
 
 
+def test_a_field_that_is_stored_twice_counts_as_protobuf_reads_it(compare):
+    again = GroundTruth(host_vehicle_id={"value": 5}).SerializeToString()
+    twice = [payload + again for payload in drive()]
+    merged = [GroundTruth.FromString(payload).SerializeToString() for payload in twice]
+    assert verdicts(compare(twice, merged)) == {"GroundTruth": "agrees"}
+    assert compare(twice, drive())["GroundTruth"]["first"]["result"] == "5"
+
+
 def test_the_first_and_the_largest_difference_are_named(compare):
     chance = random.Random(4)
     messages = [GroundTruth.FromString(payload) for payload in drive(objects=5)]
@@ -187,8 +195,10 @@ def test_the_report_names_frame_time_field_and_values(costep, tmp_path):
     (tmp_path / "b.osi").write_bytes(framed(drive()))
     assert costep("compare", "a.osi", "b.osi", status=1).stdout == (
         "GroundTruth differs in 2 of 10 frames\n"
-        f"  first    frame 0 at 0 s: {X} is 1.25, but the reference has 1.0; 0.25 beyond the tolerance\n"
-        f"  largest  frame 7 at 0.7 s: {X} is 1.25, but the reference has 2.0; 0.75 beyond the tolerance\n"
+        f"  first    frame 0 at 0 s: {X} is 1.25, but the reference has 1.0; "
+        "0.25 beyond the tolerance\n"
+        f"  largest  frame 7 at 0.7 s: {X} is 1.25, but the reference has 2.0; "
+        "0.75 beyond the tolerance\n"
         "1 of 1 channel differs (10 frames; --atol 0 --rtol 0 --time-tol 0)\n"
     )
 
@@ -208,7 +218,9 @@ def test_the_report_names_frame_time_field_and_values(costep, tmp_path):
 def test_what_cannot_be_compared_is_no_verdict(costep, tmp_path, arguments, words):
     (tmp_path / "a.osi").write_bytes(framed(drive(frames=11)))
     (tmp_path / "cut.osi").write_bytes(framed(drive())[:-3])
-    (tmp_path / "broken.osi").write_bytes(framed([*drive(), b"\x2a\x02\x12\x7f"]))
+    (tmp_path / "broken.osi").write_bytes(
+        framed([*drive(), drive(frames=11)[10] + b"\x2a\x02\x12\x7f"])
+    )
     (tmp_path / "t.csv").write_text("time,y\n0,1\n")
     write_mcap(tmp_path / "two.mcap", drive(), channels(("b", "GroundTruth", drive(), 0)))
     done = costep("compare", *arguments.split(), status=2)
