@@ -1,5 +1,6 @@
 cmake_minimum_required(VERSION 3.20)
-project(costep VERSION 0.1.0 LANGUAGES C)
+project(costep VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Runs FMI and OSMP models and CDL logic, and records what they do")
 
 option(COSTEP_TESTS "Build the tests, and make warnings errors" OFF)
 set(COSTEP_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
@@ -27,6 +28,7 @@ include(cmake/CostepKit.cmake)
 add_subdirectory(examples)
 add_subdirectory(bench)
 add_subdirectory(cli)
+include(cmake/Install.cmake)
 
 if(COSTEP_TESTS)
   enable_testing()

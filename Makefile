@@ -1,10 +1,11 @@
 # The short way in. CMake does the building; tools/provision installs what each goal lacks.
 BUILD ?= build
 JOBS ?= $(shell nproc)
+PREFIX ?= /usr/local
 VENV ?= build/venv
 PYTHON = $(VENV)/bin/python
 
-.PHONY: all demo bench test sanitize lint format clean
+.PHONY: all demo install package conformance bench test sanitize lint format clean
 MAKEFLAGS += --no-print-directory
 
 all:
@@ -24,6 +25,20 @@ test:
 	@cmake --build $(BUILD) -j $(JOBS)
 	@ctest --test-dir $(BUILD) -j $(JOBS) --output-on-failure
 	@COSTEP_BUILD=$(BUILD) $(PYTHON) -m pytest -q -n $(JOBS)
+
+install: all
+	@cmake --install $(BUILD) --prefix $(PREFIX) --strip
+	@test -n "$(DESTDIR)" || test "$$(id -u)" -ne 0 || ldconfig
+
+# The Debian package and the wheel go to build/packages.
+package: all
+	@tools/provision package
+	@cpack --config $(BUILD)/CPackConfig.cmake -B $(BUILD)/packages
+	@rm -rf $(BUILD)/packages/_CPack_Packages
+
+conformance: all
+	@test -n "$(BUILDINGS)" || { echo "Usage: make conformance BUILDINGS=<folder>" >&2; exit 2; }
+	@python3 tools/conformance.py $(BUILD) "$(BUILDINGS)"
 
 # GROUPS picks some of the benchmarks: make bench GROUPS=models
 bench: all

@@ -46,7 +46,7 @@ static int choice_position(const char *choices, const char *value) {
   return -1;
 }
 
-static bool lists_choices(const option *known) {
+bool option_has_choices(const option *known) {
   return known->value && strchr(known->value, '|') && known->value[0] >= 'a';
 }
 
@@ -82,7 +82,7 @@ static int store(arguments *given, const option *known, const char *value) {
   if (value && known->is_number && !is_finite_number(value)) {
     return console_usage("--%s needs a number, not '%s'", known->name, value);
   }
-  if (value && lists_choices(known) && choice_position(known->value, value) < 0) {
+  if (value && option_has_choices(known) && choice_position(known->value, value) < 0) {
     return console_usage("--%s needs one of %s, not '%s'", known->name, known->value, value);
   }
   list->words[list->count++] = value;

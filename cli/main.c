@@ -56,6 +56,13 @@ static int run_command(int count, char **words) {
     printf("costep %s\n", costep_version());
     return EXIT_DONE;
   }
+  if (strcmp(words[0], "--manual") == 0) {
+    verbs_print_manual(verbs);
+    return EXIT_DONE;
+  }
+  if (strcmp(words[0], "--completion") == 0) {
+    return verbs_print_completion(verbs, count > 1 ? words[1] : "");
+  }
   if (strcmp(words[0], "help") == 0 && count > 1) {
     return hand_over(words[1], 1, (char *[]){"--help"});
   }

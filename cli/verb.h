@@ -38,6 +38,13 @@ int verb_dispatch(const verb *chosen, int count, char **words);
 
 void verb_print_help(const verb *chosen);
 
+// Both take all verbs, with NULL after the last. The second returns the exit status.
+void verbs_print_manual(const verb *const *verbs);
+int verbs_print_completion(const verb *const *verbs, const char *shell);
+
+// Whether the option's `value` lists what it may be.
+bool option_has_choices(const option *known);
+
 typedef struct word_list {
   const char **words;
   size_t count;
