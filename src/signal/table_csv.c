@@ -229,8 +229,36 @@ costep_status table_csv_open(table *source, costep_error *err) {
   return table_time_start(source, err);
 }
 
+// A comment, words alone on their line, or the last line of EnergyPlus's results.
+static bool is_remark(const table *source) {
+  const csv_cell *first = &source->reader.cells[0];
+  if (source->time_column != 0 || (first->text[0] < 'A' && first->text[0] != '#')) {
+    return false;
+  }
+  return string_starts_with(first->text, "# ") || strcmp(first->text, "End of Data") == 0 ||
+         (count_filled(&source->reader) == 1 && source->column_count > 1 &&
+          !table_time_is_in(first));
+}
+
+// Remarks may end a table. Between rows, only comments may stand.
+static costep_status next_row(table *source, costep_error *err) {
+  csv_reader *reader = &source->reader;
+  size_t footer_line = 0;
+  for (;;) {
+    TRY(csv_next(reader, err));
+    if (!is_remark(source)) {
+      break;
+    }
+    footer_line = footer_line > 0 || reader->cells[0].text[0] == '#' ? footer_line : reader->line;
+  }
+  return footer_line == 0
+             ? COSTEP_OK
+             : costep_fail(err, COSTEP_MALFORMED, "%s:%zu: found words between the rows",
+                           source->path, footer_line);
+}
+
 costep_status table_csv_next(table *source, double *time_s, costep_error *err) {
-  TRY(source->rows_read > 0 ? csv_next(&source->reader, err) : COSTEP_OK);
+  TRY(source->rows_read > 0 ? next_row(source, err) : COSTEP_OK);
   TRY(check_width(source, err));
   return table_time_read(source, time_s, err);
 }

@@ -1,7 +1,7 @@
 """Tables as inputs."""
 
 import pytest
-from models import fmu, numbers
+from models import altered, fmu, numbers, rows_of
 
 CLEAN = "time,real_in,integer_in\n0,0,1\n1,2.5,2\n2,0.5,3\n"
 
@@ -73,6 +73,7 @@ def test_a_named_port_takes_the_only_column(table, tmp_path):
         "time,real_in,integer_in\n0,0,\n0.5,NaN,1\n1,2.5,2\n1.5,N/A,\n2,0.5,3\n",
         "#1\n# time, real_in, integer_in\ndouble t(3,3)\n0, 0, 1\n1 2.5\t2 # note\n\n2;0.5;3\n",
         "#1\nfloat t( 3, 3 )\n#C2 real_in\n# Column 3: integer_in\n0 0 1\n1 2.5 2\n2 0.5 3",
+        CLEAN.replace("2,0.5", "# restarted, by hand\n2,0.5") + "End of Data,,0\nPage 1\n",
         "real_in,time,integer_in\n0,0,1\n2.5,1,2.0\n0.5,2,3\n",
     ],
 )
@@ -113,6 +114,18 @@ def test_tables_with_different_grids_count_from_the_earliest_date(table, tmp_pat
     assert numbers(rows, "integer_in") == [1, 1, 1, 1, 1, 1, 2]
 
 
+@pytest.mark.parametrize(
+    ("unit", "fed", "words"),
+    [("°F", 373.15, "is converted from °F to K"), ("Pa", 212, "is in Pa, but its input wants K")],
+)
+def test_a_column_takes_the_unit_of_its_input(costep, tmp_path, unit, fed, words):
+    model = altered(fmu("types", 3), tmp_path / "k.fmu", ('"real_in"', '"real_in" unit="K"'))
+    (tmp_path / "in.csv").write_text(f"time,real_in [{unit}]\n0,212\n")
+    done = costep("run", model, "-i", "in.csv", "-o", "-")
+    assert numbers(rows_of(done.stdout), "real_out")[-1] == pytest.approx(fed)
+    assert words in done.stderr
+
+
 def test_an_unknown_column_is_warned_of(costep, tmp_path):
     (tmp_path / "in.csv").write_text("time,real_in,integre_in\n0,1,2\n")
     assert "did you mean 'integer_in'" in costep("run", fmu("types"), "-i", "in.csv").stderr
@@ -129,6 +142,7 @@ def test_an_unknown_column_is_warned_of(costep, tmp_path):
         ("time,integer_in\n0,1.5\n", "in.csv:2: column 'integer_in': found '1.5'"),
         ("time,real_in\n0,1\n1,2\n0.5,3\n", "in.csv:4: time runs backwards"),
         ("time,real_in\n0,1,5\n", "in.csv:2: found 3 cells but the header has 2"),
+        ("time,real_in\n0,1\nOffline\n1,2\n", "in.csv:3: found words between the rows"),
         ("time,real_in\n0x,1\n1,2\n", "in.csv:2: found '0x' but wanted a time"),
         ("time,real_in\n0,\n1,NaN\n", "column 'real_in' has no value in any row"),
         ("time,real_in\n0,1\n1,\n2,x\n", "in.csv:4: column 'real_in': found 'x'"),
