@@ -1,1 +1,2 @@
 costep_part(cdl USES base)
+costep_embed(part_cdl cdl_built_in_text ${CMAKE_CURRENT_SOURCE_DIR}/built_in.mo)

@@ -16,6 +16,8 @@ typedef struct cdl_modifier {
   const char *name;
   cdl_place place;
   bool is_each, is_final;
+  bool is_break;                // Modelica's `break`, which CDL forbids.
+  bool is_copy;                 // It stands for `record = other`, which may repeat what is final.
   const cdl_expression *value;  // May be NULL.
   const char *description;      // May be NULL, like every description.
   struct cdl_modifier *children;
@@ -131,6 +133,9 @@ struct cdl_class {
   // The first thing in the class that is Modelica but not CDL, such as "an algorithm section".
   const char *foreign;
   cdl_place foreign_place;
+  cdl_place assertion_place;  // Of the first `assert` among its equations. Line 0 if there is none.
+  bool is_damaged;            // Its text has a syntax error, which was reported.
+  bool is_unordered;  // An enumeration from CXF that does not tell the order of its literals.
 
   bool is_built_in;
   const char *elementary;  // For an elementary block, its name of today inside CDL: "Reals.Add".
@@ -167,6 +172,9 @@ bool cdl_notes_say(const cdl_note *notes, const char *key);
 
 // Whether they say `__cdl(extensionBlock = true)`, in any of its spellings.
 bool cdl_notes_mark_extension(const cdl_note *notes);
+
+// The keyword that declares such a class.
+const char *cdl_kind_name(cdl_kind kind);
 
 // Appends the class as CDL, with the classes in `classes`. With `as_file`, `within` comes first.
 void cdl_class_print(const cdl_class *definition, bool as_file, buffer *out);

@@ -7,6 +7,12 @@
 
 typedef struct cdl_library cdl_library;
 
+typedef union cdl_scalar {
+  double real;
+  int64_t integer;  // Also Booleans, and enumerations from 1. A parameter's fits in 32 bits.
+  const char *string;
+} cdl_scalar;
+
 typedef enum cdl_form {
   CDL_INTEGER_LITERAL,  // `integer`, never negative.
   CDL_REAL_LITERAL,     // `real`, finite and never negative.
@@ -47,6 +53,7 @@ typedef enum cdl_form {
   CDL_POWER,
   CDL_POWER_EACH,
   CDL_TUPLE,  // (a, b), which is Modelica but has no value in CDL.
+  CDL_LOST,   // What a CXF producer garbled. Evaluating it reports `text`. It does not parse back.
 } cdl_form;
 
 typedef struct cdl_expression {
@@ -57,6 +64,7 @@ typedef struct cdl_expression {
     const char *text;
     int64_t integer;
     double real;
+    cdl_scalar scalar;
   };
   const struct cdl_expression **operands;
   size_t count;
@@ -87,5 +95,9 @@ void cdl_print_string(const char *text, buffer *out);
 // Whether the text can stand as a name in CDL: a plain identifier that is no keyword, or one in
 // single quotes. Names in a class tree must be such. The quotes are part of the name.
 bool cdl_is_identifier(const char *text);
+
+// The first and the last identifier of a dotted name. One in quotes may hold dots.
+size_t cdl_first_name_length(const char *dotted_name);
+const char *cdl_last_name(const char *dotted_name);
 
 #endif

@@ -28,13 +28,22 @@ typedef struct cdl_field {
   cdl_type type;  // Of a parameter or a connector.
   // The block, record or enumeration, with short definitions such as `block B = A(k=1)` followed.
   const cdl_class *definition;
-  bool is_protected;
+  bool is_protected;  // A protected connector is a junction, and no part of the interface.
+  bool is_resolved;
   bool is_delayed;  // An input of an elementary block that reaches no output at once.
   // What the class says about it, the strongest first: `extends` clauses, the declaration, the
   // constraining clause, and from `first_of_type` on the short definitions of its type.
-  cdl_written *modifiers;
+  const cdl_written *modifiers;
   size_t modifier_count, first_of_type;
+  const cdl_modifier *replaceable_part;     // The one of them that a `redeclare` drops, or NULL.
+  const cdl_expression *const *dimensions;  // Those of the declaration, then those of its type.
+  size_t rank;
+  const cdl_class *sized_by;  // The short definition that has dimensions, or NULL.
 } cdl_field;
+
+static inline bool cdl_is_connector(const cdl_field *field) {
+  return field->role == CDL_ROLE_INPUT || field->role == CDL_ROLE_OUTPUT;
+}
 
 typedef struct cdl_layout {
   const cdl_class *definition;
@@ -42,11 +51,17 @@ typedef struct cdl_layout {
   size_t field_count;
   const cdl_class **lineage;  // The classes that it extends, and last itself. Each has connections.
   size_t lineage_count;
-  name_index index;  // From a name to a field.
+  name_index index;    // From a name to a field.
   bool is_incomplete;  // A class that it extends is missing, so unknown names prove nothing.
+  bool is_foreign;     // It has equations or variables that CDL does not allow.
+  bool is_busy, is_checked;
+  uint64_t least_instances;  // How many blocks any instance holds, or 0 if that was not yet asked.
 } cdl_layout;
 
-// Made once for each class, and reports what is unknown. NULL only if memory has run out.
+// The class that a short definition such as `block B = A(k=1)` stands for, or the class itself.
+const cdl_class *cdl_class_behind(cdl_library *library, const cdl_class *definition);
+
+// Made once for each class, and reports what is wrong with it. NULL only if memory has run out.
 const cdl_layout *cdl_layout_of(cdl_library *library, const cdl_class *definition);
 
 #endif

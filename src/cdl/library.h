@@ -38,6 +38,18 @@ void cdl_library_free(cdl_library *library);
 void *cdl_alloc(cdl_library *library, size_t count, size_t size);
 #define CDL_NEW(library, type, count) ((type *)cdl_alloc(library, count, sizeof(type)))
 
+// ARENA_PUSH and ARENA_APPEND for that memory.
+#define CDL_PUSH(library, items, count)                                                            \
+  (cdl_make_room(library, &(items), count, sizeof *(items)) ? &(items)[(count)++] : NULL)
+#define CDL_APPEND(library, items, count, ...)                                                     \
+  ((void)(cdl_make_room(library, &(items), count, sizeof *(items)) &&                              \
+          ((items)[(count)++] = (__VA_ARGS__), true)))
+bool cdl_make_room(cdl_library *library, void *items_address, size_t count, size_t size);
+
+// A copy with a zero byte after it, and three strings as one. Empty if memory has run out.
+const char *cdl_keep(cdl_library *library, const void *text, size_t length);
+const char *cdl_join(cdl_library *library, const char *a, const char *b, const char *c);
+
 // Reads a .mo file, and yields the class in it, or NULL after reporting why there is none.
 const cdl_class *cdl_library_open_file(cdl_library *library, const char *path);
 

@@ -23,18 +23,20 @@ typedef struct cdl_member {
     cdl_instance *instances;  // Of a block or a record: shape->count, row-major. NULL on a fault.
     uint32_t first_pin;       // Of a connector. Each element is a pin.
   };
-  uint8_t presence;    // A cdl_presence.
-  bool has_value;      // A parameter's. Its type is the field's: an Integer given to a Real is Real.
+  uint8_t presence;  // A cdl_presence.
+  bool has_value;    // A parameter's. Its type is the field's: an Integer given to a Real is Real.
   bool is_structural;  // A size, a condition or a connection's subscript depends on this parameter.
   uint8_t progress;
 } cdl_member;
 
 struct cdl_instance {
   const cdl_layout *layout;
-  cdl_instance *parent;  // NULL at the top.
-  cdl_member *members;   // One for each field of the layout.
-  uint32_t member;       // Which of the parent's members it belongs to,
-  uint32_t element;      // and which element of that it is.
+  cdl_instance *parent;            // NULL at the top.
+  cdl_member *members;             // One for each field of the layout.
+  const struct cdl_layer *layers;  // The modifiers that reach it.
+  uint32_t member;                 // Which of the parent's members it belongs to,
+  uint32_t element;                // and which element of that it is.
+  uint32_t first_pin;  // Its own pins come first, and then those of the instances in it.
 };
 
 // An elementary or extension block. The elements of its inputs, in the order of its fields and
@@ -59,7 +61,8 @@ typedef struct cdl_experiment {
 
 // Signals are numbered: the elements of the top's inputs in the order of its fields, the outputs of
 // each block, and the fallbacks. If the report stays below CDL_UNRUNNABLE, and the options do not
-// allow unbound parameters, every shape and value is known and every pin has a signal.
+// allow unbound parameters, every shape is known, and so is every parameter of a block in `blocks`,
+// and each of their pins has a signal. A parameter that nothing needs may still lack a value.
 typedef struct cdl_netlist {
   cdl_library *library;
   cdl_instance *top;  // If its class is elementary, it is also the one block.
@@ -132,7 +135,10 @@ typedef struct cdl_binding {
   // A modifier of an array of blocks, without `each`, has a value for each. These subscripts, from
   // 0, pick this instance's.
   uint32_t subscripts[CDL_MOST_DIMENSIONS];
+  uint32_t sizes[CDL_MOST_DIMENSIONS];  // Of the dimensions that they pick from.
   size_t subscript_count;
+  size_t rank;    // Of what it is for. It tells a value for each element from one for all.
+  bool is_start;  // It is the `start` attribute of a parameter that has no value.
 } cdl_binding;
 
 // The binding of a parameter, or with `attribute` that of its or a connector's "unit", "quantity",
@@ -154,20 +160,21 @@ typedef struct cdl_attributes {
 cdl_attributes cdl_attributes_of(cdl_netlist *netlist, const cdl_instance *instance,
                                  const cdl_member *member, size_t element);
 
-// What stands in for an input: its `__cdl(default = ...)`, or else the chapter's value for its unit.
+// What stands in for an input: its `__cdl(default = ...)`, or else the chapter's value for its
+// unit.
 cdl_scalar cdl_input_default(cdl_netlist *netlist, const cdl_instance *instance,
                              const cdl_member *member, size_t element);
 
 // Each output of a block depends at once on all its inputs but the `is_delayed` ones, except in the
-// blocks that only route: replicators, vector filters and ExtractSignal. For those this yields the
-// input that an output repeats, counting both from 0 in the block, and for others SIZE_MAX.
+// blocks that only route: replicators, vector filters, ExtractSignal, and a LimitSlewRate that is
+// not enabled. For those this yields the input that an output repeats, counting both from 0 in the
+// block, and for others SIZE_MAX.
 size_t cdl_routed_input(const cdl_block *block, size_t output);
 
 // Calls `visit` for each pair of connector elements that a connection of the instance joins. Pairs
 // with a removed end are left out. Yields false if an end is unknown or faulty.
-typedef void cdl_pair_visitor(void *context, const cdl_selection *a, const cdl_selection *b);
+typedef void cdl_pair_visitor(void *state, const cdl_selection *a, const cdl_selection *b);
 bool cdl_connection_expand(cdl_netlist *netlist, cdl_instance *instance, const cdl_class *owner,
-                           const cdl_connection *connection, cdl_pair_visitor *visit,
-                           void *context);
+                           const cdl_connection *connection, cdl_pair_visitor *visit, void *state);
 
 #endif

@@ -8,9 +8,9 @@
 
 enum { MOST_PROBLEMS = 1000, ROOM_FOR_THE_REST = 40 };
 
-// Past the limit only problems that are worse than any so far are kept, so the verdict holds.
+// Each grade has its own limit, so that many warnings cannot hide an error.
 static bool has_room_for(const cdl_report *report, cdl_grade grade) {
-  return report->count < MOST_PROBLEMS || !cdl_report_reaches(report, grade);
+  return report->counts_by_grade[grade] < MOST_PROBLEMS;
 }
 
 void cdl_report_add(cdl_report *report, cdl_grade grade, const char *rule, cdl_place place,
@@ -20,28 +20,48 @@ void cdl_report_add(cdl_report *report, cdl_grade grade, const char *rule, cdl_p
   va_start(arguments, format);
   vsnprintf(message, sizeof message, format, arguments);
   va_end(arguments);
+  cdl_report_add_about(report, "", (cdl_problem){grade, rule, place, message, 1});
+}
 
-  char key[sizeof(costep_error)];
-  const char *spot = place.id ? place.id : place.line > 0 ? "" : message;
-  snprintf(key, sizeof key, "%s %d %u %u %.900s %.900s", rule, (int)grade, place.line, place.column,
-           spot, place.file ? place.file : "");
-  size_t known = name_index_get(&report->known, key);
+typedef struct problem_key {
+  char text[sizeof(costep_error)];
+} problem_key;
+
+// Where the place is too wide to tell problems apart, the message does.
+static problem_key key_of(const char *subject, const cdl_problem *problem) {
+  const cdl_place *place = &problem->place;
+  bool is_narrow = place->line > 0 || (place->id && *subject);
+  const char *source = place->id ? place->id : place->file;
+  problem_key key;
+  snprintf(key.text, sizeof key.text, "%s %d %u %u %.200s %.800s %.800s", problem->rule,
+           (int)problem->grade, place->line, place->column, subject,
+           is_narrow ? "" : problem->message, source ? source : "");
+  return key;
+}
+
+bool cdl_report_repeat(cdl_report *report, const char *subject, cdl_problem problem) {
+  size_t known = name_index_get(&report->known, key_of(subject, &problem).text);
   if (known != NAME_NOT_FOUND) {
-    report->problems[known].count++;
-  } else if (has_room_for(report, grade)) {
-    const char *kept_key = arena_string(&report->memory, key);
-    cdl_problem problem = {grade, rule, place, arena_string(&report->memory, message), 1};
-    if (!kept_key || !problem.message ||
+    report->problems[known].count += problem.count;
+  }
+  return known != NAME_NOT_FOUND || !has_room_for(report, problem.grade);
+}
+
+void cdl_report_add_about(cdl_report *report, const char *subject, cdl_problem problem) {
+  if (!cdl_report_repeat(report, subject, problem)) {
+    const char *key = arena_string(&report->memory, key_of(subject, &problem).text);
+    problem.message = arena_string(&report->memory, problem.message);
+    report->is_out_of_memory |=
+        !key || !problem.message ||
         !ARENA_APPEND(&report->memory, report->problems, report->count, problem) ||
-        !name_index_put(&report->known, &report->memory, kept_key, report->count - 1)) {
-      report->is_out_of_memory = true;
-    }
+        !name_index_put(&report->known, &report->memory, key, report->count - 1);
+    report->counts_by_grade[problem.grade]++;
   }
 }
 
 bool cdl_report_reaches(const cdl_report *report, cdl_grade grade) {
-  for (size_t i = 0; i < report->count; i++) {
-    if (report->problems[i].grade >= grade) {
+  for (size_t i = grade; i < COUNT_OF(report->counts_by_grade); i++) {
+    if (report->counts_by_grade[i] > 0) {
       return true;
     }
   }

@@ -36,6 +36,7 @@ typedef struct cdl_problem {
 typedef struct cdl_report {
   cdl_problem *problems;
   size_t count;
+  size_t counts_by_grade[CDL_BROKEN + 1];
   bool is_out_of_memory;
   costep_status failure;  // What an error makes of the status, if not COSTEP_MALFORMED.
   name_index known;
@@ -47,6 +48,13 @@ typedef struct cdl_report {
 PRINTF_LIKE(5)
 void cdl_report_add(cdl_report *report, cdl_grade grade, const char *rule, cdl_place place,
                     const char *format, ...);
+
+// The same for a problem whose message is a draft, of which it keeps a copy. `subject` keeps apart
+// problems of one rule at one place, such as the inputs of one block.
+void cdl_report_add_about(cdl_report *report, const char *subject, cdl_problem problem);
+
+// Counts the problem if it is known. Yields false if it is new, and there is room for it.
+bool cdl_report_repeat(cdl_report *report, const char *subject, cdl_problem problem);
 
 // Whether there is a problem of this grade or a worse one, or memory has run out.
 bool cdl_report_reaches(const cdl_report *report, cdl_grade grade);

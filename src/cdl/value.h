@@ -15,12 +15,6 @@ typedef enum cdl_type {
   CDL_ENUMERATED,
 } cdl_type;
 
-typedef union cdl_scalar {
-  double real;
-  int64_t integer;  // Also Booleans, and enumerations from 1. A parameter's fits in 32 bits.
-  const char *string;
-} cdl_scalar;
-
 typedef struct cdl_shape {
   uint32_t rank;
   uint32_t count;  // The product of the sizes: 1 for a scalar.
@@ -37,6 +31,9 @@ typedef struct cdl_value {
 // "Real", "Integer", "Boolean", "String" or "enumeration".
 const char *cdl_type_name(cdl_type type);
 
+// The type with the name "Real", "Integer", "Boolean" or "String", and otherwise CDL_UNKNOWN.
+cdl_type cdl_predefined_type(const char *name);
+
 // A literal, an array of them, or fill(...) for an empty array. Enumerations get their full names.
 // NULL for an unknown value.
 const cdl_expression *cdl_value_expression(cdl_library *library, const cdl_value *from,
@@ -44,5 +41,20 @@ const cdl_expression *cdl_value_expression(cdl_library *library, const cdl_value
 
 // Appends the subscripts of the element at a flat index, such as "[2,1]". Nothing for a scalar.
 void cdl_print_subscripts(const cdl_shape *shape, size_t element, buffer *out);
+
+// For messages: "Real", "Integer[2,3]", "Types.SimpleController".
+typedef struct cdl_phrase {
+  char text[200];
+} cdl_phrase;
+
+cdl_phrase cdl_describe(cdl_type type, const cdl_class *enumeration, const cdl_shape *shape);
+
+bool cdl_shapes_are_equal(const cdl_shape *a, const cdl_shape *b);
+
+// A Real or an Integer element as a double.
+static inline double cdl_number(const cdl_value *from, size_t element) {
+  const cdl_scalar *item = &from->items[element];
+  return from->type == CDL_REAL ? item->real : (double)item->integer;
+}
 
 #endif

@@ -1,0 +1,167 @@
+// The classes of built_in.mo, and what they were called in earlier versions of Buildings.
+#include "cdl/parser.h"
+#include "cdl/shelves.h"
+
+extern const costep_bytes cdl_built_in_text;
+
+typedef struct change {
+  const char *package, *old_name, *now;
+} change;
+
+// These behave as they did, so the old name still works. The package has its name of today.
+static const change renamed[] = {
+    {"", "Continuous", "Reals"},
+    {"Integers", "Product", "Integers.Multiply"},
+    {"Logical", "IntegerSwitch", "Integers.Switch"},
+    {"Logical", "LogicalSwitch", "Logical.Switch"},
+    {"Reals", "Division", "Reals.Divide"},
+    {"Reals", "Feedback", "Reals.Subtract"},
+    {"Reals", "Gain", "Reals.MultiplyByParameter"},
+    {"Reals", "MovingMean", "Reals.MovingAverage"},
+    {"Reals", "Product", "Reals.Multiply"},
+    {"Reals", "SlewRateLimiter", "Reals.LimitSlewRate"},
+    {"Reals.Sources", "ModelTime", "Reals.Sources.CivilTime"},
+    {"Reals.Sources", "Sine", "Reals.Sources.Sin"},
+    {"Routing", "BooleanReplicator", "Routing.BooleanScalarReplicator"},
+    {"Routing", "ExtractSignal", "Routing.RealExtractSignal"},
+    {"Routing", "IntegerReplicator", "Routing.IntegerScalarReplicator"},
+    {"Routing", "RealReplicator", "Routing.RealScalarReplicator"},
+};
+
+#define USE_HOLD "use Logical.TrueFalseHold, with trueHoldDuration and falseHoldDuration=0"
+#define NO_DAY_TYPES "day types have no successor; Reals.Sources.CalendarTime tells the weekday"
+
+// These have no equal today.
+static const change retired[] = {
+    {"", "SetPoints",
+     "its block is Buildings.Controls.OBC.Utilities.SetPoints."
+     "SupplyReturnTemperatureReset"},
+    {"Conversions", "IsHoliday", NO_DAY_TYPES},
+    {"Conversions", "IsNonWorkingDay", NO_DAY_TYPES},
+    {"Conversions", "IsWorkingDay", NO_DAY_TYPES},
+    {"Discrete", "DayType", NO_DAY_TYPES},
+    {"Discrete", "MovingMean",
+     "use Discrete.TriggeredMovingMean and Logical.Sources.SampleTrigger"},
+    {"Interfaces", "DayTypeInput", NO_DAY_TYPES},
+    {"Interfaces", "DayTypeOutput", NO_DAY_TYPES},
+    {"Logical", "And3", "use Logical.MultiAnd with nin=3, or two of Logical.And"},
+    {"Logical", "OnOffController", "use Reals.Hysteresis after Reals.Subtract"},
+    {"Logical", "Or3", "use Logical.MultiOr with nin=3, or two of Logical.Or"},
+    {"Logical", "TriggeredTrapezoid", "use Reals.Ramp after Conversions.BooleanToReal"},
+    {"Logical", "TrueHold", USE_HOLD},
+    {"Logical", "TrueHoldWithReset", USE_HOLD},
+    {"Logical", "ZeroCrossing", "use Logical.Change after Reals.GreaterThreshold"},
+    {"Psychrometrics", "TDewPoi_TDryBulPhi", "use Psychrometrics.DewPoint_TDryBulPhi, without p"},
+    {"Psychrometrics", "TWetBul_TDryBulPhi", "use Psychrometrics.WetBulb_TDryBulPhi, without p"},
+    {"Psychrometrics", "h_TDryBulPhi",
+     "use Psychrometrics.SpecificEnthalpy_TDryBulPhi, whose pressure is the parameter pAtm"},
+    {"Reals", "ChangeSign", "use Reals.MultiplyByParameter with k=-1"},
+    {"Reals", "GreaterEqual", "use Reals.Greater, which is false for equal inputs"},
+    {"Reals", "GreaterEqualThreshold", "use Reals.GreaterThreshold, which is false at u = t"},
+    {"Reals", "HysteresisWithHold", "use Logical.TrueFalseHold after Reals.Hysteresis"},
+    {"Reals", "LessEqual", "use Reals.Less, which is false for equal inputs"},
+    {"Reals", "LessEqualThreshold", "use Reals.LessThreshold, which is false at u = t"},
+    {"Reals", "LimPID", "use Reals.PID or Reals.PIDWithReset, whose parameters differ"},
+    {"Reals", "NumberOfRequests", "use Integers.MultiSum on the results of Reals.GreaterThreshold"},
+    {"Types", "Day", NO_DAY_TYPES},
+    {"Types", "Reset", "use Reals.PID or Reals.PIDWithReset, which need no such choice"},
+};
+
+// The first member stands for any block that has the new name.
+static const change renamed_members[] = {
+    {"", "nu", "nin"}, {"", "startTime", "shift"}, {"", "threshold", "t"},
+    {"", "yMax", "y"}, {"", "yMin", "y"},          {"", "duration", "trueHoldDuration"},
+};
+
+// The part of a full name after CDL's prefix, or NULL if it has none.
+static const char *name_in_cdl(const cdl_class *definition) {
+  if (!definition->is_built_in || !string_starts_with(definition->full_name, CDL_PREFIX)) {
+    return NULL;
+  }
+  const char *rest = definition->full_name + strlen(CDL_PREFIX);
+  return rest + (*rest == '.');
+}
+
+static void mark(cdl_class *definition) {
+  definition->is_built_in = true;
+  if (definition->kind == CDL_BLOCK) {
+    definition->elementary = name_in_cdl(definition);
+  }
+  for (size_t i = 0; i < definition->class_count; i++) {
+    mark(definition->classes[i]);
+  }
+}
+
+static cdl_class *known_in_cdl(cdl_library *library, const char *name) {
+  return shelf_known(library, cdl_join(library, CDL_PREFIX, ".", name));
+}
+
+static void add_alias(cdl_library *library, const cdl_class *package, const char *name,
+                      cdl_class *definition, bool is_old_name) {
+  shelf_entry *entry = package ? shelf_entry_for(library, package, name) : NULL;
+  if (entry) {
+    entry->definition = definition;
+    entry->is_old_name = is_old_name;
+  }
+}
+
+void built_in_add(cdl_library *library) {
+  cdl_class file = parse_file(library, NULL, cdl_built_in_text);
+  if (file.is_damaged || !cdl_library_add(library, CDL_PREFIX, file.classes[0]) ||
+      !cdl_library_add(library, "Modelica", file.classes[1]) || library->report.is_out_of_memory) {
+    return;
+  }
+  mark(file.classes[0]);
+  mark(file.classes[1]);
+  library->shelves->cdl = file.classes[0];
+  add_alias(library, &library->shelves->root, "CDL", file.classes[0], false);
+  add_alias(library, file.classes[1], "SIunits", shelf_known(library, "Modelica.Units.SI"), false);
+  for (size_t i = 0; i < COUNT_OF(renamed); i++) {
+    add_alias(library, known_in_cdl(library, renamed[i].package), renamed[i].old_name,
+              known_in_cdl(library, renamed[i].now), true);
+  }
+}
+
+const cdl_class *cdl_library_elementary(cdl_library *library, const char *name) {
+  const cdl_class *found = known_in_cdl(library, name);
+  return found && found->elementary ? found : NULL;
+}
+
+void built_in_improvise(cdl_library *library, const cdl_class *package, const char *name) {
+  bool is_icon = strcmp(package->name, "Icons") == 0;
+  bool is_unit = strcmp(package->name, "SI") == 0;
+  cdl_class *made = is_icon || is_unit
+                        ? cdl_class_new(library, is_icon ? CDL_MODEL : CDL_TYPE, (cdl_place){0})
+                        : NULL;
+  if (made) {
+    made->is_built_in = true;
+    made->is_partial = is_icon;
+    if (is_unit) {
+      CDL_APPEND(library, made->bases, made->base_count, (cdl_base){.name = "Real"});
+      made->is_short = made->base_count > 0;
+    }
+    cdl_library_add(library, shelf_full_name(library, package, name), made);
+  }
+}
+
+const char *built_in_successor(const cdl_class *package, const char *name) {
+  const char *inside = name_in_cdl(package);
+  for (size_t i = 0; inside && i < COUNT_OF(retired); i++) {
+    if (strcmp(retired[i].package, inside) == 0 && strcmp(retired[i].old_name, name) == 0) {
+      return retired[i].now;
+    }
+  }
+  return NULL;
+}
+
+const char *built_in_member_successor(const cdl_class *block, const char *name) {
+  for (size_t i = 0; block->elementary && i < COUNT_OF(renamed_members); i++) {
+    const change *known = &renamed_members[i];
+    for (size_t k = 0; strcmp(known->old_name, name) == 0 && k < block->component_count; k++) {
+      if (strcmp(block->components[k].name, known->now) == 0) {
+        return known->now;
+      }
+    }
+  }
+  return NULL;
+}

@@ -1,0 +1,287 @@
+// The rules that a class keeps or breaks whatever its parameters are.
+#include "cdl/outline.h"
+#include "cdl/shelves.h"
+
+#define EXTENSION_ADVICE "a block that needs more is marked with __cdl(extensionBlock=true)"
+
+void report_unknown_member(cdl_library *library, const cdl_layout *layout, const char *kind,
+                           const char *name, cdl_place place) {
+  bool wants_connector = strcmp(kind, "connector") == 0;
+  const cdl_class *definition = layout->definition;
+  suggestion guess = {.typed = name};
+  for (size_t i = 0; i < layout->field_count && i < MOST_SUGGESTED; i++) {
+    const cdl_field *field = &layout->fields[i];
+    if (wants_connector == (field->declaration->variability == CDL_VARIABLE)) {
+      suggestion_consider(&guess, field->name);
+    }
+  }
+  costep_error message;
+  const char *successor = built_in_member_successor(definition, name);
+  error_set(&message, COSTEP_MALFORMED, "'%s' has no %s '%s'",
+            definition->elementary ? definition->elementary : definition->name, kind, name);
+  if (successor) {
+    error_append(&message, "; it is now called '%s'", successor);
+  } else {
+    suggestion_append(&guess, &message);
+  }
+  if (!layout->is_incomplete) {
+    cdl_report_add(&library->report, CDL_BROKEN,
+                   wants_connector ? "cdl.connector.unknown" : "cdl.parameter.unknown", place, "%s",
+                   message.message);
+  }
+}
+
+static void explain_missing_role(cdl_library *library, const cdl_field *field) {
+  const cdl_class *definition = field->definition;
+  const cdl_component *declaration = field->declaration;
+  cdl_report *report = &library->report;
+  if (field->type != CDL_UNKNOWN) {
+    cdl_report_add(report, CDL_BROKEN, "cdl.subset.variable", declaration->place,
+                   "'%s' is a variable, but CDL has only parameters, constants, blocks and the "
+                   "connectors of CDL.Interfaces",
+                   field->name);
+  } else if (definition && definition->is_short && !lookup_base(library, definition, 0)) {
+    lookup_require_base(library, definition, 0);
+  } else if (definition && definition->is_short) {
+    cdl_report_add(report, CDL_BROKEN, "cdl.class.circular", definition->place,
+                   "'%s' is defined by itself", definition->full_name);
+  } else if (definition && !definition->is_damaged) {
+    cdl_report_add(report, CDL_BROKEN, "cdl.class.kind", declaration->class_place,
+                   "'%s' is a %s that cannot be the class of a %s in CDL", declaration->class_name,
+                   cdl_kind_name(definition->kind),
+                   declaration->variability == CDL_VARIABLE ? "block or a connector" : "parameter");
+  }
+}
+
+static void check_connector(cdl_library *library, const cdl_field *field) {
+  const cdl_component *declaration = field->declaration;
+  cdl_report *report = &library->report;
+  if (field->is_protected) {
+    cdl_report_add(report, CDL_DEPARTURE, "cdl.connector.protected", declaration->place,
+                   "the connector '%s' must be public", field->name);
+  }
+  if (declaration->causality != CDL_ACAUSAL) {
+    cdl_report_add(report, CDL_DEPARTURE, "cdl.connector.class", declaration->place,
+                   "'%s' must be declared as CDL.Interfaces.%s%s", field->name,
+                   cdl_type_name(field->type), field->role == CDL_ROLE_INPUT ? "Input" : "Output");
+  }
+  const cdl_expression *fallback = cdl_note_value(declaration->notes, "__cdl", "default");
+  if (fallback && field->role == CDL_ROLE_OUTPUT) {
+    cdl_report_add(report, CDL_DEPARTURE, "cdl.annotation.default", fallback->place,
+                   "'%s' is an output, and only inputs have a default", field->name);
+  }
+}
+
+static void check_enumeration(cdl_library *library, const cdl_class *definition) {
+  name_index seen = {0};
+  arena memory = {0};
+  for (size_t i = 0; !definition->is_built_in && i < definition->literal_count; i++) {
+    const char *name = definition->literals[i].name;
+    if (name_index_get(&seen, name) != NAME_NOT_FOUND) {
+      cdl_report_add(&library->report, CDL_DEPARTURE, "cdl.name.duplicate", definition->place,
+                     "'%s' has the literal '%s' twice", definition->name, name);
+    }
+    library->report.is_out_of_memory |= !name_index_put(&seen, &memory, name, i);
+  }
+  arena_free(&memory);
+}
+
+void field_check(cdl_library *library, const cdl_field *field) {
+  const cdl_component *declaration = field->declaration;
+  cdl_report *report = &library->report;
+  field_resolve(library, field);
+  if (cdl_predefined_type(declaration->class_name) == CDL_UNKNOWN) {
+    cdl_library_require(library, field->owner, declaration->class_name, declaration->class_place);
+  }
+  if (declaration->constraint &&
+      cdl_predefined_type(declaration->constraint->name) == CDL_UNKNOWN) {
+    cdl_library_require(library, field->owner, declaration->constraint->name,
+                        declaration->constraint->place);
+  }
+  if (declaration->is_inner || declaration->is_outer) {
+    cdl_report_add(report, declaration->is_outer ? CDL_BROKEN : CDL_DEPARTURE,
+                   "cdl.subset.inner_outer", declaration->place, "'%s' is not part of CDL",
+                   declaration->is_outer ? "outer" : "inner");
+  }
+  if (field->rank > 2) {
+    cdl_report_add(report, CDL_DEPARTURE, "cdl.subset.dimensions", declaration->place,
+                   "'%s' has %zu dimensions, and CDL allows two", field->name, field->rank);
+  }
+  if (field->role == CDL_ROLE_NONE) {
+    explain_missing_role(library, field);
+  } else if (cdl_is_connector(field)) {
+    check_connector(library, field);
+  } else if (field->role == CDL_ROLE_RECORD) {
+    cdl_report_add(report, CDL_DEPARTURE, "cdl.subset.record", declaration->class_place,
+                   "'%s' is a record, and records are not part of CDL", field->name);
+  } else if (field->type == CDL_ENUMERATED) {
+    check_enumeration(library, field->definition);
+  }
+}
+
+static void check_base_modifiers(cdl_library *library, const cdl_base *base,
+                                 const cdl_layout *layout) {
+  for (size_t i = 0; layout && i < base->modifier.child_count; i++) {
+    const cdl_modifier *child = &base->modifier.children[i];
+    if (child->is_break) {
+      cdl_report_add(&library->report, CDL_BROKEN, "cdl.subset.break", child->place,
+                     "'break' is not part of CDL");
+    } else if (child->redeclared_class) {
+      cdl_report_add(&library->report, CDL_BROKEN, "cdl.redeclare", child->place,
+                     "CDL can redeclare instances, but not the class '%s'", child->name);
+    } else if (name_index_get(&layout->index, child->name) == NAME_NOT_FOUND) {
+      report_unknown_member(library, layout, "parameter", child->name, child->place);
+    }
+  }
+}
+
+// Icons and other classes that declare nothing do not count as a base.
+static void check_bases(cdl_library *library, const cdl_class *definition) {
+  size_t counted = 0;
+  for (size_t i = 0; i < definition->base_count; i++) {
+    const cdl_base *base = &definition->bases[i];
+    const cdl_class *found = lookup_base(library, definition, i);
+    lookup_require_base(library, definition, i);
+    if (!found || found->is_damaged) {
+      continue;
+    }
+    const cdl_layout *layout = outline_of(library, found);
+    check_base_modifiers(library, base, layout);
+    if ((found->elementary || found->is_extension) && !definition->is_short) {
+      cdl_report_add(&library->report, CDL_BROKEN, "cdl.extends.kind", base->place,
+                     "'%s' is an %s block, and only a composite one can be extended", found->name,
+                     found->elementary ? "elementary" : "extension");
+    } else if (layout && layout->field_count > 0 && ++counted == 2) {
+      cdl_report_add(&library->report, CDL_DEPARTURE, "cdl.extends.several", base->place,
+                     "'%s' extends a second class, and CDL allows one", definition->name);
+    }
+  }
+}
+
+static void check_equations(cdl_library *library, const cdl_class *definition) {
+  cdl_report *report = &library->report;
+  if (definition->assertion_place.line > 0) {
+    cdl_report_add(report, CDL_DEPARTURE, "cdl.subset.assert", definition->assertion_place,
+                   "'assert' is not part of CDL, and is not tested; CDL has Utilities.Assert");
+  }
+  for (size_t i = 0; i < definition->connection_count; i++) {
+    if (definition->connections[i].control_count > 0) {
+      cdl_report_add(report, CDL_DEPARTURE, "cdl.subset.control", definition->connections[i].place,
+                     "CDL does not allow 'connect' inside 'for' or 'if'");
+    }
+  }
+}
+
+// A component that did not become a field has the name of another.
+static void check_names(cdl_library *library, const cdl_layout *layout) {
+  const cdl_class *definition = layout->definition;
+  for (size_t i = 0; i < definition->component_count; i++) {
+    const cdl_component *component = &definition->components[i];
+    size_t index = name_index_get(&layout->index, component->name);
+    if (index != NAME_NOT_FOUND && layout->fields[index].declaration != component &&
+        !component->is_redeclared) {
+      cdl_report_add(&library->report, CDL_BROKEN, "cdl.name.duplicate", component->place,
+                     "'%s' is already declared in '%s'", component->name,
+                     layout->fields[index].owner->name);
+    }
+  }
+}
+
+// Whether the name is that of a member at any depth, as `propagate` needs.
+static bool leads_somewhere(cdl_library *library, const cdl_class *inside, const char *path) {
+  for (;; path++) {
+    const cdl_layout *layout = inside ? outline_of(library, inside) : NULL;
+    size_t index =
+        layout ? name_index_get_sized(&layout->index, path, strcspn(path, ".[")) : NAME_NOT_FOUND;
+    path += cdl_first_name_length(path);
+    if (index == NAME_NOT_FOUND || !*path) {
+      return index != NAME_NOT_FOUND;
+    }
+    field_resolve(library, &layout->fields[index]);
+    inside = layout->fields[index].definition;
+  }
+}
+
+// The annotations for point lists. `inner` is the class of the instance that has them, or NULL.
+static void check_point_notes(cdl_library *library, const cdl_modifier *note,
+                              const cdl_class *owner, const cdl_class *inner) {
+  for (size_t i = 0; i < note->child_count; i++) {
+    const cdl_modifier *child = &note->children[i];
+    if (strcmp(child->name, "trend") == 0 && !cdl_modifier_find(child, "interval")) {
+      cdl_report_add(&library->report, CDL_DEPARTURE, "cdl.annotation.trend", child->place,
+                     "'trend' needs an interval");
+    } else if (strcmp(child->name, "propagate") == 0) {
+      const cdl_modifier *target = cdl_modifier_find(child, "instance");
+      bool has_name = target && target->value && target->value->form == CDL_STRING_LITERAL;
+      const char *path = has_name ? target->value->text : "";
+      if (!leads_somewhere(library, inner, path) && !leads_somewhere(library, owner, path)) {
+        cdl_report_add(&library->report, CDL_DEPARTURE, "cdl.annotation.propagate", child->place,
+                       "there is no instance '%s' to propagate to", path);
+      }
+      check_point_notes(library, child, owner, inner);
+    }
+  }
+}
+
+static void check_notes(cdl_library *library, const cdl_note *notes, const cdl_class *owner,
+                        const cdl_class *inner) {
+  for (; (notes = cdl_note_find(notes, "__cdl")); notes = notes->next) {
+    if (notes->parsed) {
+      check_point_notes(library, notes->parsed, owner, inner);
+    }
+  }
+}
+
+const cdl_layout *extension_layout_of(cdl_library *library, const cdl_class *definition) {
+  const cdl_layout *layout = outline_of(library, definition);
+  for (size_t i = 0; layout && i < layout->field_count; i++) {
+    const cdl_field *field = &layout->fields[i];
+    bool was_resolved = field->is_resolved;
+    field_resolve(library, field);
+    if (!was_resolved && !field->is_protected && field->declaration->variability == CDL_PARAMETER) {
+      field_check(library, field);
+    }
+  }
+  return layout;
+}
+
+// A class with equations of its own gets one complaint, and not another for each variable.
+static bool check_is_foreign(cdl_library *library, const cdl_layout *layout) {
+  for (size_t i = 0; i < layout->lineage_count; i++) {
+    const cdl_class *ancestor = layout->lineage[i];
+    if (ancestor->foreign) {
+      cdl_report_add(&library->report, CDL_BROKEN, "cdl.subset.equation", ancestor->foreign_place,
+                     "'%s' is not CDL, because it has %s; " EXTENSION_ADVICE, ancestor->name,
+                     ancestor->foreign);
+      return true;
+    }
+  }
+  return false;
+}
+
+const cdl_layout *cdl_layout_of(cdl_library *library, const cdl_class *definition) {
+  cdl_layout *layout = outline_of(library, definition);
+  if (!layout || layout->is_checked) {
+    return layout;
+  }
+  layout->is_checked = true;
+  layout->is_foreign = !definition->is_extension && check_is_foreign(library, layout);
+  if (definition->is_extension || layout->is_foreign) {
+    return extension_layout_of(library, definition);
+  }
+  for (size_t i = 0; i < layout->lineage_count; i++) {
+    const cdl_layout *ancestor = outline_of(library, layout->lineage[i]);
+    check_bases(library, layout->lineage[i]);
+    check_equations(library, layout->lineage[i]);
+    if (ancestor) {
+      check_names(library, ancestor);
+    }
+  }
+  check_notes(library, definition->notes, definition, NULL);
+  for (size_t i = 0; i < layout->field_count; i++) {
+    const cdl_field *field = &layout->fields[i];
+    field_check(library, field);
+    check_notes(library, field->declaration->notes, definition, field->definition);
+  }
+  return layout;
+}
