@@ -7,6 +7,7 @@
 #include <costep/compare.h>
 #include <costep/findings.h>
 #include <costep/message.h>
+#include <costep/report.h>
 #include <costep/run.h>
 #include <costep/toolkit.h>
 #include <costep/trace.h>

@@ -1,0 +1,93 @@
+#include "report/json_channel.h"
+
+#include <jansson.h>
+#include <math.h>
+
+#include "base/number.h"
+
+enum { MOST_DEPTH = 8, MOST_ELEMENTS = 256, LONGEST_TEXT = 200 };
+
+static json_t *parse(costep_bytes text) {
+  return text.size > 0 ? json_loadb((const char *)text.data, text.size,
+                                    JSON_DECODE_ANY | JSON_DECODE_INT_AS_REAL, NULL)
+                       : NULL;
+}
+
+// A run records `variable` of `instance` in the channel "instance.signals".
+void json_channel_open(json_channel *self, plots *all, const char *source,
+                       const costep_channel *channel) {
+  static const char ending[] = ".signals";
+  *self = (json_channel){.all = all, .source = source, .schema = parse(channel->schema)};
+  const char *dot = strrchr(channel->topic, '.');
+  bool is_ours = dot && strcmp(dot, ending) == 0;
+  buffer_add(&self->name, channel->topic, strlen(channel->topic) - (is_ours ? strlen(ending) : 0));
+}
+
+static series *find_series(json_channel *self, const json_t *schema, const char *unit) {
+  const char *name = buffer_string(&self->name);
+  size_t index = name_index_get(&self->known, name);
+  if (index != NAME_NOT_FOUND) {
+    return self->all->items[index];
+  }
+  const char *type = json_string_value(json_object_get(schema, "type"));
+  bool is_discrete = type && (strcmp(type, "integer") == 0 || strcmp(type, "boolean") == 0);
+  series *started = plots_start(
+      self->all,
+      &(series){.name = name, .source = self->source, .unit = unit, .is_discrete = is_discrete});
+  self->all->is_out_of_memory |=
+      started && !name_index_put(&self->known, &self->all->memory, started->name, started->index);
+  return started;
+}
+
+// An element of an array has the `unit` of the array.
+static void add_value(json_channel *self, json_t *value, const json_t *schema, const char *unit,
+                      int depth) {
+  size_t length = self->name.size;
+  const char *own_unit = json_string_value(json_object_get(schema, "unit"));
+  unit = own_unit ? own_unit : unit;
+  if (depth > MOST_DEPTH || json_string_length(value) > LONGEST_TEXT) {
+    return;
+  }
+  if (json_is_object(value)) {
+    const json_t *properties = json_object_get(schema, "properties");
+    for (void *at = json_object_iter(value); at; at = json_object_iter_next(value, at)) {
+      const char *key = json_object_iter_key(at);
+      buffer_add_char(&self->name, '.');
+      buffer_add_string(&self->name, key);
+      add_value(self, json_object_iter_value(at), json_object_get(properties, key), NULL, depth + 1);
+      self->name.size = length;
+    }
+  } else if (json_is_array(value)) {
+    for (size_t i = 0; i < json_array_size(value) && i < MOST_ELEMENTS; i++) {
+      buffer_add_char(&self->name, '[');
+      buffer_add_unsigned(&self->name, i + 1);
+      buffer_add_char(&self->name, ']');
+      add_value(self, json_array_get(value, i), json_object_get(schema, "items"), unit, depth + 1);
+      self->name.size = length;
+    }
+  } else if (json_is_string(value)) {
+    plots_add_text(self->all, find_series(self, schema, unit), self->time_s,
+                   json_string_value(value));
+  } else {
+    double number = json_is_null(value) ? NAN : json_is_true(value) + json_number_value(value);
+    plots_add_point(self->all, find_series(self, schema, unit),
+                    (double[FUNNEL_WIDTH]){self->time_s, number});
+  }
+}
+
+void json_channel_add(json_channel *self, const costep_frame *frame) {
+  json_t *message = parse(frame->data);
+  self->time_s = (double)frame->time_ns / 1e9;
+  self->unreadable += !message;
+  if (message) {
+    add_value(self, message, self->schema, NULL, 0);
+  }
+  self->all->is_out_of_memory |= self->name.failed;
+  json_decref(message);
+}
+
+void json_channel_close(json_channel *self) {
+  json_decref(self->schema);
+  buffer_free(&self->name);
+  *self = (json_channel){0};
+}

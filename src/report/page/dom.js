@@ -1,0 +1,73 @@
+// Making elements. Strings become text nodes, so nothing from a user's file is ever read as HTML.
+
+function fill(element, classes, content) {
+  element.classList.add(...classes);
+  for (const item of content.flat()) {
+    if (typeof item === "string" || item instanceof Node) {
+      element.append(item);
+    } else if (item) {
+      for (const [name, value] of Object.entries(item)) {
+        if (typeof value === "function") element[name] = value;
+        else element.setAttribute(name, value);
+      }
+    }
+  }
+  return element;
+}
+
+// html("div.bar", {title: "…", onclick() {}}, "text", child, [more], false)
+export function html(selector, ...content) {
+  const [tag, ...classes] = selector.split(".").filter(Boolean);
+  return fill(document.createElement(tag), classes, content);
+}
+
+export function svg(selector, ...content) {
+  const [tag, ...classes] = selector.split(".").filter(Boolean);
+  return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), classes, content);
+}
+
+export function refill(element, ...content) {
+  element.replaceChildren();
+  fill(element, [], content);
+}
+
+export const button = (text, onclick, title = text) => html("button", { onclick, title }, text);
+export const pair = (name, value) => html("div.pair", html("span", name), html("span", value));
+
+export function swatch(colourName) {
+  const element = html("span.swatch");
+  element.style.background = `var(--${colourName})`;
+  return element;
+}
+
+export function checkbox(isChecked, change, ...label) {
+  const box = html("input", { type: "checkbox", onchange: () => change(box.checked) });
+  box.checked = isChecked;
+  return html("label", box, ...label);
+}
+
+export function searchBox(placeholder, change) {
+  const box = html("input", { type: "search", placeholder, "aria-label": placeholder });
+  box.oninput = () => change((text) => text.toLowerCase().includes(box.value.toLowerCase()));
+  return box;
+}
+
+// A canvas cannot follow the style sheet by itself.
+const knownColours = new Map();
+const darkness = matchMedia("(prefers-color-scheme: dark)");
+export const onThemeChange = (repaint) => darkness.addEventListener("change", repaint);
+onThemeChange(() => knownColours.clear());
+
+export function colour(name) {
+  if (!knownColours.has(name)) {
+    knownColours.set(name, getComputedStyle(document.body).getPropertyValue(`--${name}`).trim());
+  }
+  return knownColours.get(name);
+}
+
+export const fileName = (path) => path.slice(path.lastIndexOf("/") + 1);
+export const counted = (count, noun) =>
+  `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+export const rounded = (number, digits = 7) =>
+  String(Number.isInteger(number) ? number : Number(number.toPrecision(digits)));
+export const seconds = (time) => `${Number(time.toFixed(6))} s`;
