@@ -11,7 +11,8 @@ PATIENCE_S = 60
 FLAGS = [
     "--headless",
     "--remote-debugging-pipe",
-    "--no-sandbox",  # Containers do not allow the namespaces that it needs.
+    *(["--no-sandbox"] if os.geteuid() == 0 else []),  # It does not start as root otherwise.
+    "--disable-quic",
     "--no-first-run",
     "--disable-gpu",
     "--disable-dev-shm-usage",

@@ -35,6 +35,7 @@ export class Channel {
     Object.assign(this, heading, { schema, frames: splitFrames(bytes) });
     const { frames } = this;
     const rises = frames.every(({ time }, i) => time >= (frames[i - 1]?.time ?? -Infinity));
+    this.isConfiguration = this.type === "SensorViewConfiguration";
     this.isTimed = rises && (frames.length === 1 || frames.at(-1).time > frames[0].time);
   }
 
@@ -43,8 +44,10 @@ export class Channel {
     for (const frame of this.frames) frame.time = start + frame.number * UNTIMED_STEP;
   }
 
+  // A configuration holds from the start, whenever it was recorded.
   indexAt(time) {
-    return lastUpTo(this.frames.length, (i) => this.frames[i].time, time + 1e-6);
+    const index = lastUpTo(this.frames.length, (i) => this.frames[i].time, time + 1e-6);
+    return this.isConfiguration ? Math.max(0, index) : index;
   }
 
   message(index) {

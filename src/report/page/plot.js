@@ -145,7 +145,7 @@ export class Plot {
       dateWindow: [...timeSpan.value],
       axes: {
         x: { ticker: timeTicks, pixelsPerLabel: 90, axisLabelWidth: 100 },
-        y: { ticker: valueTicks(this.lines), pixelsPerLabel: 22, axisLabelWidth: 64 },
+        y: { ticker: valueTicks(this.lines), pixelsPerLabel: 17, axisLabelWidth: 64 },
       },
       interactionModel: { ...Dygraph.defaultInteractionModel, dblclick: resetSpan },
       underlayCallback: this.underlay,
@@ -155,6 +155,7 @@ export class Plot {
       },
       connectSeparatedPoints: true,
       legend: "never",
+      legendFormatter: () => "",
       highlightCircleSize: 0,
       strokeWidth: 1.5,
       pointSize: 2,

@@ -18,13 +18,13 @@ async function loadChannels() {
   const channels = await Promise.all(report.channels.map(async (each) => new Channel(each, await unpack(each.frames), schema)));
   const starts = channels.filter(({ isTimed }) => isTimed).map(({ frames }) => frames[0].time);
   const main = channels.find(({ type }) => type === "GroundTruth" || type === "SensorView") ?? channels[0];
-  let overlays = 0;
+  const isSolid = (channel) => channel === main && channel.type !== "SensorData";
+  const overlays = channels.filter((each) => !isSolid(each)).sort((a, b) => a.isConfiguration - b.isConfiguration);
   channels.forEach((channel, index) => {
     if (!channel.isTimed) channel.spreadFrom(starts.length > 0 ? Math.min(...starts) : 0);
     const isAlike = channels.some((other) => other !== channel && other.topic === channel.topic);
     const name = isAlike ? `${fileName(channel.source)}: ${channel.topic}` : channel.topic;
-    const isSolid = channel === main && channel.type !== "SensorData";
-    Object.assign(channel, { index, name, isMain: channel === main, colour: isSolid ? "host" : `sensor${overlays++ % 4}` });
+    Object.assign(channel, { index, name, isMain: channel === main, colour: isSolid(channel) ? "host" : `sensor${overlays.indexOf(channel) % 4}` });
   });
   return channels;
 }
@@ -40,14 +40,14 @@ function momentsOf(channels) {
   return Float64Array.from(times).sort().filter((time, i, all) => !(time - all[i - 1] < 1e-6));
 }
 
-function notesOn({ name, frames, total, stride, isTrimmed, isTimed, type }) {
+function notesOn({ name, frames, total, stride, isTrimmed, isTimed, isConfiguration }) {
   const thinning =
     `${name} is thinned to 1 frame in ${stride}: ${frames.length.toLocaleString("en")} of ${counted(total, "frame")}, ` +
     "the first and the last among them. For every frame of a stretch, use --from and --to.";
   return [
     stride > 1 && thinning,
     isTrimmed && `${name} has very large messages: raw data is left out, and the longest lists are thinned evenly.`,
-    !isTimed && total > 1 && type !== "SensorViewConfiguration" && `The times of ${name} do not rise, so it plays in the order of the file, ten frames a second.`,
+    !isTimed && total > 1 && !isConfiguration && `The times of ${name} do not rise, so it plays in the order of the file, ten frames a second.`,
   ].filter(Boolean);
 }
 
@@ -111,8 +111,11 @@ class Scene {
     this.player.step(0);
     const host = this.world.things.find(({ isHost }) => isHost);
     this.choose(host?.key ?? "0");
-    if (host) this.follow(true);
-    else this.fit(false);
+    if (!host) return this.fit(false);
+    const range = this.world.sensors.find((sensor) => sensor.range > 0)?.range ?? 60;
+    this.view.measure();
+    this.view.scale = Math.max(4, this.view.width / 2 / (range + 8));
+    this.follow(true);
   }
 
   thing(key) {

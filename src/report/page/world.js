@@ -155,7 +155,7 @@ export function worldAt(channels, time) {
     const index = channel.indexAt(time);
     if (index < 0) continue;
     addTruth(world, channel, index, time);
-    const isSetUp = channel.type === "SensorViewConfiguration" || (channel.type === "SensorView" && hostOf(channel, index));
+    const isSetUp = channel.isConfiguration || (channel.type === "SensorView" && hostOf(channel, index));
     if (channel.type === "SensorData" || (isSetUp && !hasData)) addSensor(world, channels, channel, index, time);
     for (const route of ROUTES[channel.type]?.(channel.message(index)) ?? []) {
       world.lines.push({ channel, points: pointsOf(route) });
