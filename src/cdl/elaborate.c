@@ -137,27 +137,40 @@ static cdl_instance *make_top(cdl_netlist *netlist, const cdl_class *definition)
                             : instance_new_alone(netlist, cdl_layout_of(library, behind), layers);
 }
 
-static cdl_instance *make_top_inside(cdl_netlist *netlist, const cdl_class *model,
-                                     const char *name) {
+// The component is wanted whatever its condition. Of an array, the first element is taken.
+static cdl_instance *enter_component(cdl_netlist *netlist, cdl_instance *around, const char *path) {
   cdl_library *library = netlist->library;
-  cdl_instance *around = instance_new_alone(netlist, outline_of(library, model), NULL);
-  cdl_member *member = around ? cdl_instance_member(around, name) : NULL;
+  const cdl_class *model = around->layout->definition;
+  size_t length = cdl_first_name_length(path);
+  const char *name = cdl_keep(library, path, length);
+  cdl_member *member = cdl_instance_member(around, name);
   if (!member) {
     cdl_report_add(&library->report, CDL_BROKEN, "cdl.name.unknown", model->place,
                    "'%s' has no component '%s'", model->name, name);
     return NULL;
   }
+  member->field = field_redeclared(netlist, around->layers, member->field);
+  member->progress = PRESENCE_BEGUN | PRESENCE_DONE;
   field_check(library, member->field);
-  member->progress = PRESENCE_BEGUN | PRESENCE_DONE;  // It is wanted, whatever its condition.
   if (member->field->role == CDL_ROLE_BLOCK) {
-    netlist->workshop->exported = member;
+    netlist->workshop->exported = path[length] ? NULL : member;
     member_instances(netlist, around, member);
   }
-  if (instance_count_of(member) == 0 && !cdl_report_reaches(&library->report, CDL_BROKEN)) {
+  if (instance_count_of(member) > 0) {
+    return path[length] ? enter_component(netlist, member->instances, path + length + 1)
+                        : member->instances;
+  }
+  if (!cdl_report_reaches(&library->report, CDL_BROKEN)) {
     cdl_report_add(&library->report, CDL_BROKEN, "cdl.class.kind",
                    member->field->declaration->place, "'%s' is not a block", name);
   }
-  return instance_count_of(member) > 0 ? member->instances : NULL;
+  return NULL;
+}
+
+static cdl_instance *make_top_inside(cdl_netlist *netlist, const cdl_class *model,
+                                     const char *path) {
+  cdl_instance *around = instance_new_alone(netlist, outline_of(netlist->library, model), NULL);
+  return around ? enter_component(netlist, around, path) : NULL;
 }
 
 static double experiment_value(cdl_netlist *netlist, const cdl_class *asked, const char *key) {
@@ -168,7 +181,9 @@ static double experiment_value(cdl_netlist *netlist, const cdl_class *asked, con
     in.owner = layout->lineage[i];
   }
   const cdl_expression *written = cdl_note_value(in.owner->notes, "experiment", key);
-  in.scope = netlist->top->parent ? netlist->top->parent : netlist->top;
+  while (in.scope->parent) {
+    in.scope = in.scope->parent;
+  }
   cdl_value found = written ? evaluate(&in, written) : UNKNOWN_VALUE;
   if (found.type != CDL_UNKNOWN && (!is_numeric(found.type) || found.shape.rank > 0)) {
     complain(netlist, (complaint){CDL_DEPARTURE, "cdl.type", written->place, NULL, NULL},
@@ -185,6 +200,7 @@ static bool build(cdl_netlist *netlist, const cdl_class *definition, const cdl_o
     return false;
   }
   netlist->workshop->allows_unbound = options->allows_unbound;
+  netlist->workshop->keeps_removed = options->keeps_removed;
   settings_read(netlist, options);
   netlist->top = options->component ? make_top_inside(netlist, definition, options->component)
                                     : make_top(netlist, definition);

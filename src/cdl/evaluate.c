@@ -198,18 +198,24 @@ static cdl_value evaluate_if(const context *in, const cdl_expression *node) {
   return result;
 }
 
-// `and` and `or` stop as soon as their result is sure, so that one side can guard the other.
+static bool decides(const cdl_expression *node, const cdl_value *side) {
+  return (node->form == CDL_AND || node->form == CDL_OR) && side->type == CDL_BOOLEAN &&
+         side->shape.rank == 0 && side->items->integer == (node->form == CDL_OR);
+}
+
+// One side can decide `and` and `or`. The left guards the right, and the right makes up for a left
+// that is unknown.
 static cdl_value evaluate_operation(const context *in, const cdl_expression *node) {
   cdl_value operands[2] = {evaluate(in, node->operands[0])};
-  if ((node->form == CDL_AND || node->form == CDL_OR) && operands[0].type == CDL_BOOLEAN &&
-      operands[0].shape.rank == 0 && operands[0].items->integer == (node->form == CDL_OR)) {
+  if (decides(node, &operands[0])) {
     check_names_in(in, node->operands[1]);
     return operands[0];
   }
   operands[1] = node->count > 1 ? evaluate(in, node->operands[1]) : operands[0];
-  return operands[0].type != CDL_UNKNOWN && operands[1].type != CDL_UNKNOWN
-             ? operate(in, node, operands)
-             : UNKNOWN_VALUE;
+  if (operands[0].type == CDL_UNKNOWN) {
+    return decides(node, &operands[1]) ? operands[1] : UNKNOWN_VALUE;
+  }
+  return operands[1].type != CDL_UNKNOWN ? operate(in, node, operands) : UNKNOWN_VALUE;
 }
 
 static cdl_value literal_value(cdl_type type, const cdl_expression *node) {

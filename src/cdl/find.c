@@ -47,11 +47,31 @@ static bool take_subscripts(const char **rest, const cdl_shape *shape, cdl_selec
   return **rest == ']' && ++*rest;
 }
 
+// The field that `name[2,1]` has become as `name_2_1`. Steps over it if there is one.
+static size_t find_flattened(const cdl_layout *layout, const char **rest) {
+  char flat[sizeof(cdl_phrase)];
+  size_t length = 0;
+  const char *at = *rest;
+  for (; *at && *at != ']' && *at != '.' && length < sizeof flat; at++) {
+    flat[length] = (char)(*at == '[' || *at == ',' ? '_' : *at);
+    length += *at != ' ';
+  }
+  size_t index = *at == ']' ? name_index_get_sized(&layout->index, flat, length) : NAME_NOT_FOUND;
+  *rest = index == NAME_NOT_FOUND ? *rest : at + 1;
+  return index;
+}
+
 costep_status cdl_netlist_find(const cdl_netlist *netlist, const char *name, cdl_selection *found,
                                costep_error *err) {
   found->instance = netlist->top;
   for (const char *rest = name;; rest++) {
-    size_t index = name_index_get_sized(&found->instance->layout->index, rest, name_length(rest));
+    const cdl_layout *layout = found->instance->layout;
+    size_t index = name_index_get_sized(&layout->index, rest, name_length(rest));
+    if (index != NAME_NOT_FOUND) {
+      rest += name_length(rest);
+    } else {
+      index = find_flattened(layout, &rest);
+    }
     if (index == NAME_NOT_FOUND) {
       return fail_unknown(netlist, found->instance, name, rest, err);
     }
@@ -64,7 +84,6 @@ costep_status cdl_netlist_find(const cdl_netlist *netlist, const char *name, cdl
                          member->presence == CDL_REMOVED ? "is removed by its condition"
                                                          : "could not be worked out");
     }
-    rest += name_length(rest);
     size_t taken = 0;
     if (!take_subscripts(&rest, member->shape, found, &taken) ||
         (is_block && taken < member->shape->rank)) {

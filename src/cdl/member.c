@@ -40,7 +40,9 @@ cdl_presence member_presence(cdl_netlist *netlist, cdl_instance *instance, cdl_m
     member->field = field_redeclared(netlist, instance->layers, member->field);
     field_resolve(netlist->library, member->field);
     const cdl_expression *condition = member->field->declaration->condition;
-    if (condition) {
+    if (condition && netlist->workshop->keeps_removed) {
+      member->presence = CDL_UNDECIDED;
+    } else if (condition) {
       context in = {.netlist = netlist,
                     .scope = instance,
                     .owner = first_owner(netlist, instance, member->field),

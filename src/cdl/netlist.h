@@ -91,9 +91,11 @@ typedef struct cdl_options {
   const cdl_setting *settings;
   size_t setting_count;
   bool allows_unbound;  // The top's parameters may lack values. What depends on them is unknown.
+  bool keeps_removed;   // Every condition counts as undecided.
   // Elaborates only this component of the class, which may be any Modelica model, with the
   // modifiers that it has there. The top's `parent` is then that model, of which only what those
-  // modifiers use is evaluated. Names, in settings too, start inside the component. May be NULL.
+  // modifiers use is evaluated. Names, in settings too, start inside the component. It may
+  // be a path such as "sub.ctl", or NULL.
   const char *component;
 } cdl_options;
 
@@ -122,7 +124,8 @@ typedef struct cdl_selection {
   size_t first, count;  // Its elements. With fewer subscripts than dimensions there are several.
 } cdl_selection;
 
-// Finds a name such as "con.gai[2].y[1]", or fails with COSTEP_USAGE and suggests another.
+// Finds a name such as "con.gai[2].y[1]", or fails with COSTEP_USAGE and suggests another. In
+// logic whose arrays were flattened, `gai[2]` finds `gai_2`, here and in settings.
 costep_status cdl_netlist_find(const cdl_netlist *netlist, const char *name, cdl_selection *found,
                                costep_error *err);
 

@@ -79,14 +79,29 @@ cdl_value cdl_member_value(const cdl_member *member) {
                      member->shape->rank > 0 ? member->items : &member->scalar};
 }
 
-// Modelica lets the `start` attribute stand in for a missing value.
+// The top's parameters, its records, and whatever is around it are for its user to give.
+static bool is_given_from_outside(const cdl_netlist *netlist, const cdl_instance *instance) {
+  while (instance->parent && member_holding(instance)->field->role == CDL_ROLE_RECORD) {
+    instance = instance->parent;
+  }
+  for (const cdl_instance *around = instance->parent; around; around = around->parent) {
+    if (around == netlist->top) {
+      return false;
+    }
+  }
+  return instance->layout->definition->kind != CDL_PACKAGE;
+}
+
+// Modelica lets the `start` attribute stand in for a missing value. For a parameter that may stay
+// open it is only a placeholder.
 cdl_binding parameter_binding(cdl_netlist *netlist, const cdl_instance *instance,
                               const cdl_member *member) {
   cdl_binding binding = binding_written(instance, member->field, NULL);
   if (netlist->workshop->setting_count > 0) {
     settings_bind(netlist, instance, member, &binding);
   }
-  if (!binding.expression) {
+  if (!binding.expression &&
+      !(netlist->workshop->allows_unbound && is_given_from_outside(netlist, instance))) {
     binding = binding_written(instance, member->field, "start");
     binding.is_final = false;
     binding.is_start = binding.expression != NULL;
@@ -210,19 +225,6 @@ static void settle_value(cdl_netlist *netlist, cdl_instance *instance, cdl_membe
     member->has_value = fits(&in, instance, member, member->shape, binding.expression, &given) &&
                         store_value(&in, instance, member, binding.expression, &given);
   }
-}
-
-// The top's parameters, its records, and whatever is around it are for its user to give.
-static bool is_given_from_outside(const cdl_netlist *netlist, const cdl_instance *instance) {
-  while (instance->parent && member_holding(instance)->field->role == CDL_ROLE_RECORD) {
-    instance = instance->parent;
-  }
-  for (const cdl_instance *around = instance->parent; around; around = around->parent) {
-    if (around == netlist->top) {
-      return false;
-    }
-  }
-  return instance->layout->definition->kind != CDL_PACKAGE;
 }
 
 static void blame_unbound(cdl_netlist *netlist, const cdl_instance *instance,

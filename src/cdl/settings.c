@@ -1,4 +1,6 @@
 // Values that the user gives to parameters from outside.
+#include <stdlib.h>
+
 #include "base/number.h"
 #include "cdl/evaluate.h"
 
@@ -43,6 +45,24 @@ static bool is_element(const cdl_expression *part, const cdl_shape *shape, size_
   return true;
 }
 
+// Whether `name` is what flattening makes of the part: `gai_2` of `gai[2]`.
+static bool is_flattened_as(const cdl_expression *part, const cdl_instance *holder,
+                            const char *name) {
+  if (part->count == 0 || !string_starts_with(name, part->text)) {
+    return false;
+  }
+  name += strlen(part->text);
+  for (size_t i = 0; i < part->count; i++) {
+    char *after = NULL;
+    if (*name != '_' || part->operands[i]->form != CDL_INTEGER_LITERAL ||
+        strtoll(name + 1, &after, 10) != part->operands[i]->integer) {
+      return false;
+    }
+    name = after;
+  }
+  return !*name && !cdl_instance_member(holder, part->text);
+}
+
 // Whether the first `count` parts lead to the instance. An array of blocks without subscripts
 // stands for all its elements, and adds this one's to the binding.
 static bool leads_to(const cdl_netlist *netlist, const cdl_expression *target, size_t count,
@@ -52,9 +72,10 @@ static bool leads_to(const cdl_netlist *netlist, const cdl_expression *target, s
   }
   const cdl_expression *part = target->operands[count - 1];
   const cdl_member *member = member_holding(instance);
-  if (strcmp(part->text, member->field->name) != 0 ||
-      (part->count > 0 && !is_element(part, member->shape, instance->element)) ||
-      !leads_to(netlist, target, count - 1, instance->parent, binding)) {
+  bool is_named = strcmp(part->text, member->field->name) == 0
+                      ? part->count == 0 || is_element(part, member->shape, instance->element)
+                      : is_flattened_as(part, instance->parent, member->field->name);
+  if (!is_named || !leads_to(netlist, target, count - 1, instance->parent, binding)) {
     return false;
   }
   size_t stride = member->shape && part->count == 0 ? member->shape->count : 0;
@@ -126,8 +147,10 @@ static bool bind(cdl_netlist *netlist, setting *given, const cdl_instance *insta
   size_t last = given->target->count - 1;
   const cdl_expression *part = given->target->operands[last];
   cdl_binding made = {.scope = netlist->top};
-  if (!netlist->top || strcmp(part->text, field->name) != 0 || (part->count > 0) != is_patch ||
-      !leads_to(netlist, given->target, last, instance, &made)) {
+  bool is_named = strcmp(part->text, field->name) == 0
+                      ? (part->count > 0) == is_patch
+                      : !is_patch && is_flattened_as(part, instance, field->name);
+  if (!netlist->top || !is_named || !leads_to(netlist, given->target, last, instance, &made)) {
     return false;
   }
   given->is_used = true;

@@ -47,7 +47,7 @@ typedef struct setting {
 } setting;
 
 struct cdl_workshop {
-  bool allows_unbound;
+  bool allows_unbound, keeps_removed;
   bool is_quiet;               // Something is evaluated again, and its faults are known.
   bool forgives_subscripts;    // They belong to a connection that is removed.
   bool has_halted;             // A limit was passed.
