@@ -48,14 +48,21 @@ static bool normalise_name(const char *raw, char *name) {
   return true;
 }
 
-static costep_status describe_member(const unpacking *job, zip_uint64_t index, member *found,
-                                     costep_error *err) {
+static costep_status ask_about(const unpacking *job, zip_uint64_t index, zip_stat_t *facts,
+                               bool *is_link, costep_error *err) {
   uint8_t system = 0;
   uint32_t attributes = 0;
-  if (zip_stat_index(job->zip, index, 0, &found->facts) != 0 ||
+  if (zip_stat_index(job->zip, index, 0, facts) != 0 ||
       zip_file_get_external_attributes(job->zip, index, 0, &system, &attributes) != 0) {
     return costep_fail(err, COSTEP_MALFORMED, "%s: %s", job->path, zip_strerror(job->zip));
   }
+  *is_link = system == ZIP_OPSYS_UNIX && S_ISLNK(attributes >> 16);
+  return COSTEP_OK;
+}
+
+static costep_status describe_member(const unpacking *job, zip_uint64_t index, member *found,
+                                     costep_error *err) {
+  TRY(ask_about(job, index, &found->facts, &found->is_link, err));
   const char *raw = found->facts.name;
   size_t length = strlen(raw);
   if (length >= sizeof found->name) {
@@ -66,7 +73,6 @@ static costep_status describe_member(const unpacking *job, zip_uint64_t index, m
                        "%s: the member '%s' leads out of the archive's folder", job->path, raw);
   }
   found->is_folder = found->name[0] == '\0' || strchr("/\\", raw[length - 1]);
-  found->is_link = system == ZIP_OPSYS_UNIX && S_ISLNK(attributes >> 16);
   return COSTEP_OK;
 }
 
@@ -230,9 +236,7 @@ costep_status archive_unpack(const char *path, const char *folder, const costep_
 static costep_status list_member(const unpacking *job, zip_uint64_t index, arena *memory,
                                  archive_member *listed, costep_error *err) {
   zip_stat_t facts;
-  if (zip_stat_index(job->zip, index, 0, &facts) != 0) {
-    return costep_fail(err, COSTEP_MALFORMED, "%s: %s", job->path, zip_strerror(job->zip));
-  }
+  TRY(ask_about(job, index, &facts, &listed->is_link, err));
   char *name = arena_string(memory, facts.name);
   listed->written_name = arena_string(memory, facts.name);
   if (!name || !listed->written_name) {
@@ -244,6 +248,35 @@ static costep_status list_member(const unpacking *job, zip_uint64_t index, arena
   listed->has_usual_method =
       facts.comp_method == ZIP_CM_STORE || facts.comp_method == ZIP_CM_DEFLATE;
   return COSTEP_OK;
+}
+
+static size_t little_endian(const uint8_t *at, size_t size) {
+  size_t number = 0;
+  memcpy(&number, at, size);
+  return number;
+}
+
+// libzip does not show a member's flags, so they are read from the central directory (APPNOTE.TXT,
+// 4.3.12 and 4.3.16). An archive with a comment or of the 64-bit kind is passed over.
+static void find_data_descriptors(const char *path, uint64_t size, archive_listing *listing) {
+  enum { END_SIZE = 22, ENTRY_SIZE = 46, HAS_DESCRIPTOR = 8 };
+  uint8_t record[ENTRY_SIZE];
+  int fd = open(path, O_RDONLY | O_CLOEXEC);
+  bool has_end = pread(fd, record, END_SIZE, (off_t)size - END_SIZE) == END_SIZE &&
+                 memcmp(record, "PK\5\6", 4) == 0;
+  size_t at = has_end ? little_endian(record + 16, 4) : 0;
+  for (size_t i = 0; has_end && i < listing->count &&
+                     pread(fd, record, ENTRY_SIZE, (off_t)at) == ENTRY_SIZE &&
+                     memcmp(record, "PK\1\2", 4) == 0;
+       i++) {
+    listing->members[i].is_stored_without_size =
+        record[8] & HAS_DESCRIPTOR && little_endian(record + 10, 2) == ZIP_CM_STORE;
+    at += ENTRY_SIZE + little_endian(record + 28, 2) + little_endian(record + 30, 2) +
+          little_endian(record + 32, 2);
+  }
+  if (fd >= 0) {
+    close(fd);
+  }
 }
 
 costep_status archive_list(const char *path, arena *memory, archive_listing *listing,
@@ -258,6 +291,7 @@ costep_status archive_list(const char *path, arena *memory, archive_listing *lis
     status = list_member(&job, listing->count, memory, &listing->members[listing->count], err);
     listing->count += status == COSTEP_OK;
   }
+  find_data_descriptors(path, size, listing);
   zip_discard(job.zip);
   return status;
 }

@@ -13,7 +13,9 @@ typedef struct archive_member {
   const char *written_name;
   const char *name;  // Relative, with forward slashes. NULL if it leads out of the folder.
   bool is_folder;
+  bool is_link;
   bool is_encrypted;
+  bool is_stored_without_size;  // It follows the content, in a data descriptor.
   bool has_usual_method;  // Stored or deflated.
 } archive_member;
 

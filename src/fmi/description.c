@@ -24,6 +24,7 @@ typedef struct reader {
   size_t type_count;
   name_index type_index;
   bool in_types;
+  size_t namespace_depth;  // One more than that of the open element that declares OSMP's, or 0.
   bool in_osmp;  // The last <Tool> or <Annotation> was OSMP's.
   fmi_variable *variable;  // The one whose element is open, or NULL.
 } reader;
@@ -191,9 +192,17 @@ static costep_status read_vendor(reader *in) {
   return COSTEP_OK;
 }
 
+static void track_namespace(reader *in) {
+  in->namespace_depth = in->element->depth < in->namespace_depth ? 0 : in->namespace_depth;
+  for (const char **pair = in->element->attributes; *pair && !in->namespace_depth; pair += 2) {
+    in->namespace_depth = strcmp(pair[1], OSMP_NAMESPACE) == 0 ? in->element->depth + 1 : 0;
+  }
+}
+
 static bool is_in_osmp_element(const reader *in) {
   const char *wanted = in->description->version == 2 ? "Tool" : "Annotation";
-  return in->in_osmp && strcmp(in->element->parent, wanted) == 0;
+  return in->in_osmp && in->namespace_depth > 0 &&
+strcmp(in->element->parent, wanted) == 0;
 }
 
 static costep_status read_osmp(reader *in) {
@@ -438,6 +447,7 @@ static costep_status visit(void *context, const xml_element *element, costep_err
   reader *in = context;
   in->element = element;
   in->err = err;
+  track_namespace(in);
   if (element->depth == 0) {
     return read_root(in);
   }

@@ -47,12 +47,14 @@ typedef struct fmi_dimension {
   bool has_reference;
 } fmi_dimension;
 
+#define OSMP_NAMESPACE "http://xsd.pmsf.net/OSISensorModelPackaging"
+
 // An <osmp-binary-variable> annotation. Absent attributes are NULL.
 typedef struct fmi_binary_annotation {
   const char *name;
   const char *role;
   const char *mime_type;
-  bool is_in_its_place;  // Inside the element that names net.pmsf.osmp.
+  bool is_in_its_place;  // Inside the element that names net.pmsf.osmp, and in its namespace.
 } fmi_binary_annotation;
 
 typedef struct fmi_clock {

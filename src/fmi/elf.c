@@ -65,6 +65,13 @@ static Elf64_Shdr section_at(costep_bytes file, const Elf64_Ehdr *header, size_t
   return holds(file, section.sh_offset, section.sh_size) ? section : (Elf64_Shdr){0};
 }
 
+// NULL unless it lies within the table.
+static const char *name_at(costep_bytes names, uint64_t offset) {
+  return offset < names.size && memchr(names.data + offset, 0, names.size - offset)
+             ? (const char *)names.data + offset
+             : NULL;
+}
+
 static costep_status read_dynamic(search *state, const char *path, costep_bytes entries,
                                   costep_bytes names, costep_error *err) {
   static const char python_entry[] = "\0Py_Initialize";
@@ -72,15 +79,31 @@ static costep_status read_dynamic(search *state, const char *path, costep_bytes 
   for (size_t at = 0; at + sizeof(Elf64_Dyn) <= entries.size; at += sizeof(Elf64_Dyn)) {
     Elf64_Dyn entry;
     memcpy(&entry, entries.data + at, sizeof entry);
-    uint64_t offset = entry.d_un.d_val;
-    if (entry.d_tag == DT_NEEDED && offset < names.size &&
-        memchr(names.data + offset, 0, names.size - offset)) {
-      brings_python |= string_starts_with((const char *)names.data + offset, "libpython");
-      TRY(follow(state, path, (const char *)names.data + offset, err));
+    const char *name = entry.d_tag == DT_NEEDED ? name_at(names, entry.d_un.d_val) : NULL;
+    if (name) {
+      brings_python |= string_starts_with(name, "libpython");
+      TRY(follow(state, path, name, err));
     }
   }
   state->needs->python |=
       !brings_python && memmem(names.data, names.size, python_entry, sizeof python_entry - 1);
+  return COSTEP_OK;
+}
+
+static costep_status read_symbols(search *state, costep_bytes entries,
+                                  costep_bytes names, costep_error *err) {
+  state->needs->has_symbols = true;
+  for (size_t at = 0; at + sizeof(Elf64_Sym) <= entries.size; at += sizeof(Elf64_Sym)) {
+    Elf64_Sym symbol;
+    memcpy(&symbol, entries.data + at, sizeof symbol);
+    const char *name = name_at(names, symbol.st_name);
+    if (name && symbol.st_shndx != SHN_UNDEF && string_starts_with(name, "fmi")) {
+      name = arena_string(state->memory, name);
+      if (!name || !name_index_put(&state->needs->exports, state->memory, name, 0)) {
+        return costep_fail_memory(err);
+      }
+    }
+  }
   return COSTEP_OK;
 }
 
@@ -102,12 +125,12 @@ static costep_status read_image(search *state, const char *path, costep_bytes fi
   }
   for (size_t i = 0; i < header.e_shnum; i++) {
     Elf64_Shdr section = section_at(file, &header, i);
-    if (section.sh_type == SHT_DYNAMIC) {
-      Elf64_Shdr names = section_at(file, &header, section.sh_link);
-      return read_dynamic(state, path,
-                          (costep_bytes){file.data + section.sh_offset, section.sh_size},
-                          (costep_bytes){file.data + names.sh_offset, names.sh_size}, err);
-    }
+    Elf64_Shdr linked = section_at(file, &header, section.sh_link);
+    costep_bytes entries = {file.data + section.sh_offset, section.sh_size};
+    costep_bytes names = {file.data + linked.sh_offset, linked.sh_size};
+    TRY(section.sh_type == SHT_DYNAMIC  ? read_dynamic(state, path, entries, names, err)
+        : section.sh_type == SHT_DYNSYM ? read_symbols(state, entries, names, err)
+                                        : COSTEP_OK);
   }
   return COSTEP_OK;
 }

@@ -33,9 +33,9 @@ static bool is_first_input(const fmu_port *each, const void *unused) {
          (input->source ? !input->is_message : input->is_given && input->role == PORT_INPUT);
 }
 
-// In event mode, the discrete inputs wait for an event.
+// In event mode, the discrete inputs wait for an event. A connected fixed parameter is set only once.
 static bool is_step_input(const fmu_port *each, const void *self) {
-  return each->port.source && !fmu_port_needs_event(each) &&
+  return each->port.source && port_is_connectable(&each->port) && !fmu_port_needs_event(each) &&
          (each->port.is_continuous || !((const fmu *)self)->events);
 }
 

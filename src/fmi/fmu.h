@@ -7,12 +7,20 @@
 
 #include "fmi/transfer.h"
 
+// How an OSMP model is treated. Only `check --run` is not trusting.
+typedef enum fmu_scrutiny {
+  FMU_TRUSTED,
+  FMU_WATCHED,  // Outputs are watched for their lifetime, and a request is read after its answer.
+  FMU_HALF_EMPTY,  // Besides, an empty input has by turns only its size or only its address at 0.
+} fmu_scrutiny;
+
 typedef struct fmu_options {
   const char *name;
   const costep_observer *observer;
   bool wants_debug_log;
   costep_interface interface;
   costep_solver solver;
+  fmu_scrutiny scrutiny;
 } fmu_options;
 
 // What the model does between entering and leaving initialisation.

@@ -61,21 +61,34 @@ costep_status fmi_package_choose(fmi_package *package, fmi_interface_kind interf
       offered[FMI_SCHEDULED_EXECUTION].identifier ? "Scheduled Execution" : "no interface");
 }
 
-static int is_visible(const struct dirent *entry) {
-  return entry->d_name[0] != '.';
+static int may_be_platform(const struct dirent *entry) {
+  return entry->d_name[0] != '.' && entry->d_type != DT_REG;
 }
 
-static void append_other_platforms(fmi_package *package, costep_error *err) {
-  const char *binaries = arena_printf(&package->memory, "%s/binaries", package->folder);
+costep_status fmi_list_contents(const char *folder, arena *memory, fmi_contents *contents,
+                                costep_error *err) {
+  const char *binaries = arena_printf(memory, "%s/binaries", folder);
+  const char *sources = arena_printf(memory, "%s/sources", folder);
+  *contents = (fmi_contents){.has_sources = sources && path_is_folder(sources)};
   struct dirent **entries = NULL;
-  int count = binaries ? scandir(binaries, &entries, is_visible, alphasort) : -1;
+  int count = binaries ? scandir(binaries, &entries, may_be_platform, alphasort) : -1;
+  bool has_memory = binaries && sources;
   for (int i = 0; i < count; i++) {
-    error_append(err, "%s%s", i == 0 ? "; binaries/ holds " : ", ", entries[i]->d_name);
+    const char *name = arena_string(memory, entries[i]->d_name);
+    has_memory &= name && ARENA_APPEND(memory, contents->platforms, contents->platform_count, name);
     free(entries[i]);
   }
   free(entries);
-  const char *sources = arena_printf(&package->memory, "%s/sources", package->folder);
-  if (sources && path_is_folder(sources)) {
+  return has_memory ? COSTEP_OK : costep_fail_memory(err);
+}
+
+static void append_other_platforms(fmi_package *package, costep_error *err) {
+  fmi_contents contents;
+  fmi_list_contents(package->folder, &package->memory, &contents, NULL);
+  for (size_t i = 0; i < contents.platform_count; i++) {
+    error_append(err, "%s%s", i == 0 ? "; binaries/ holds " : ", ", contents.platforms[i]);
+  }
+  if (contents.has_sources) {
     error_append(err, "; it has sources, which must be compiled first");
   }
 }

@@ -32,6 +32,15 @@ costep_status fmi_package_choose(fmi_package *package, fmi_interface_kind interf
 costep_status fmi_package_find_library(fmi_package *package, const char **library,
                                        costep_error *err);
 
+typedef struct fmi_contents {
+  const char **platforms;  // The folders in binaries/, in order.
+  size_t platform_count;
+  bool has_sources;
+} fmi_contents;
+
+costep_status fmi_list_contents(const char *folder, arena *memory, fmi_contents *contents,
+                                costep_error *err);
+
 void fmi_package_close(fmi_package *package);
 
 #endif

@@ -1,1 +1,1 @@
-costep_part(osmp USES fmi proto)
+costep_part(osmp USES fmi osi)

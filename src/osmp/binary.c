@@ -33,6 +33,12 @@ costep_status osmp_binary_prepare(osmp_binary *self, fmu *inner, costep_error *e
   return osmp_binary_pack(self, err);
 }
 
+static void set_legs(osmp_binary *self, uint64_t address, size_t size) {
+  self->numbers[LEG_LOW].integer = (int32_t)(uint32_t)address;
+  self->numbers[LEG_HIGH].integer = (int32_t)(uint32_t)(address >> 32);
+  self->numbers[LEG_SIZE].integer = (int64_t)size;
+}
+
 costep_status osmp_binary_pack(osmp_binary *self, costep_error *err) {
   if (!self->is_triple) {
     return COSTEP_OK;
@@ -42,10 +48,7 @@ costep_status osmp_binary_pack(osmp_binary *self, costep_error *err) {
     return costep_fail(err, COSTEP_LIMIT, "%s: a message of %zu bytes is beyond OSMP's 2 GiB",
                        self->port->name, bytes.size);
   }
-  uint64_t address = bytes.size > 0 ? (uintptr_t)bytes.data : 0;
-  self->numbers[LEG_LOW].integer = (int32_t)(uint32_t)address;
-  self->numbers[LEG_HIGH].integer = (int32_t)(uint32_t)(address >> 32);
-  self->numbers[LEG_SIZE].integer = (int64_t)bytes.size;
+  set_legs(self, bytes.size > 0 ? (uintptr_t)bytes.data : 0, bytes.size);
   return COSTEP_OK;
 }
 
@@ -64,6 +67,24 @@ costep_status osmp_binary_unpack(osmp_binary *self, bool always_new, costep_erro
   self->port->deliveries += always_new || found.data != held->data || found.size != held->size;
   *held = found;
   return COSTEP_OK;
+}
+
+void osmp_binary_pack_half_empty(osmp_binary *self, bool has_address) {
+  enum { SOME_SIZE = 64 };
+  if (self->is_triple && self->port->values->bytes.size == 0) {
+    set_legs(self, has_address ? (uintptr_t)self : 0, has_address ? 0 : SOME_SIZE);
+  }
+}
+
+// OSMP: an output lasts until the second step after its own begins.
+bool osmp_binary_has_kept_its_word(osmp_binary *self) {
+  bool is_intact = self->lent_copy.failed ||
+                   (fmi_check_pointer(self->port, self->lent, NULL) == COSTEP_OK &&
+                    bytes_equal(self->lent, buffer_bytes(&self->lent_copy)));
+  self->lent = self->port->values->bytes;
+  buffer_clear(&self->lent_copy);
+  buffer_add(&self->lent_copy, self->lent.data, self->lent.size);
+  return is_intact;
 }
 
 static bool is_part_of(const fmu_port *each, const void *binary) {

@@ -43,6 +43,40 @@ mime_type mime_parse(const char *text) {
   return parsed;
 }
 
+// Each of these returns the end of what it matched. It gives NULL for no match, and for NULL.
+
+static const char *after_token(const char *start) {
+  const char *at = start;
+  while (at && *at > ' ' && *at <= '~' && !strchr("()<>@,;:\\\"/[]?=", *at)) {
+    at++;
+  }
+  return at == start ? NULL : at;
+}
+
+static const char *after_sign(const char *at, char sign) {
+  at = at ? at + strspn(at, " \t") : NULL;
+  return at && *at == sign ? at + 1 + strspn(at + 1, " \t") : NULL;
+}
+
+static const char *after_value(const char *at) {
+  if (!at || *at != '"') {
+    return after_token(at);
+  }
+  for (at++; *at && *at != '"'; at++) {
+    at += *at == '\\' && at[1];
+  }
+  return *at ? at + 1 : NULL;
+}
+
+// mime = token "/" token (";" token "=" (token | quoted))*
+bool mime_is_valid(const char *text) {
+  const char *at = after_token(after_sign(after_token(text), '/'));
+  while (at && at[strspn(at, " \t")]) {
+    at = after_value(after_sign(after_token(after_sign(at, ';')), '='));
+  }
+  return at != NULL;
+}
+
 bool mime_same_essence(const char *a, const char *b) {
   return same_word(mime_parse(a).essence, mime_parse(b).essence);
 }

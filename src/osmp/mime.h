@@ -14,6 +14,9 @@ typedef struct mime_type {
 
 mime_type mime_parse(const char *text);
 
+// By the grammar of RFC 2045, which mime_parse does not insist on.
+bool mime_is_valid(const char *text);
+
 // Whether two types are the same but for their parameters.
 bool mime_same_essence(const char *a, const char *b);
 

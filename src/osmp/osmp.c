@@ -20,6 +20,10 @@ typedef struct osmp_model {
   size_t handshake_count;
 } osmp_model;
 
+static bool is_watched(const osmp_model *self) {
+  return self->inner->options.scrutiny != FMU_TRUSTED;
+}
+
 // OSMP 1.6, "Sensor view input configuration". Unless the user gave another configuration, the
 // model gets the one that it asks for.
 static costep_status shake_hands(void *context, costep_error *err) {
@@ -36,6 +40,7 @@ static costep_status shake_hands(void *context, costep_error *err) {
       answer->port->values->bytes = agreed;
       answer->port->deliveries++;
       TRY(osmp_binary_write(answer, self->inner, err));
+      TRY(is_watched(self) ? osmp_binary_read(request, self->inner, err) : COSTEP_OK);
     }
     if (isnan(self->model.step_s)) {
       self->model.step_s = osmp_update_cycle_s(agreed);
@@ -49,6 +54,9 @@ static costep_status pack_inputs(osmp_model *self, bool is_step, costep_error *e
     if (each->port->role == PORT_INPUT) {
       TRY(osmp_binary_pack(each, err));
       each->feeds[LEG_SIZE].deliveries += is_step;
+      if (self->inner->options.scrutiny == FMU_HALF_EMPTY) {
+        osmp_binary_pack_half_empty(each, each->feeds[LEG_SIZE].deliveries % 2 == 1);
+      }
     }
   }
   return COSTEP_OK;
@@ -58,6 +66,18 @@ static costep_status unpack_outputs(osmp_model *self, bool always_new, costep_er
   for (osmp_binary *each = self->binaries; each < self->binaries + self->binary_count; each++) {
     if (each->is_triple && each->legs[0]->is_watched) {
       TRY(osmp_binary_unpack(each, always_new, err));
+    }
+  }
+  return COSTEP_OK;
+}
+
+static costep_status watch_lifetimes(osmp_model *self, costep_error *err) {
+  for (osmp_binary *each = self->binaries; each < self->binaries + self->binary_count; each++) {
+    if (each->is_triple && each->legs[0]->is_watched && !osmp_binary_has_kept_its_word(each)) {
+      return costep_fail(err, OSMP_LIFETIME_BROKEN,
+                         "the message that %s had from the step before was changed or released; "
+                         "it must last through this step, which takes two buffers of its own",
+                         each->port->name);
     }
   }
   return COSTEP_OK;
@@ -86,7 +106,8 @@ static costep_status step(model *base, const span *time, outcome *result, costep
   osmp_model *self = (osmp_model *)base;
   TRY(pack_inputs(self, true, err));
   TRY(self->inner->model.methods->step(&self->inner->model, time, result, err));
-  return unpack_outputs(self, !result->has_ended && has_come(time->to.s, result->reached_s), err);
+  TRY(unpack_outputs(self, !result->has_ended && has_come(time->to.s, result->reached_s), err));
+  return is_watched(self) ? watch_lifetimes(self, err) : COSTEP_OK;
 }
 
 static costep_status update(model *base, outcome *result, costep_error *err) {
@@ -107,7 +128,11 @@ static costep_status resize(model *base, costep_error *err) {
 }
 
 static void release(model *base) {
-  model_free(&((osmp_model *)base)->inner->model);
+  osmp_model *self = (osmp_model *)base;
+  for (size_t i = 0; i < self->binary_count; i++) {
+    buffer_free(&self->binaries[i].lent_copy);
+  }
+  model_free(&self->inner->model);
 }
 
 // The FMU's ports in their order, with each triple where its first leg stood.
@@ -127,29 +152,39 @@ static costep_status add_ports(osmp_model *self, costep_error *err) {
   return COSTEP_OK;
 }
 
-static bool is_configuration(const osmp_binary *binary, port_role role) {
-  const char *type = binary->port->osi_type;
-  return binary->port->role == role && type && strcmp(type, "SensorViewConfiguration") == 0;
+bool osmp_is_configuration(const port *any, port_role role) {
+  const char *type = any->osi_type;
+  return any->role == role && type && strcmp(type, "SensorViewConfiguration") == 0;
 }
 
 // The name of the answer is that of the request without "Request". It keeps the index.
-static bool is_answer_to(const osmp_binary *answer, const osmp_binary *request) {
+static bool is_answer_to(const port *answer, const port *request) {
   static const char word[] = "Request";
-  const char *name = request->port->name;
+  const char *name = request->name;
   const char *cut = strstr(name, word);
-  return cut && answer->port->role == PORT_PARAMETER &&
-         strncmp(answer->port->name, name, (size_t)(cut - name)) == 0 &&
-         strcmp(answer->port->name + (cut - name), cut + strlen(word)) == 0;
+  return cut && answer->role == PORT_PARAMETER &&
+         strncmp(answer->name, name, (size_t)(cut - name)) == 0 &&
+         strcmp(answer->name + (cut - name), cut + strlen(word)) == 0;
+}
+
+port *osmp_request_for(const model *self, const port *answer) {
+  for (size_t i = 0; i < self->port_count; i++) {
+    if (osmp_is_configuration(self->ports[i], PORT_CALCULATED_PARAMETER) &&
+        is_answer_to(answer, self->ports[i])) {
+      return self->ports[i];
+    }
+  }
+  return NULL;
 }
 
 // Under names of the FMU's own, the first request goes with the first configuration.
 static osmp_binary *find_answer(osmp_model *self, const osmp_binary *request, size_t position) {
   osmp_binary *by_position = NULL;
   for (osmp_binary *each = self->binaries; each < self->binaries + self->binary_count; each++) {
-    if (is_answer_to(each, request)) {
+    if (is_answer_to(each->port, request->port)) {
       return each;
     }
-    if (is_configuration(each, PORT_PARAMETER) && position-- == 0) {
+    if (osmp_is_configuration(each->port, PORT_PARAMETER) && position-- == 0) {
       by_position = each;
     }
   }
@@ -158,7 +193,7 @@ static osmp_binary *find_answer(osmp_model *self, const osmp_binary *request, si
 
 static costep_status find_handshakes(osmp_model *self, costep_error *err) {
   for (osmp_binary *each = self->binaries; each < self->binaries + self->binary_count; each++) {
-    if (is_configuration(each, PORT_CALCULATED_PARAMETER)) {
+    if (osmp_is_configuration(each->port, PORT_CALCULATED_PARAMETER)) {
       handshake *added = ARENA_PUSH(&self->model.memory, self->handshakes, self->handshake_count);
       if (!added) {
         return costep_fail_memory(err);

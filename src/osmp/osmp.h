@@ -10,4 +10,13 @@
 costep_status osmp_model_new(fmi_package *package, const fmu_options *options, model **result,
                              costep_error *err);
 
+// A request has the role of a calculated parameter, and its answer that of a parameter.
+bool osmp_is_configuration(const port *any, port_role role);
+
+// The request that a configuration of this model answers, or NULL.
+port *osmp_request_for(const model *self, const port *answer);
+
+// How the step of a watched model fails if an output has changed before its time.
+#define OSMP_LIFETIME_BROKEN COSTEP_MALFORMED
+
 #endif

@@ -5,7 +5,7 @@
 
 #define NO_LEG SIZE_MAX
 
-static const char *const leg_roles[LEG_COUNT] = {"base.lo", "base.hi", "size"};
+const char *const osmp_leg_roles[LEG_COUNT] = {"base.lo", "base.hi", "size"};
 
 typedef struct search {
   fmi_package *package;
@@ -45,7 +45,15 @@ static costep_status add_variable(search *state, const char *name, const char *m
   return failed ? costep_fail_memory(err) : COSTEP_OK;
 }
 
-static const char *mime_of(const fmi_variable *variable) {
+size_t osmp_leg_of(const char *role) {
+  size_t leg = 0;
+  while (leg < LEG_COUNT && (!role || strcmp(role, osmp_leg_roles[leg]) != 0)) {
+    leg++;
+  }
+  return leg;
+}
+
+const char *osmp_mime_of(const fmi_variable *variable) {
   if (variable->binary && variable->binary->mime_type) {
     return variable->binary->mime_type;
   }
@@ -56,10 +64,7 @@ static costep_status add_leg(search *state, size_t position, costep_error *err) 
   const fmi_variable *variables = state->package->description.variables;
   const fmi_variable *variable = &variables[position];
   const fmi_binary_annotation *binary = variable->binary;
-  size_t leg = 0;
-  while (leg < LEG_COUNT && (!binary->role || strcmp(binary->role, leg_roles[leg]) != 0)) {
-    leg++;
-  }
+  size_t leg = osmp_leg_of(binary->role);
   if (!binary->name || leg == LEG_COUNT || variable->shape.type != VALUE_INT32 ||
       variable->shape.is_array) {
     return costep_fail(err, COSTEP_MALFORMED,
@@ -70,12 +75,12 @@ static costep_status add_leg(search *state, size_t position, costep_error *err) 
   size_t index = name_index_get(&state->by_name, binary->name);
   osmp_variable *triple = index == NAME_NOT_FOUND ? NULL : &state->found->items[index];
   if (!triple) {
-    TRY(add_variable(state, binary->name, mime_of(variable), &triple, err));
+    TRY(add_variable(state, binary->name, osmp_mime_of(variable), &triple, err));
     triple->is_triple = true;
   } else if (!triple->is_triple || triple->legs[leg] != NO_LEG) {
     return costep_fail(err, COSTEP_MALFORMED, "'%s' is a second %s of the binary variable %s",
                        variable->name, binary->role, binary->name);
-  } else if (strcmp(triple->mime_type, mime_of(variable)) != 0) {
+  } else if (strcmp(triple->mime_type, osmp_mime_of(variable)) != 0) {
     observer_warn(state->observer, "%s: the parts of %s differ in MIME type; taking '%s'",
                   state->package->path, triple->name, triple->mime_type);
   }
@@ -88,11 +93,11 @@ static costep_status consider(search *state, size_t position, costep_error *err)
   if (variable->shape.type != VALUE_BINARY) {
     return variable->binary ? add_leg(state, position, err) : COSTEP_OK;
   }
-  if (variable->shape.is_array || (!variable->binary && !mime_parse(mime_of(variable)).is_osi)) {
+  if (variable->shape.is_array || (!variable->binary && !mime_parse(osmp_mime_of(variable)).is_osi)) {
     return COSTEP_OK;
   }
   osmp_variable *added = NULL;
-  TRY(add_variable(state, variable->name, mime_of(variable), &added, err));
+  TRY(add_variable(state, variable->name, osmp_mime_of(variable), &added, err));
   added->legs[0] = position;
   return COSTEP_OK;
 }
@@ -104,7 +109,7 @@ static costep_status check_triple(const fmi_package *package, const osmp_variabl
     if (triple->legs[leg] == NO_LEG) {
       return costep_fail(err, COSTEP_MALFORMED,
                          "%s: modelDescription.xml: the binary variable %s has no %s",
-                         package->path, triple->name, leg_roles[leg]);
+                         package->path, triple->name, osmp_leg_roles[leg]);
     }
     const fmi_variable *variable = &variables[triple->legs[leg]];
     if (variable->role != variables[triple->legs[0]].role) {

@@ -6,6 +6,14 @@
 
 enum { LEG_LOW, LEG_HIGH, LEG_SIZE, LEG_COUNT };
 
+extern const char *const osmp_leg_roles[LEG_COUNT];
+
+// LEG_COUNT if the role, which may be NULL, is not that of a leg.
+size_t osmp_leg_of(const char *role);
+
+// That of the annotation, or else the variable's own.
+const char *osmp_mime_of(const fmi_variable *variable);
+
 typedef struct osmp_variable {
   const char *name;
   const char *mime_type;

@@ -24,9 +24,9 @@ costep_status system_open_fmu(system_parts *parts, component *opened, const char
   }
   TRY(fmi_package_open(opened->package, opened->path, parts->options.temporary_folder,
                        parts->options.observer, err));
-  TRY(fmi_library_inspect(opened->package, &library, &opened->needs, err));
   fmu_options options = options_for(parts, opened, name);
-  return osmp_model_new(opened->package, &options, &opened->model, err);
+  TRY(osmp_model_new(opened->package, &options, &opened->model, err));
+  return fmi_library_inspect(opened->package, &library, &opened->needs, err);
 }
 
 // Protobuf aborts when a second library registers a .proto file that it knows, and it can never be

@@ -38,7 +38,8 @@ static void *watch_host(void *context) {
   return NULL;
 }
 
-// A crash must be a plain death by its signal. The terminal and standard input are the host's.
+// A crash must be a plain death by its signal. The terminal, standard input and standard output are the
+// host's: what the model prints must not get into a result.
 static void prepare_process(void) {
   static const int crashes[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT};
   for (size_t i = 0; i < COUNT_OF(crashes); i++) {
@@ -46,6 +47,7 @@ static void prepare_process(void) {
   }
   signal(SIGTTOU, SIG_IGN);
   prctl(PR_SET_NAME, "costep-model");
+  dup2(STDERR_FILENO, STDOUT_FILENO);
   close(STDIN_FILENO);
   open("/dev/null", O_RDONLY);
 }
@@ -76,7 +78,8 @@ int main(int count, char **arguments) {
                          .observer = &observer,
                          .wants_debug_log = settings[SETTING_DEBUG_LOG],
                          .interface = (costep_interface)settings[SETTING_INTERFACE],
-                         .solver = (costep_solver)settings[SETTING_SOLVER]};
+                         .solver = (costep_solver)settings[SETTING_SOLVER],
+.scrutiny = (fmu_scrutiny)settings[SETTING_SCRUTINY]};
   costep_error err = {0};
   bool is_made = fmi_package_open_unpacked(&package, arguments[ARGUMENT_PATH],
                                            arguments[ARGUMENT_FOLDER], &err) == COSTEP_OK &&

@@ -1,0 +1,171 @@
+#include "fmi/checker.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <strings.h>
+
+#include "base/file.h"
+#include "base/text.h"
+#include "fmi/xml.h"
+
+void fmi_report(fmi_checker *self, fmi_fault fault, const char *format, ...) {
+  char where[64] = "";
+  char message[sizeof(costep_error)];
+  if (fault.line > 0) {
+    snprintf(where, sizeof where, "%s%zu", self->is_bare ? "line " : "modelDescription.xml:",
+             fault.line);
+  }
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(message, sizeof message, format, arguments);
+  va_end(arguments);
+  finding_site site = {fault.severity, fault.rule, where, fault.subject, 1};
+  findings_add(self->findings, &site, "%s", message);
+}
+
+static int compare_references(const void *first, const void *second) {
+  const fmi_variable *a = *(const fmi_variable *const *)first;
+  const fmi_variable *b = *(const fmi_variable *const *)second;
+  if (a->reference != b->reference) {
+    return a->reference < b->reference ? -1 : 1;
+  }
+  return a->shape.type != b->shape.type ? (int)a->shape.type - (int)b->shape.type
+                                        : (a > b) - (a < b);
+}
+
+static costep_status sort_by_reference(fmi_checker *self, costep_error *err) {
+  size_t count = self->description->variable_count;
+  self->by_reference = ARENA_NEW(&self->memory, const fmi_variable *, count);
+  if (!self->by_reference) {
+    return costep_fail_memory(err);
+  }
+  for (size_t i = 0; i < count; i++) {
+    self->by_reference[i] = &self->description->variables[i];
+  }
+  qsort(self->by_reference, count, sizeof *self->by_reference, compare_references);
+  return COSTEP_OK;
+}
+
+const fmi_variable *fmi_variable_at(const fmi_checker *self, uint64_t handle) {
+  size_t count = self->description->variable_count;
+  if (self->description->version == 2) {
+    return handle >= 1 && handle <= count ? &self->description->variables[handle - 1] : NULL;
+  }
+  size_t low = 0;
+  for (size_t high = count; low < high;) {
+    size_t middle = low + (high - low) / 2;
+    if (self->by_reference[middle]->reference < handle) {
+      low = middle + 1;
+    } else {
+      high = middle;
+    }
+  }
+  return low < count && self->by_reference[low]->reference == handle ? self->by_reference[low]
+                                                                     : NULL;
+}
+
+// declaration = "<?xml" ... "encoding" "=" quote name quote ... "?>"
+static void check_declared_encoding(fmi_checker *self, const char *text) {
+  const char *end = strstr(text, "?>");
+  const char *name = strstr(text, "encoding");
+  if (string_starts_with(text, "<?xml") && name && end && name < end) {
+    name += strlen("encoding");
+    name += strspn(name, " \t\r\n=\"'");
+    size_t length = strcspn(name, "\"'?");
+    if (length != strlen("UTF-8") || strncasecmp(name, "UTF-8", length) != 0) {
+      fmi_warn(self, "fmi.xml.encoding", 1, "declares the encoding %.*s, but FMI asks for UTF-8",
+               (int)length, name);
+    }
+  }
+}
+
+// These are faults that costep's own reader forgives.
+static costep_status check_text(fmi_checker *self, const char *path, costep_error *err) {
+  buffer content = {0};
+  costep_status status = file_load(path, SIZE_MAX / 2, &content, err);
+  const char *text = buffer_string(&content);
+  costep_bytes rest = {(const uint8_t *)text, content.failed ? 0 : content.size};
+  if (text_detect_encoding(&rest) != TEXT_UTF8 || !utf8_is_valid(rest)) {
+    fmi_warn(self, "fmi.xml.encoding", 1, "is not saved as UTF-8, which FMI asks for");
+  } else {
+    text = (const char *)rest.data;
+    size_t blank = strspn(text, " \t\r\n");
+    if (blank > 0 && string_starts_with(text + blank, "<?xml")) {
+      fmi_error(self, "fmi.xml.malformed", 1, "has white space before the XML declaration");
+    }
+    check_declared_encoding(self, text + blank);
+  }
+  buffer_free(&content);
+  return status;
+}
+
+static bool is_c_name(const char *name) {
+  static const char letters[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789";
+  return *name && !strchr("0123456789", *name) && name[strspn(name, letters)] == '\0';
+}
+
+static void check_interfaces(fmi_checker *self) {
+  bool has_any = false;
+  for (size_t i = 0; i < FMI_INTERFACE_COUNT; i++) {
+    const fmi_interface *offered = &self->description->interfaces[i];
+    has_any |= offered->identifier != NULL;
+    if (offered->identifier && !is_c_name(offered->identifier)) {
+      fmi_error(self, "fmi.identifier", offered->line,
+                "the modelIdentifier '%s' is not a name in C", offered->identifier);
+    }
+  }
+  if (!has_any) {
+    fmi_error(self, "fmi.interface", self->description->line, "offers no interface");
+  }
+}
+
+static void check_experiment(fmi_checker *self) {
+  const fmi_description *wish = self->description;
+  const char *fault = wish->stop_s < wish->start_s ? "stops before it starts"
+                      : wish->step_s <= 0          ? "has a step that is not above 0"
+                      : wish->tolerance <= 0       ? "has a tolerance that is not above 0"
+                                                   : NULL;
+  if (fault) {
+    fmi_warn(self, "fmi.experiment", wish->experiment_line, "the default experiment %s", fault);
+  }
+}
+
+static costep_status accept(void *context, const xml_element *element, costep_error *err) {
+  (void)context, (void)element, (void)err;
+  return COSTEP_OK;
+}
+
+// The reason is of the form ":line: what" or ":line:column: what".
+static void report_unreadable(fmi_checker *self, const char *path, const costep_error *reason) {
+  const char *rule = xml_read(path, "", accept, NULL, NULL) != COSTEP_OK ? "fmi.xml.malformed"
+                     : reason->status == COSTEP_UNSUPPORTED              ? "fmi.version"
+                                                                         : "fmi.description";
+  const char *text = reason->message;
+  bool has_place = *text == ':';
+  fmi_error(self, rule, has_place ? strtoul(text + 1, NULL, 10) : 0, "%s",
+            has_place ? text + strspn(text, ":0123456789 ") : text);
+}
+
+costep_status fmi_check_description(fmi_checker *self, const char *path, costep_error *err) {
+  fmi_description *description = ARENA_NEW(&self->memory, fmi_description, 1);
+  costep_error reason;
+  costep_status status = description
+                             ? fmi_description_read(path, "", &self->memory, description, &reason)
+                             : costep_fail_memory(&reason);
+  if (is_damage(status)) {
+    report_unreadable(self, path, &reason);
+    return COSTEP_OK;
+  }
+  if (status != COSTEP_OK) {
+    return costep_fail(err, status, "%s", reason.message);
+  }
+  self->description = description;
+  TRY(sort_by_reference(self, err));
+  TRY(check_text(self, path, err));
+  TRY(fmi_check_schema(self, path, err));
+  check_interfaces(self);
+  check_experiment(self);
+  TRY(fmi_check_variables(self, err));
+  return fmi_check_structure(self, path, err);
+}
