@@ -6,6 +6,7 @@ import re
 import shutil
 import zipfile
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 from fmpy.model_description import ValidationError, read_model_description
@@ -397,14 +398,18 @@ def test_real_descriptions_have_the_faults_that_are_noted(findings, real_descrip
             assert rules_in(found, path) & set(NOTED.values()) == expected, path
 
 
-def test_every_real_description_is_read_as_fmpy_reads_it(costep, tmp_path, real_descriptions):
+def test_every_real_description_is_read(costep, real_descriptions):
     for path, note in real_descriptions.items():
         if "FMI 1.0 " in note:
             assert "this is FMI 1.0" in costep("info", path, status=2).stderr
             continue
         ours = json.loads(costep("info", path, "--json").stdout)["variables"]
-        (tmp_path / DESCRIPTION).write_bytes(path.read_bytes())
-        theirs = read_model_description(tmp_path, validate=False).modelVariables
         assert [(v["name"], v["type"], v["causality"], v["value_reference"]) for v in ours] == [
-            (v.name, v.type, v.causality, v.valueReference) for v in theirs if not v.alias
+            (
+                element.get("name"),
+                (element[0] if element.tag == "ScalarVariable" else element).tag,
+                element.get("causality", "local"),
+                int(element.get("valueReference")),
+            )
+            for element in ElementTree.parse(path).find("ModelVariables")
         ], path
