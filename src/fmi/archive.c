@@ -265,9 +265,9 @@ static void find_data_descriptors(const char *path, uint64_t size, archive_listi
   bool has_end = pread(fd, record, END_SIZE, (off_t)size - END_SIZE) == END_SIZE &&
                  memcmp(record, "PK\5\6", 4) == 0;
   size_t at = has_end ? little_endian(record + 16, 4) : 0;
-  for (size_t i = 0; has_end && i < listing->count &&
-                     pread(fd, record, ENTRY_SIZE, (off_t)at) == ENTRY_SIZE &&
-                     memcmp(record, "PK\1\2", 4) == 0;
+  for (size_t i = 0;
+       has_end && i < listing->count && pread(fd, record, ENTRY_SIZE, (off_t)at) == ENTRY_SIZE &&
+       memcmp(record, "PK\1\2", 4) == 0;
        i++) {
     listing->members[i].is_stored_without_size =
         record[8] & HAS_DESCRIPTOR && little_endian(record + 10, 2) == ZIP_CM_STORE;

@@ -16,7 +16,7 @@ typedef struct archive_member {
   bool is_link;
   bool is_encrypted;
   bool is_stored_without_size;  // It follows the content, in a data descriptor.
-  bool has_usual_method;  // Stored or deflated.
+  bool has_usual_method;        // Stored or deflated.
 } archive_member;
 
 typedef struct archive_listing {

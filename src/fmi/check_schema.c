@@ -83,9 +83,12 @@ static const struct kind {
   bool (*fits)(const char *text);
   const char *wanted;
 } kinds[] = {
-    {":bool", is_bool, "true or false"},      {":int", is_int, "an integer"},
-    {":nat", is_natural, "a natural number"}, {":nats", are_naturals, "natural numbers"},
-    {":real", is_real, "a number"},           {":time", is_time, "a time like 2020-12-31T23:59:00Z"},
+    {":bool", is_bool, "true or false"},
+    {":int", is_int, "an integer"},
+    {":nat", is_natural, "a natural number"},
+    {":nats", are_naturals, "natural numbers"},
+    {":real", is_real, "a number"},
+    {":time", is_time, "a time like 2020-12-31T23:59:00Z"},
 };
 
 typedef struct attribute_rule {
@@ -231,8 +234,8 @@ static costep_status visit(void *context, const xml_element *element, costep_err
   check_attributes(self, element, rule->attributes);
   if (rule->children) {
     open_element *opened = &self->open[self->depth++];
-    *opened = (open_element){
-        .line = element->line, .children = rule->children, .next = rule->children};
+    *opened =
+        (open_element){.line = element->line, .children = rule->children, .next = rule->children};
     snprintf(opened->name, sizeof opened->name, "%s", element->name);
   }
   return COSTEP_OK;

@@ -104,8 +104,8 @@ static bool check_kind(fmi_checker *self, const fmi_variable *variable) {
   const char *causality = fmi_causality_name(variable);
   const char *variability = fmi_variability_name(variable->variability);
   unsigned allowed = allowed_initials[variable->role][variable->variability];
-  bool takes_none = variable->is_independent ||
-                    (variable->role == PORT_INPUT && self->description->version == 2);
+  bool takes_none =
+      variable->is_independent || (variable->role == PORT_INPUT && self->description->version == 2);
   if (variable->claims_continuity) {
     fmi_error(self, "fmi.variable.variability", variable->line,
               "'%s' is continuous, which only a real can be", variable->name);
@@ -183,7 +183,8 @@ static void check_start(fmi_checker *self, const fmi_variable *variable) {
   } else if (!needs_start && variable->start) {
     fmi_error(self, "fmi.variable.start.forbidden", variable->line,
               "'%s' has a start value, but %s", variable->name,
-              variable->is_independent ? "is the independent variable" : "its initial is calculated");
+              variable->is_independent ? "is the independent variable"
+                                       : "its initial is calculated");
   } else if (variable->start && variable->shape.type != VALUE_STRING) {
     check_start_value(self, variable);
   }
@@ -203,8 +204,8 @@ static void check_dimensions(fmi_checker *self, const fmi_variable *array) {
                 "parameter",
                 array->name, dimension->reference);
     } else if (size_of(self, dimension) == 0) {
-      fmi_error(self, "fmi.variable.dimension", array->line, "a size of '%s' does not start above 0",
-                array->name);
+      fmi_error(self, "fmi.variable.dimension", array->line,
+                "a size of '%s' does not start above 0", array->name);
     }
   }
 }

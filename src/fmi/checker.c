@@ -13,8 +13,8 @@ void fmi_report(fmi_checker *self, fmi_fault fault, const char *format, ...) {
   char where[64] = "";
   char message[sizeof(costep_error)];
   if (fault.line > 0) {
-    snprintf(where, sizeof where, "%s%zu", self->is_bare ? "line " : "modelDescription.xml:",
-             fault.line);
+    snprintf(where, sizeof where, "%s%zu",
+             self->is_bare ? "line " : "modelDescription.xml:", fault.line);
   }
   va_list arguments;
   va_start(arguments, format);

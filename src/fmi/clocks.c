@@ -8,7 +8,7 @@ typedef struct fmu_clock {
   fmi_transfer outputs;
   bool is_active;  // In this pass.
   bool has_ticked;
-  bool was_high;   // The signal that triggers it.
+  bool was_high;  // The signal that triggers it.
   double interval_s;
   double first_tick_s;  // Ticks are counted from here, so that they do not drift.
   uint64_t ticks;

@@ -25,7 +25,7 @@ typedef struct reader {
   name_index type_index;
   bool in_types;
   size_t namespace_depth;  // One more than that of the open element that declares OSMP's, or 0.
-  bool in_osmp;  // The last <Tool> or <Annotation> was OSMP's.
+  bool in_osmp;            // The last <Tool> or <Annotation> was OSMP's.
   fmi_variable *variable;  // The one whose element is open, or NULL.
 } reader;
 
@@ -129,7 +129,8 @@ static costep_status read_root(reader *in) {
   description->line = in->element->line;
   description->has_structured_names = says(in, "variableNamingConvention", "structured");
   uint32_t indicator_count = 0;
-  if (version[0] == '2' && xml_trimmed(xml_attribute(in->element, "numberOfEventIndicators")).size) {
+  if (version[0] == '2' &&
+      xml_trimmed(xml_attribute(in->element, "numberOfEventIndicators")).size) {
     TRY(require_natural(in, "numberOfEventIndicators", &indicator_count));
   }
   description->indicator_count = indicator_count;
@@ -201,8 +202,7 @@ static void track_namespace(reader *in) {
 
 static bool is_in_osmp_element(const reader *in) {
   const char *wanted = in->description->version == 2 ? "Tool" : "Annotation";
-  return in->in_osmp && in->namespace_depth > 0 &&
-strcmp(in->element->parent, wanted) == 0;
+  return in->in_osmp && in->namespace_depth > 0 && strcmp(in->element->parent, wanted) == 0;
 }
 
 static costep_status read_osmp(reader *in) {
@@ -298,9 +298,9 @@ static costep_status read_variable_type(reader *in) {
   variable->shape.literal_count = type.literal_count;
   variable->is_enumeration = strcmp(in->element->name, "Enumeration") == 0;
   variable->lacks_its_type = declared && index == NAME_NOT_FOUND;
-  variable->is_derivative =
-      xml_attribute(in->element, "derivative") &&
-      require_natural(&(reader){.element = in->element}, "derivative", &variable->state) == COSTEP_OK;
+  variable->is_derivative = xml_attribute(in->element, "derivative") &&
+                            require_natural(&(reader){.element = in->element}, "derivative",
+                                            &variable->state) == COSTEP_OK;
   variable->claims_continuity &= !value_is_real(variable->shape.type);
   if (variable->variability == FMI_CONTINUOUS && !value_is_real(variable->shape.type)) {
     variable->variability = FMI_DISCRETE;

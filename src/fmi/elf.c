@@ -90,8 +90,8 @@ static costep_status read_dynamic(search *state, const char *path, costep_bytes 
   return COSTEP_OK;
 }
 
-static costep_status read_symbols(search *state, costep_bytes entries,
-                                  costep_bytes names, costep_error *err) {
+static costep_status read_symbols(search *state, costep_bytes entries, costep_bytes names,
+                                  costep_error *err) {
   state->needs->has_symbols = true;
   for (size_t at = 0; at + sizeof(Elf64_Sym) <= entries.size; at += sizeof(Elf64_Sym)) {
     Elf64_Sym symbol;

@@ -7,8 +7,8 @@
 typedef struct elf_needs {
   const char **beside;  // Paths of the needed libraries that lie in its folder, deepest first.
   size_t beside_count;
-  bool protobuf;  // It, or one of those, uses a shared libprotobuf.
-  bool python;    // It expects whoever loads it to bring Python.
+  bool protobuf;       // It, or one of those, uses a shared libprotobuf.
+  bool python;         // It expects whoever loads it to bring Python.
   bool has_symbols;    // Its tables of symbols were found.
   name_index exports;  // Those that it or one of those defines, and that begin with "fmi".
 } elf_needs;

@@ -117,7 +117,8 @@ costep_status fmu_events_step(fmu *self, const span *time, outcome *result, cost
 
 static bool is_discrete_input(const fmu_port *each, const void *unused) {
   (void)unused;
-  return each->port.source && port_is_connectable(&each->port) && !each->port.is_continuous && !fmu_port_needs_event(each);
+  return each->port.source && port_is_connectable(&each->port) && !each->port.is_continuous &&
+         !fmu_port_needs_event(each);
 }
 
 costep_status fmu_events_prepare(fmu *self, double start_s, costep_error *err) {

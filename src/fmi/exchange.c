@@ -211,15 +211,15 @@ costep_status exchange_prepare(fmu *self, const experiment *plan, costep_error *
                              .now_s = plan->start.s,
                              .stop_s = has_end ? plan->stop_s : INFINITY,
                              .burst_start_s = -INFINITY};
-  exchange->equation = (ode){
-      .count = count,
-      .states = ARENA_NEW(memory, double, count),
-      .nominals = exchange->nominals,
-      .tolerance = tolerance_of(self, plan),
-      // A model at rest must not be stepped over whatever wakes it.
-      .longest_step_s = has_end ? (plan->stop_s - plan->start.s) / FEWEST_STEPS_IN_A_RUN : 0,
-      .derive = derive,
-      .context = exchange};
+  exchange->equation =
+      (ode){.count = count,
+            .states = ARENA_NEW(memory, double, count),
+            .nominals = exchange->nominals,
+            .tolerance = tolerance_of(self, plan),
+            // A model at rest must not be stepped over whatever wakes it.
+            .longest_step_s = has_end ? (plan->stop_s - plan->start.s) / FEWEST_STEPS_IN_A_RUN : 0,
+            .derive = derive,
+            .context = exchange};
   return exchange->equation.states && exchange->nominals && exchange->indicators &&
                  exchange->trial_indicators
              ? choose_solver(exchange, err)

@@ -33,7 +33,8 @@ static bool is_first_input(const fmu_port *each, const void *unused) {
          (input->source ? !input->is_message : input->is_given && input->role == PORT_INPUT);
 }
 
-// In event mode, the discrete inputs wait for an event. A connected fixed parameter is set only once.
+// In event mode, the discrete inputs wait for an event. A connected fixed parameter is set only
+// once.
 static bool is_step_input(const fmu_port *each, const void *self) {
   return each->port.source && port_is_connectable(&each->port) && !fmu_port_needs_event(each) &&
          (each->port.is_continuous || !((const fmu *)self)->events);
@@ -95,9 +96,8 @@ static costep_status start(model *base, const experiment *plan, outcome *result,
 
   TRY(fmu_plan(self, &self->inputs, is_step_input, self, err));
   TRY(fmu_plan(self, &self->outputs, is_step_output, NULL, err));
-  return self->events
-             ? fmu_events_start(self, result, err)
-             : fmi_transfer_get(&self->outputs, self->instance, READ_COPIED, err);
+  return self->events ? fmu_events_start(self, result, err)
+                      : fmi_transfer_get(&self->outputs, self->instance, READ_COPIED, err);
 }
 
 static costep_status step(model *base, const span *time, outcome *result, costep_error *err) {

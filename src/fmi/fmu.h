@@ -36,9 +36,9 @@ typedef struct fmu {
   fmu_hook hook;
   fmu_port *ports;
   fmi_instance *instance;
-  fmi_transfer inputs;        // Set before each step.
-  fmi_transfer outputs;       // Read after it.
-  struct fmu_events *events;  // NULL unless it has event mode.
+  fmi_transfer inputs;            // Set before each step.
+  fmi_transfer outputs;           // Read after it.
+  struct fmu_events *events;      // NULL unless it has event mode.
   struct fmu_exchange *exchange;  // NULL unless it is run as Model Exchange.
 } fmu;
 

@@ -161,8 +161,8 @@ static void retry_without_event_mode(fmi_instance *self, const char *resources) 
   self->options.uses_event_mode = false;
   self->handle = instantiate_fmi3(self, resources);
   if (self->handle) {
-    observer_warn(self->options.observer, "%s: announces event mode but refuses it; running without",
-                  self->options.name);
+    observer_warn(self->options.observer,
+                  "%s: announces event mode but refuses it; running without", self->options.name);
   }
 }
 
@@ -388,7 +388,8 @@ costep_status fmi_get_interval(fmi_instance *self, uint32_t clock, double *inter
   return COSTEP_OK;
 }
 
-costep_status fmi_get_shift(fmi_instance *self, uint32_t clock, double *shift_s, costep_error *err) {
+costep_status fmi_get_shift(fmi_instance *self, uint32_t clock, double *shift_s,
+                            costep_error *err) {
   return self->functions[FMI_GetShiftDecimal]
              ? CALL(3, GetShiftDecimal, self->handle, &clock, 1, shift_s)
              : COSTEP_OK;

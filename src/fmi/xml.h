@@ -10,8 +10,8 @@
 typedef struct xml_element {
   const char *name;
   const char *written_name;  // With its prefix.
-  const char *parent;  // "" for the root.
-  size_t depth;        // 0 for the root.
+  const char *parent;        // "" for the root.
+  size_t depth;              // 0 for the root.
   size_t line;
   const char **attributes;
 } xml_element;

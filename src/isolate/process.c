@@ -66,7 +66,8 @@ costep_status process_start(worker_process *self, const fmi_package *package,
 
   char settings[80];
   snprintf(settings, sizeof settings, "%d %d %d %d %d %d %d %d %d", fds[0], fds[1], fds[2], fds[3],
-           options->wants_debug_log, package->is_temporary, options->interface, options->solver, options->scrutiny);
+           options->wants_debug_log, package->is_temporary, options->interface, options->solver,
+           options->scrutiny);
   const char *arguments[ARGUMENT_COUNT + 1] = {"costep-model", options->name, package->path,
                                                package->folder, settings};
   costep_status status = run_program(self, fds, (char *const *)arguments, err);

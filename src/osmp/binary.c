@@ -78,9 +78,9 @@ void osmp_binary_pack_half_empty(osmp_binary *self, bool has_address) {
 
 // OSMP: an output lasts until the second step after its own begins.
 bool osmp_binary_has_kept_its_word(osmp_binary *self) {
-  bool is_intact = self->lent_copy.failed ||
-                   (fmi_check_pointer(self->port, self->lent, NULL) == COSTEP_OK &&
-                    bytes_equal(self->lent, buffer_bytes(&self->lent_copy)));
+  bool is_intact =
+      self->lent_copy.failed || (fmi_check_pointer(self->port, self->lent, NULL) == COSTEP_OK &&
+                                 bytes_equal(self->lent, buffer_bytes(&self->lent_copy)));
   self->lent = self->port->values->bytes;
   buffer_clear(&self->lent_copy);
   buffer_add(&self->lent_copy, self->lent.data, self->lent.size);

@@ -26,7 +26,8 @@ static const char *place_of_annotations(const survey *self) {
 static bool is_version(costep_bytes text) {
   char copy[40] = "";
   osi_version version;
-  memcpy(copy, text.size > 0 ? (const char *)text.data : "", text.size < sizeof copy ? text.size : 0);
+  memcpy(copy, text.size > 0 ? (const char *)text.data : "",
+         text.size < sizeof copy ? text.size : 0);
   return osi_version_parse(copy, &version);
 }
 
@@ -67,10 +68,9 @@ static void check_part_start(survey *self, const osmp_notional *notional, const 
 static void check_agreement(survey *self, const osmp_notional *notional, const fmi_variable *part) {
   const fmi_variable *first = notional->first;
   if (part->role != first->role || part->variability != first->variability) {
-    report(self, "osmp.binary.causality", notional, part->line,
-           "'%s' is a %s %s, but '%s' a %s %s", part->name, fmi_variability_name(part->variability),
-           fmi_causality_name(part), first->name, fmi_variability_name(first->variability),
-           fmi_causality_name(first));
+    report(self, "osmp.binary.causality", notional, part->line, "'%s' is a %s %s, but '%s' a %s %s",
+           part->name, fmi_variability_name(part->variability), fmi_causality_name(part),
+           first->name, fmi_variability_name(first->variability), fmi_causality_name(first));
   }
   const char *wanted = osmp_mime_of(first);
   if (strcmp(osmp_mime_of(part), wanted) != 0) {
@@ -151,11 +151,13 @@ static void check_mime(survey *self, const osmp_notional *notional) {
   mime_type mime = mime_parse(text);
   if (mime.is_osi && !is_top_level(mime.type)) {
     report(self, "osmp.mime.type", notional, line,
-           "the MIME type of %s must name one of OSI's top-level messages, as in type=SensorView: '%s'",
+           "the MIME type of %s must name one of OSI's top-level messages, as in type=SensorView: "
+           "'%s'",
            notional->name, text);
   } else if (mime.is_osi && mime.version.size > 0 && !is_version(mime.version)) {
     report(self, "osmp.mime.version", notional, line,
-           "the version in the MIME type of %s is not of the form x.y.z: '%s'", notional->name, text);
+           "the version in the MIME type of %s is not of the form x.y.z: '%s'", notional->name,
+           text);
   } else if (mime.is_osi && mime.version.size == 0 &&
              xml_trimmed(self->checker->description->osi_version).size == 0) {
     report(self, "osmp.mime.version", notional, line,
@@ -204,8 +206,8 @@ static void check_annotation(survey *self, bool carries_osi) {
               osmp);
   }
   if (osi && !is_version(bytes_of_string(osi))) {
-    fmi_error(checker, "osmp.osi_version.form", line, "osi-version is '%s', and not of the form x.y.z",
-              osi);
+    fmi_error(checker, "osmp.osi_version.form", line,
+              "osi-version is '%s', and not of the form x.y.z", osi);
   } else if (carries_osi != (osi != NULL)) {
     fmi_warn(checker, "osmp.osi_version.use", line, "osi-version should be %s",
              osi ? "left out, since no variable carries OSI" : "given, since variables carry OSI");
@@ -234,7 +236,8 @@ static void check_model(survey *self) {
   }
   if (isnan(description->step_s)) {
     size_t line = description->experiment_line ? description->experiment_line : description->line;
-    fmi_warn(checker, "osmp.step", line, "should give its rate as the default experiment's stepSize");
+    fmi_warn(checker, "osmp.step", line,
+             "should give its rate as the default experiment's stepSize");
   }
 }
 

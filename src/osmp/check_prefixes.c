@@ -19,7 +19,8 @@ static const struct prefix {
 } prefixes[] = {
     {"OSMPSensorViewIn", "SensorView", PORT_INPUT, BY_COUNT},
     {"OSMPSensorViewInConfig", "SensorViewConfiguration", PORT_PARAMETER, BY_INPUT},
-    {"OSMPSensorViewInConfigRequest", "SensorViewConfiguration", PORT_CALCULATED_PARAMETER, BY_INPUT},
+    {"OSMPSensorViewInConfigRequest", "SensorViewConfiguration", PORT_CALCULATED_PARAMETER,
+     BY_INPUT},
     {"OSMPSensorViewOut", "SensorView", PORT_OUTPUT, BY_COUNT},
     {"OSMPSensorDataIn", "SensorData", PORT_INPUT, BY_COUNT},
     {"OSMPSensorDataOut", "SensorData", PORT_OUTPUT, BY_COUNT},
@@ -97,8 +98,9 @@ static void check_kind(const family *self, const osmp_notional *notional,
   }
   mime_type mime = mime_parse(osmp_mime_of(first));
   if (!mime.is_osi || !bytes_equal(mime.type, bytes_of_string(prefix->message))) {
-    report(self, "osmp.prefix.message", notional, "%s must carry OSI's %s, but its MIME type is '%s'",
-           notional->name, prefix->message, osmp_mime_of(first));
+    report(self, "osmp.prefix.message", notional,
+           "%s must carry OSI's %s, but its MIME type is '%s'", notional->name, prefix->message,
+           osmp_mime_of(first));
   }
 }
 
@@ -117,7 +119,8 @@ static void check_index(const family *self, const osmp_notional *notional, parse
     fault = "a single one takes no index, and there is no [2]";
   }
   if (fault) {
-    report(self, "osmp.prefix.index", notional, "%s is numbered wrongly: %s", notional->name, fault);
+    report(self, "osmp.prefix.index", notional, "%s is numbered wrongly: %s", notional->name,
+           fault);
   }
 }
 

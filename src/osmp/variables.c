@@ -93,7 +93,8 @@ static costep_status consider(search *state, size_t position, costep_error *err)
   if (variable->shape.type != VALUE_BINARY) {
     return variable->binary ? add_leg(state, position, err) : COSTEP_OK;
   }
-  if (variable->shape.is_array || (!variable->binary && !mime_parse(osmp_mime_of(variable)).is_osi)) {
+  if (variable->shape.is_array ||
+      (!variable->binary && !mime_parse(osmp_mime_of(variable)).is_osi)) {
     return COSTEP_OK;
   }
   osmp_variable *added = NULL;

@@ -49,7 +49,7 @@ typedef struct trial {
   const script *script;
   model *model;
   costep_observer observer;  // The model's log is shown for the first trial only.
-  port *feeds;  // For each port.
+  port *feeds;               // For each port.
   buffer *frames;
   double now_s;
   char step;  // Its letter in the script, or 0 outside the steps.
@@ -58,8 +58,8 @@ typedef struct trial {
 static void report(trial *self, const char *rule, const port *about, const char *what,
                    const char *detail) {
   finding_site site = {COSTEP_ERROR, rule, about->name, about->name, 1};
-  findings_add(self->exam->findings, &site, "at t = %s s, %s%s", number_text(self->now_s).text, what,
-               detail);
+  findings_add(self->exam->findings, &site, "at t = %s s, %s%s", number_text(self->now_s).text,
+               what, detail);
 }
 
 static costep_status give(trial *self, size_t index, costep_error *err) {
@@ -87,8 +87,8 @@ static costep_status wire_port(trial *self, size_t index, costep_error *err) {
     TRY(fmu_samples_add(&owner->samples, each, 0, &self->frames[index], err));
     TRY(give(self, index, err));
   }
-  bool is_handshake =
-      osmp_is_configuration(each, PORT_PARAMETER) || osmp_is_configuration(each, PORT_CALCULATED_PARAMETER);
+  bool is_handshake = osmp_is_configuration(each, PORT_PARAMETER) ||
+                      osmp_is_configuration(each, PORT_CALCULATED_PARAMETER);
   return is_handshake || each->role == PORT_OUTPUT ? port_watch(self->model, each, err) : COSTEP_OK;
 }
 
@@ -140,7 +140,8 @@ static costep_status judge_handshake(trial *self, size_t index, costep_error *er
   }
   if (given.size == 0) {
     finding_site site = {COSTEP_WARNING, "osmp.run.request", request->name, request->name, 1};
-    findings_add(owner->findings, &site, "is empty, and should be the configuration that is wanted");
+    findings_add(owner->findings, &site,
+                 "is empty, and should be the configuration that is wanted");
     return COSTEP_OK;
   }
   owner->has_handshake = true;
@@ -164,7 +165,7 @@ static costep_status start(trial *self, outcome *result, costep_error *err) {
   TRY(target->methods->start(target, &plan, result, err));
   for (size_t i = 0; i < target->port_count; i++) {
     TRY(osmp_is_configuration(target->ports[i], PORT_PARAMETER) ? judge_handshake(self, i, err)
-                                                           : COSTEP_OK);
+                                                                : COSTEP_OK);
   }
   return COSTEP_OK;
 }
@@ -224,7 +225,8 @@ static void report_failure(trial *self, costep_status status, const costep_error
   } else if (status != COSTEP_MODEL_FAILED) {
     findings_error(findings, "fmi.run.load", NULL, "cannot be run: %s", text);
   } else if (self->step == '-' && self->exam->has_inputs) {
-    findings_add(findings, &(finding_site){self->script->severity, self->script->rule, NULL, NULL, 1},
+    findings_add(findings,
+                 &(finding_site){self->script->severity, self->script->rule, NULL, NULL, 1},
                  "fails when its binary inputs %s: %s", self->script->emptiness, text);
   } else if (!self->script->alters_configuration) {
     findings_error(findings, "fmi.run.failed", NULL, "fails at t = %s s, %s: %s", time.text,
@@ -256,7 +258,8 @@ static costep_status hold_trial(exam *self, const script *chosen, costep_error *
 }
 
 static bool is_worth_holding(const exam *self, const script *chosen) {
-  return chosen == scripts || (chosen->alters_configuration ? self->has_handshake : self->has_inputs);
+  return chosen == scripts ||
+         (chosen->alters_configuration ? self->has_handshake : self->has_inputs);
 }
 
 costep_status fmu_exercise(fmi_package *package, const costep_check_options *options,

@@ -16,8 +16,8 @@ costep_status fmu_samples_open(fmu_samples *self, costep_error *err);
 void fmu_samples_close(fmu_samples *self);
 
 // Appends a small message of the port's type. Nothing if that is not one of OSI's.
-costep_status fmu_samples_add(fmu_samples *self, const struct port *input, double time_s, buffer *out,
-                              costep_error *err);
+costep_status fmu_samples_add(fmu_samples *self, const struct port *input, double time_s,
+                              buffer *out, costep_error *err);
 
 // Appends the SensorViewConfiguration with another sensor id.
 void fmu_samples_alter_configuration(costep_bytes wish, buffer *out);

@@ -82,7 +82,13 @@ FAULTS = {
         ("osmp.annotation.place", "(<Annotations>.*?)xsd.pmsf.net", r"\1example.org"),
         ("osmp.version", ' version="1.6.0"', ""),
         ("osmp.osi_version.form", 'osi-version="3.8.0"', 'osi-version="3.8"'),
-        ("osmp.osi_version.use", ' osi-version="3.8.0"', "", r"*(; type=\w+)", r"\1; version=3.8.0"),
+        (
+            "osmp.osi_version.use",
+            ' osi-version="3.8.0"',
+            "",
+            r"*(; type=\w+)",
+            r"\1; version=3.8.0",
+        ),
         ("osmp.interface", "<CoSimulation .*?>", '<ModelExchange modelIdentifier="strict"/>'),
         ("osmp.naming", '"structured"', '"flat"'),
         ("osmp.step", ' stepSize="0.02"', ""),
@@ -108,7 +114,7 @@ FAULTS = {
         ("osmp.prefix.index", "*OSMPSensorViewOut", "OSMPSensorViewOut[0]"),
         ("osmp.prefix.index", "*OSMPGroundTruthInit", "OSMPGroundTruthInit[1]"),
         ("osmp.config.missing", r"*OSMPSensorViewInConfig\b", "settings"),
-        ("osmp.config.input", "*(Config(Request)?)([.\"](?!/))", r"\1[1]\3"),
+        ("osmp.config.input", '*(Config(Request)?)([."](?!/))', r"\1[1]\3"),
         ("osmp.config.variability", '*(Config[.][^>]*)"fixed"', r'\1"tunable"'),
     ],
     ("strict", 3): [
@@ -204,10 +210,14 @@ def test_what_the_standards_allow_is_no_fault(findings, tmp_path, edits):
 
 
 def test_numbered_variables_are_no_fault(findings, tmp_path):
-    text = edited(("strict", 2), "*(OSMPSensorViewIn(Config(Request)?)?)([.\"](?!/))", r"\1[1]\4")
-    first = "".join(re.findall(r'<ScalarVariable name="OSMPSensorViewIn\[.*?</Scal\w+>', text, re.S))
+    text = edited(("strict", 2), '*(OSMPSensorViewIn(Config(Request)?)?)([."](?!/))', r"\1[1]\4")
+    first = "".join(
+        re.findall(r'<ScalarVariable name="OSMPSensorViewIn\[.*?</Scal\w+>', text, re.S)
+    )
     second = first.replace("[1]", "[2]").replace('valueReference="', 'valueReference="10')
-    (tmp_path / "two.xml").write_text(text.replace("</ModelVariables>", f"{second}</ModelVariables>"))
+    (tmp_path / "two.xml").write_text(
+        text.replace("</ModelVariables>", f"{second}</ModelVariables>")
+    )
     assert findings("two.xml") == []
 
 

@@ -37,7 +37,9 @@ def test_the_text_shows_interfaces_and_variables(costep, tmp_path):
 def test_a_binary_variable_is_shown_once_with_its_message(costep, version):
     text = costep("info", fmu("strict", version)).stdout
     assert "inputs (1)\n  OSMPSensorViewIn  osi3.SensorView, OSI 3.8.0\n" in text
-    assert json.loads(costep("info", fmu("strict", version), "--json").stdout)["binary_variables"][1] == {
+    assert json.loads(costep("info", fmu("strict", version), "--json").stdout)["binary_variables"][
+        1
+    ] == {
         "name": "OSMPSensorViewOut",
         "causality": "output",
         "mime_type": "application/x-open-simulation-interface; type=SensorView",

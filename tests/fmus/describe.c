@@ -64,7 +64,8 @@ static void print_annotation(const variable *declared, const char *leg) {
 
 static void print_causality(const variable *declared) {
   static const char *const causalities[] = {
-      "parameter", "parameter", "structuralParameter", "calculatedParameter", "input", "output", "local"};
+      "parameter", "parameter", "structuralParameter", "calculatedParameter", "input",
+      "output",    "local"};
   const char *variability = declared->role == TUNABLE ? "tunable" : "fixed";
   if (declared->role >= INPUT) {
     variability = declared->type <= FLOAT32 ? "continuous" : "discrete";
@@ -218,7 +219,8 @@ static void print_head(void) {
   printf("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<fmiModelDescription fmiVersion=\"%d.0\" "
          "modelName=\"%s\" %s=\"%s\" variableNamingConvention=\"structured\"",
          self->fmi, self->name, self->fmi == 2 ? "guid" : "instantiationToken", self->name);
-  printf(self->fmi == 2 ? " numberOfEventIndicators=\"%zu\">\n" : ">\n", count_variables(is_indicator));
+  printf(self->fmi == 2 ? " numberOfEventIndicators=\"%zu\">\n" : ">\n",
+         count_variables(is_indicator));
   if (self->offers_exchange) {
     printf("<ModelExchange modelIdentifier=\"%s\"%s/>\n", self->name,
            self->fmi == 3 ? " needsCompletedIntegratorStep=\"true\"" : "");

@@ -80,7 +80,8 @@ static outcome update(fmu *self, fmi2EventInfo *info) {
   bool again = false;
   outcome status = update_event(self, &again);
   bool has_next = isfinite(self->next_event);
-  *info = (fmi2EventInfo){again, self->ends_run, false, true, has_next, has_next ? self->next_event : 0};
+  *info = (fmi2EventInfo){again, self->ends_run, false,
+                          true,  has_next,       has_next ? self->next_event : 0};
   return status;
 }
 
@@ -120,11 +121,12 @@ FUNCTION(fmi2EnterContinuousTimeMode, leave_event(self, INTEGRATING), void *self
 FUNCTION(fmi2CompletedIntegratorStep, complete(self, has_event, ends_run), void *self,
          int no_rollback, int *has_event, int *ends_run)
 FUNCTION(fmi2SetTime, set_time(self, time), void *self, double time)
-FUNCTION(fmi2SetContinuousStates, set_states(self, values, count), void *self, const double *values, size_t count)
+FUNCTION(fmi2SetContinuousStates, set_states(self, values, count), void *self, const double *values,
+         size_t count)
 
 // NOLINTEND(misc-unused-parameters)
 
-#define VECTOR(name, kind) \
+#define VECTOR(name, kind)                                                                         \
   FUNCTION(name, get_vector(self, kind, values, count), void *self, double *values, size_t count)
 
 VECTOR(fmi2GetContinuousStates, STATES)

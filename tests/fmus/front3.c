@@ -51,7 +51,8 @@ static size_t clock_with(uint32_t reference) {
 static outcome get_interval(fmu *self, const uint32_t *clocks, size_t count, double *intervals,
                             fmi3IntervalQualifier *qualifiers) {
   for (size_t i = 0; i < count; i++) {
-    if (!enter(self, "GetIntervalDecimal", this_model.tell_interval ? INITIALISING | IN_EVENT : 0)) {
+    if (!enter(self, "GetIntervalDecimal",
+               this_model.tell_interval ? INITIALISING | IN_EVENT : 0)) {
       return ERROR;
     }
     bool is_new = this_model.tell_interval(self, clock_with(clocks[i]), &intervals[i]);
@@ -152,23 +153,27 @@ FUNCTION(fmi3UpdateDiscreteStates, update(self, again, ends_run, nominals, state
          void *self, bool *again, bool *ends_run, bool *nominals, bool *states, bool *has_next,
          double *next)
 FUNCTION(fmi3EnterStepMode, leave_event(self, STEPPING), void *self)
-FUNCTION(fmi3GetIntervalDecimal, get_interval(self, clocks, count, intervals, qualifiers), void *self,
-         const uint32_t *clocks, size_t count, double *intervals, fmi3IntervalQualifier *qualifiers)
+FUNCTION(fmi3GetIntervalDecimal, get_interval(self, clocks, count, intervals, qualifiers),
+         void *self, const uint32_t *clocks, size_t count, double *intervals,
+         fmi3IntervalQualifier *qualifiers)
 FUNCTION(fmi3GetShiftDecimal, get_shift(self, count, shifts), void *self, const uint32_t *clocks,
          size_t count, double *shifts)
 FUNCTION(fmi3EnterContinuousTimeMode, leave_event(self, INTEGRATING), void *self)
 FUNCTION(fmi3CompletedIntegratorStep, complete(self, has_event, ends_run), void *self,
          bool no_rollback, bool *has_event, bool *ends_run)
 FUNCTION(fmi3SetTime, set_time(self, time), void *self, double time)
-FUNCTION(fmi3SetContinuousStates, set_states(self, values, count), void *self, const double *values, size_t count)
-FUNCTION(fmi3GetNumberOfContinuousStates, count_vector(self, STATES, count), void *self, size_t *count)
-FUNCTION(fmi3GetNumberOfEventIndicators, count_vector(self, INDICATORS, count), void *self, size_t *count)
+FUNCTION(fmi3SetContinuousStates, set_states(self, values, count), void *self, const double *values,
+         size_t count)
+FUNCTION(fmi3GetNumberOfContinuousStates, count_vector(self, STATES, count), void *self,
+         size_t *count)
+FUNCTION(fmi3GetNumberOfEventIndicators, count_vector(self, INDICATORS, count), void *self,
+         size_t *count)
 FUNCTION(fmi3Terminate, terminate(self), void *self)
 FUNCTION(fmi3Reset, reset(self), void *self)
 
 // NOLINTEND(misc-unused-parameters)
 
-#define VECTOR(name, kind) \
+#define VECTOR(name, kind)                                                                         \
   FUNCTION(name, get_vector(self, kind, values, count), void *self, double *values, size_t count)
 
 VECTOR(fmi3GetContinuousStates, STATES)

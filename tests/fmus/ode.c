@@ -1,5 +1,6 @@
 // ode.fmi2 and ode.fmi3: x' = gain * u - rate * x, from x = 1. `u` is a continuous input, `gain` a
-// discrete one (1 at first), and `rate` a parameter (0). Default experiment: to 2 s in steps of 0.5.
+// discrete one (1 at first), and `rate` a parameter (0). Default experiment: to 2 s in steps of
+// 0.5.
 //
 // It offers both interfaces. As Co-Simulation it takes one Euler step for each step.
 //

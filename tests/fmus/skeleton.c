@@ -33,9 +33,9 @@ outcome violation(fmu *self, const char *format, ...) {
 }
 
 bool enter(fmu *self, const char *function, unsigned modes) {
-  static const char *const names[] = {"instantiated", "configuring", "initialising",
-                                      "in an event",  "stepping",    "stopped",
-                                      "terminated",   "failed",      "fatally failed", "integrating"};
+  static const char *const names[] = {
+      "instantiated", "configuring", "initialising", "in an event",    "stepping",
+      "stopped",      "terminated",  "failed",       "fatally failed", "integrating"};
   age_loans(self, NEXT_CALL, OVER);
   if (self->mode & modes) {
     return true;
@@ -81,7 +81,8 @@ fmu *instantiate(fmu *draft, const char *token) {
 
 void release(fmu *self) {
   if (self) {
-    enter(self, "freeing without terminating", ~(unsigned)(STEPPING | INTEGRATING | IN_EVENT | LOST));
+    enter(self, "freeing without terminating",
+          ~(unsigned)(STEPPING | INTEGRATING | IN_EVENT | LOST));
     free_values(self);
     free(self);
   }
@@ -188,7 +189,8 @@ outcome do_step(fmu *self, double time, double step_size) {
 }
 
 outcome terminate(fmu *self) {
-  outcome status = change_mode(self, "Terminate", STEPPING | INTEGRATING | IN_EVENT | STOPPED, TERMINATED);
+  outcome status =
+      change_mode(self, "Terminate", STEPPING | INTEGRATING | IN_EVENT | STOPPED, TERMINATED);
   if (status == OK) {
     say(self, OK, "terminated at %g", self->time);
   }

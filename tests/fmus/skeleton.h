@@ -53,9 +53,9 @@ typedef struct variable {
   const char *start;      // A number or a text. The default is zero or empty.
   const char *mime_type;  // Of a binary variable, which gets OSMP's annotation if `is_osmp`.
   const char *alias;
-  const char *sized_by;    // The name of a structural parameter.
-  const char *clocked_by;  // The name of a clock.
-  const char *timing;      // The attributes of a clock that is not triggered.
+  const char *sized_by;       // The name of a structural parameter.
+  const char *clocked_by;     // The name of a clock.
+  const char *timing;         // The attributes of a clock that is not triggered.
   const char *derivative_of;  // The name of a state, which is an output with a start.
   bool is_indicator;
   bool is_osmp;

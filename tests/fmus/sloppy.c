@@ -46,8 +46,8 @@ static void calculate(fmu *self) {
 static bool trips(const fmu *self, bytes view) {
   bool is_first = self->time <= self->step_size;
   bool has_size = self->values[VIEW_IN].legs[LEGS - 1] > 0;
-  return view.size == 0 &&
-         (has("needs_input") || (has("needs_start") && is_first) || (has("trusts_size") && has_size));
+  return view.size == 0 && (has("needs_input") || (has("needs_start") && is_first) ||
+                            (has("trusts_size") && has_size));
 }
 
 static outcome step(fmu *self) {

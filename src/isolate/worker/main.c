@@ -38,8 +38,8 @@ static void *watch_host(void *context) {
   return NULL;
 }
 
-// A crash must be a plain death by its signal. The terminal, standard input and standard output are the
-// host's: what the model prints must not get into a result.
+// A crash must be a plain death by its signal. The terminal, standard input and standard output are
+// the host's: what the model prints must not get into a result.
 static void prepare_process(void) {
   static const int crashes[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT};
   for (size_t i = 0; i < COUNT_OF(crashes); i++) {
@@ -79,7 +79,7 @@ int main(int count, char **arguments) {
                          .wants_debug_log = settings[SETTING_DEBUG_LOG],
                          .interface = (costep_interface)settings[SETTING_INTERFACE],
                          .solver = (costep_solver)settings[SETTING_SOLVER],
-.scrutiny = (fmu_scrutiny)settings[SETTING_SCRUTINY]};
+                         .scrutiny = (fmu_scrutiny)settings[SETTING_SCRUTINY]};
   costep_error err = {0};
   bool is_made = fmi_package_open_unpacked(&package, arguments[ARGUMENT_PATH],
                                            arguments[ARGUMENT_FOLDER], &err) == COSTEP_OK &&
