@@ -1,0 +1,1 @@
+costep_part(cxf USES cdl PACKAGES jansson)

@@ -1,0 +1,151 @@
+// Logic to CXF, to CDL or to a diagram.
+#include <errno.h>
+#include <sys/stat.h>
+
+#include "base/file.h"
+#include "base/output.h"
+#include "cxf/translation.h"
+#include "toolkit/logic.h"
+
+typedef enum target { TO_DOCUMENT, TO_FOLDER, TO_CDL, TO_DIAGRAM } target;
+
+static costep_status choose_target(const char *path, target *chosen, costep_error *err) {
+  static const struct {
+    const char *extension;
+    target chosen;
+  } targets[] = {{".jsonld", TO_DOCUMENT}, {".json", TO_DOCUMENT}, {".cxf", TO_DOCUMENT},
+                 {".mo", TO_CDL},          {".dot", TO_DIAGRAM},   {".gv", TO_DIAGRAM}};
+  *chosen = path_is_folder(path) || (*path && !*path_name(path)) ? TO_FOLDER : TO_DOCUMENT;
+  if (*chosen == TO_FOLDER || strcmp(path, "-") == 0 || string_starts_with(path, "/dev/")) {
+    return COSTEP_OK;
+  }
+  for (size_t i = 0; i < COUNT_OF(targets); i++) {
+    if (path_has_extension(path, targets[i].extension)) {
+      *chosen = targets[i].chosen;
+      return COSTEP_OK;
+    }
+  }
+  return costep_fail(err, COSTEP_USAGE,
+                     "%s: logic becomes CXF (.jsonld, or a folder), CDL (.mo) or a diagram (.dot)", path);
+}
+
+static costep_status save(const char *path, buffer *text, costep_error *err) {
+  TRY(buffer_status(text, err));
+  output out = {0};
+  costep_status status = output_open(&out, path, err);
+  status = status == COSTEP_OK ? output_write(&out, text->data, text->size, err) : status;
+  status = status == COSTEP_OK ? output_commit(&out, err) : status;
+  output_close(&out);
+  return status;
+}
+
+// Makes the folder of each package, and gives the path of the class's file.
+static costep_status make_way(const char *folder, const cdl_class *definition, buffer *path,
+                              costep_error *err) {
+  buffer_clear(path);
+  buffer_add(path, folder, strlen(folder) - (strlen(folder) > 1 && !*path_name(folder)));
+  for (const char *rest = definition->full_name; *rest;) {
+    size_t length = cdl_first_name_length(rest);
+    if (length == 0 || memchr(rest, '/', length)) {
+      return costep_fail(err, COSTEP_USAGE, "the class '%s' cannot give its name to a file",
+                         definition->full_name);
+    }
+    const char *package = buffer_string(path);
+    TRY(buffer_status(path, err));
+    if (mkdir(package, 0777) != 0 && errno != EEXIST) {
+      return costep_fail_errno(err, "%s", package);
+    }
+    buffer_printf(path, "/%.*s", (int)length, rest);
+    rest += length + (rest[length] == '.');
+  }
+  buffer_add_string(path, ".jsonld");
+  buffer_string(path);
+  return buffer_status(path, err);
+}
+
+// The first root comes last, so it appears only when all that it needs is there.
+static costep_status save_classes(const cxf_translation *translation, cxf_dialect dialect,
+                                  const char *folder, buffer *path, costep_error *err) {
+  buffer text = {0};
+  costep_status status = COSTEP_OK;
+  for (size_t i = 0; i <= translation->class_count && status == COSTEP_OK; i++) {
+    bool is_last = i == translation->class_count;
+    const cdl_class *definition = is_last ? translation->roots[0] : translation->classes[i];
+    if (is_last || definition != translation->roots[0]) {
+      buffer_clear(&text);
+      cxf_write_document(translation, dialect, definition, &text);
+      status = make_way(folder, definition, path, err);
+      status = status == COSTEP_OK ? save(buffer_string(path), &text, err) : status;
+    }
+  }
+  buffer_free(&text);
+  return status;
+}
+
+static costep_status write_out(cxf_translation *translation, target chosen, cxf_dialect dialect,
+                               const char *path, buffer *written, costep_error *err) {
+  if (chosen == TO_FOLDER) {
+    return save_classes(translation, dialect, path, written, err);
+  }
+  buffer_add_string(written, path);
+  buffer_string(written);
+  TRY(buffer_status(written, err));
+  buffer text = {0};
+  if (chosen == TO_CDL) {
+    cxf_write_cdl(translation, &text);
+  } else if (chosen == TO_DIAGRAM) {
+    cxf_write_diagram(translation, &text);
+  } else {
+    cxf_write_document(translation, dialect, NULL, &text);
+  }
+  costep_status status = save(path, &text, err);
+  buffer_free(&text);
+  return status;
+}
+
+static costep_status translate(logic_source *source, const char *path, target chosen,
+                               const costep_convert_options *options, cxf_translation *translation,
+                               costep_error *err) {
+  cdl_report *report = &source->library->report;
+  *translation = (cxf_translation){.library = source->library,
+                                   .flattens = options->flatten_arrays,
+                                   .evaluates = options->evaluate};
+  logic_source_elaborate(source, options->flatten_arrays && !options->evaluate);
+  for (size_t i = 0; i < source->unit_count && !cdl_report_reaches(report, CDL_BROKEN); i++) {
+    if (source->units[i].netlist) {
+      cxf_translate(translation, source->units[i].netlist, &source->units[i].options);
+    }
+  }
+  TRY(cdl_report_conclude(report, CDL_BROKEN, options->observer, err));
+  if (translation->root_count == 0) {
+    return costep_fail(err, COSTEP_USAGE, "%s: holds no block to translate", path);
+  }
+  if (chosen == TO_CDL && (translation->root_count > 1 || translation->roots[0]->elementary)) {
+    return costep_fail(err, COSTEP_USAGE, "%s: a .mo file holds one composite block, and this is %s", path,
+                       translation->root_count > 1 ? "several" : "an elementary one");
+  }
+  return COSTEP_OK;
+}
+
+costep_status logic_convert(const char *const *inputs, size_t input_count, const char *output_path,
+                            const costep_convert_options *options, buffer *written,
+                            costep_error *err) {
+  if (input_count > 1) {
+    return costep_fail(err, COSTEP_USAGE,
+                       "logic is converted from one source at a time; -L names the folders of others");
+  }
+  target chosen = TO_DOCUMENT;
+  TRY(choose_target(output_path, &chosen, err));
+  cxf_dialect dialect = options->dialect == COSTEP_DIALECT_MODELICA_JSON ? CXF_MODELICA_JSON : CXF_CHAPTER;
+  logic_source source = {0};
+  cxf_translation translation;
+  costep_status status = logic_source_open(inputs[0], &options->logic, &source, err);
+  if (status == COSTEP_OK) {
+    status = translate(&source, inputs[0], chosen, options, &translation, err);
+  }
+  if (status == COSTEP_OK) {
+    status = write_out(&translation, chosen, dialect, output_path, written, err);
+  }
+  logic_source_close(&source);
+  return status;
+}
