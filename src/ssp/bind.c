@@ -1,4 +1,5 @@
 #include "ssp/conversion.h"
+#include "ssp/loops.h"
 
 // Connectors
 
@@ -147,28 +148,44 @@ static void check_arrays(ssp_system *system, const ssp_wire *wire) {
   }
 }
 
-static void check_roles(ssp_system *system, const ssp_wire *wire) {
+// An FMU takes a fixed parameter while it initialises, so the value must be there by then.
+static costep_status check_fixed_parameter(ssp_system *system, const ssp_wire *wire,
+                                           costep_error *err) {
   const port *to = wire->to->port;
   const ssp_element *giver = wire->from->element;
-  bool takes_first_frame =
-      to && giver->is_played && to->role == PORT_PARAMETER && port_is_binary(to);
-  if (!to || port_is_connectable(to) || !ssp_is_component(giver) || takes_first_frame) {
-    return;
+  const ssp_element *taker = wire->to->element;
+  bool is_in_time = to->role == PORT_PARAMETER && !taker->is_open_to_settings &&
+                    (port_is_binary(to) ? giver->is_played && !giver->is_table : !giver->is_played);
+  if (is_in_time && !giver->is_played) {
+    TRY(ssp_starts_earlier(system, giver, taker, &is_in_time, err));
   }
-  bool is_parameter = to->role == PORT_PARAMETER || to->role == PORT_STRUCTURAL_PARAMETER;
-  ssp_faults_add(&system->faults, is_parameter ? SSP_UNSUPPORTED : SSP_CONNECTION_DIRECTION,
-                 ssp_wire_node(wire), "%s cannot feed %s, %s%s", wire->from->full_name,
-                 wire->to->full_name,
-                 is_parameter ? "which is fixed before the run: bind a value to this "
-                              : "whose variable is of kind ",
-                 role_name(to));
+  if (!is_in_time) {
+    ssp_faults_add(&system->faults, SSP_UNSUPPORTED, ssp_wire_node(wire),
+                   "%s is fixed before %s has a value: bind a value to it instead",
+                   wire->to->full_name, wire->from->full_name);
+  }
+  return COSTEP_OK;
+}
+
+static costep_status check_roles(ssp_system *system, const ssp_wire *wire, costep_error *err) {
+  const port *to = wire->to->port;
+  if (!to || port_is_connectable(to) || !ssp_is_component(wire->from->element)) {
+    return COSTEP_OK;
+  }
+  if (to->role == PORT_PARAMETER || to->role == PORT_STRUCTURAL_PARAMETER) {
+    return check_fixed_parameter(system, wire, err);
+  }
+  ssp_faults_add(&system->faults, SSP_CONNECTION_DIRECTION, ssp_wire_node(wire),
+                 "%s cannot feed %s, whose variable is of kind %s", wire->from->full_name,
+                 wire->to->full_name, role_name(to));
+  return COSTEP_OK;
 }
 
 static costep_status bind_wire(ssp_system *system, ssp_wire *wire, costep_error *err) {
   ssp_journey journey =
       ssp_journey_begin(system, ssp_station_at(wire->from), ssp_station_at(wire->to));
   wire->conversion = journey.conversion;
-  check_roles(system, wire);
+  TRY(check_roles(system, wire, err));
   if (!declared_types_meet(system, wire) ||
       !types_meet(system, ssp_wire_node(wire), &journey.at, &journey.end, wire->from->adapts)) {
     return COSTEP_OK;

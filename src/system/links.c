@@ -105,8 +105,11 @@ static bool has_value(const system_parts *parts, endpoint from) {
 
 // Until it is known what feeds a connector, the inputs behind it are only marked as taken.
 static costep_status make_link(system_parts *parts, const system_link *link, costep_error *err) {
-  bool is_system_output = link->to.model == parts->boundary && link->to.port->role == PORT_OUTPUT;
-  TRY(is_system_output && !link->to.port->source ? COSTEP_OK : inputs_check_free(link->to, err));
+  // A system, whose links have a place, may feed these too. It has checked that it can.
+  const port *to = link->to.port;
+  bool is_system_output = link->to.model == parts->boundary && to->role == PORT_OUTPUT;
+  bool is_fixed = link->place && to->role == PORT_PARAMETER;
+  TRY((is_system_output || is_fixed) && !to->source ? COSTEP_OK : inputs_check_free(link->to, err));
   TRY(check_types(parts, link, err));
   if (!may_stay_free(parts, link->from)) {
     return connect_ends(parts, *link, err);

@@ -145,8 +145,8 @@ static bool is_live(const ssp_wire *wire) {
   const ssp_connector *from = wire->from;
   bool is_input =
       !from->element->parent && (from->kind == SSP_INPUT || from->kind == SSP_UNSPECIFIED);
-  return (is_input || ssp_is_component(from->element)) &&
-         (!wire->to->port || port_is_connectable(wire->to->port) || from->element->is_played);
+  return ssp_is_component(from->element) ||
+         (is_input && (!wire->to->port || port_is_connectable(wire->to->port)));
 }
 
 // A trace goes straight to an input, whose type picks the channel and may have it wrapped.

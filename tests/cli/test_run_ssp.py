@@ -1,5 +1,7 @@
 """Running SSP systems. The `types` FMU hands on what it gets, so results have a closed form."""
 
+import re
+
 import pytest
 from models import altered, fmu, members_of, numbers, pack, rows_of
 from systems import (
@@ -403,6 +405,27 @@ def test_a_system_parameter_fans_out_to_fixed_parameters(last):
     ]:
         row = last(text, *settings)
         assert [row[name] for name in names] == expected
+
+
+def test_a_calculated_parameter_feeds_a_fixed_one(costep, last, tmp_path, isolation):
+    text = members_of(fmu("types"))["modelDescription.xml"].decode()
+    echo = re.search(r'name="integer_echo"[^>]*>', text)[0]
+    calculated = re.sub('variability="[a-z]+"', 'variability="fixed"', echo)
+    altered(fmu("types"), tmp_path / "a.fmu", (echo, calculated.replace("output", "calculatedParameter")))
+    giver = component(
+        "a",
+        "a.fmu",
+        connector("integer_echo", "calculatedParameter", "Integer"),
+        connector("real_in", "input"),
+        given(6, "integer_parameter", "Integer"),
+    )
+    taker = types("b", connector("integer_parameter", "parameter", "Integer"), version=3)
+    wire = connect("a:integer_echo", "b:integer_parameter", mapped("Integer", (6, 60)))
+    back = connect("b:real_out", "a:real_in")
+    for parts in [(taker, giver, wire), (giver, taker, wire, back)]:
+        assert last(ssd(*parts), isolation)["b.integer_echo"] == "60"
+    (tmp_path / "s.ssd").write_text(ssd(taker, giver, wire, back))
+    assert "b.integer_parameter is fixed before" in costep("run", "s.ssd", status=2).stderr
 
 
 # The system's own inputs and outputs
