@@ -17,8 +17,8 @@ static costep_status feeds(const ssp_system *system, const ssp_element *taker,
         const ssp_element *other = wire->from->element;
         *answer |= other == taker;
         if (ssp_is_component(other) && name_index_get(&seen, other->name) == NAME_NOT_FOUND) {
-          has_room &=
-              name_index_put(&seen, memory, other->name, 0) && ARENA_APPEND(memory, found, count, other);
+          has_room &= name_index_put(&seen, memory, other->name, 0) &&
+                      ARENA_APPEND(memory, found, count, other);
         }
       }
     }

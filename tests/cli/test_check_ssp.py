@@ -268,6 +268,17 @@ def test_checking_loads_no_code_and_takes_replaced_sources(costep, tmp_path):
     assert "'a'" in costep("check", "s.ssd", "--source", "b=hollow.fmu", status=2).stderr
 
 
+def test_the_fmus_of_a_package_are_checked_too(costep, tmp_path):
+    broken = altered(fmu("sensor"), tmp_path / "broken.fmu", ('role="size"', 'role="length"'))
+    text = ssd(component("a", "resources/a.fmu"), component("b", "resources/a.fmu"))
+    pack(tmp_path / "s.ssp", {"SystemStructure.ssd": text, "resources/a.fmu": broken.read_bytes()})
+    alone, inside = (
+        json.loads(costep("check", "--json", name, status=1).stdout)["findings"]
+        for name in ["broken.fmu", "s.ssp"]
+    )
+    assert inside == [finding | {"file": "s.ssp: resources/a.fmu"} for finding in alone]
+
+
 def test_parameter_sets_and_mappings_are_read_alone(costep, tmp_path):
     (tmp_path / "p.ssv").write_text(parameter_set(VALUE, parameter("n", "1.5", "Integer")))
     (tmp_path / "m.ssm").write_text(mapping(entry("x", "z", linear(2)), entry("y", "z")))

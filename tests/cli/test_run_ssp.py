@@ -411,7 +411,11 @@ def test_a_calculated_parameter_feeds_a_fixed_one(costep, last, tmp_path, isolat
     text = members_of(fmu("types"))["modelDescription.xml"].decode()
     echo = re.search(r'name="integer_echo"[^>]*>', text)[0]
     calculated = re.sub('variability="[a-z]+"', 'variability="fixed"', echo)
-    altered(fmu("types"), tmp_path / "a.fmu", (echo, calculated.replace("output", "calculatedParameter")))
+    altered(
+        fmu("types"),
+        tmp_path / "a.fmu",
+        (echo, calculated.replace("output", "calculatedParameter")),
+    )
     giver = component(
         "a",
         "a.fmu",
