@@ -98,6 +98,7 @@ static inline void real_modulo(block *b) {
 struct sort {
   cell is_ascending;
   cell margin;
+  cell held[];  // The ranks of the last event.
 };
 
 // How far the input at rank `later` lies beyond the one at rank `earlier`. Ranks count from 1.
@@ -125,20 +126,23 @@ static inline void sort_ranks(const block *b, cell *ranks) {
   }
 }
 
+// The ranks always belong to the values, as in the library, where sorting raises no event. Here it
+// does, for the sake of the discrete blocks that read the ranks.
 static inline void real_sort(block *b) {
   struct sort *self = b->self;
   cell *ranks = b->y + b->input_count;
-  if (is_flowing(b)) {
-    self->margin.real = FLT_MAX;
-    for (uint32_t i = 1; i < b->input_count; i++) {
-      self->margin.real = smaller(sort_gap(b, ranks[i - 1], ranks[i]), self->margin.real);
-    }
-  } else {
-    sort_ranks(b, ranks);
-  }
+  bool is_current = true;
+  double least_gap = FLT_MAX;
+  sort_ranks(b, ranks);
   for (uint32_t i = 0; i < b->input_count; i++) {
     b->y[i].real = real_input(b, (uint32_t)ranks[i].integer - 1);
+    self->held[i] = is_flowing(b) ? self->held[i] : ranks[i];
+    is_current &= self->held[i].integer == ranks[i].integer;
+    if (i > 0) {
+      least_gap = smaller(sort_gap(b, self->held[i - 1], self->held[i]), least_gap);
+    }
   }
+  self->margin.real = margin_of(is_current, least_gap);
 }
 
 #endif

@@ -4,18 +4,17 @@
 // Runs the island until no block asks for another round. `last` is what the last round collected.
 static engine_status iterate(engine *self, const program_island *island, block_phase phase,
                              double time_s, block *last) {
-  for (uint32_t round = 0; round < island->delays + SPARE_ROUNDS; round++) {
+  for (uint32_t round = 0;; round++) {
     *last = engine_moment(self, phase, time_s, 0);
     self->run(self, island->round, last);
     if (last->refusal) {
       self->refusal = last->refusal;
       return ENGINE_REFUSED;
     }
-    if (!last->is_unsettled) {
-      return ENGINE_OK;
+    if (!last->is_unsettled || round == island->delays + SPARE_ROUNDS) {
+      return last->is_unsettled ? ENGINE_UNSETTLED : ENGINE_OK;
     }
   }
-  return ENGINE_UNSETTLED;
 }
 
 engine_status engine_start(engine *self, double time_s) {

@@ -3,7 +3,7 @@
 #include "trial.h"
 
 // After this many state events in a row, margins smaller than NOISE are taken for rounding.
-enum { EVENTS_BEFORE_NOISE = 16, MOST_SEARCHES = 200 };
+enum { EVENTS_BEFORE_NOISE = 16, MOST_CUTS = 4, MOST_SEARCHES = 200 };
 #define NOISE 1e-9
 
 // State events that are closer than this come in a row.
@@ -75,6 +75,19 @@ static double safe_share(const trial *self) {
   return share;
 }
 
+static void shorten_to_safety(const trial *self) {
+  island_state *state = self->state;
+  for (int cut = 0; cut < MOST_CUTS; cut++) {
+    double step_s = state->end_s - state->time_s;
+    double safe_s = safe_share(self) * step_s;
+    if (safe_s == step_s || safe_s < burst_gap(state->time_s)) {
+      return;
+    }
+    state->end_s = state->time_s + safe_s;
+    (void)trial_run(self, state->end_s);
+  }
+}
+
 static bool has_crossed(const trial *self) {
   double noise = self->state->burst >= EVENTS_BEFORE_NOISE ? NOISE : 0;
   for (uint32_t i = 0; i < self->island->margins.count; i++) {
@@ -140,11 +153,7 @@ engine_status island_plan(engine *self, uint32_t island, double limit_s) {
   if (!find_accurate_step(&attempt, is_cut ? state->deadline_s : limit_s)) {
     return engine_fail(self, island, ENGINE_DIVERGED);
   }
-  double safe_s = safe_share(&attempt) * (state->end_s - state->time_s);
-  if (safe_s < state->end_s - state->time_s && safe_s > burst_gap(state->time_s)) {
-    state->end_s = state->time_s + safe_s;
-    (void)trial_run(&attempt, state->end_s);
-  }
+  shorten_to_safety(&attempt);
   bool crosses = has_crossed(&attempt);
   if (crosses) {
     double full_s = state->end_s;

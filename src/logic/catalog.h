@@ -9,7 +9,7 @@
 // What a block does between events.
 typedef enum block_flow {
   FLOW_NEVER,    // Nothing.
-  FLOW_FOLLOWS,  // Its real outputs vary if an input does.
+  FLOW_FOLLOWS,  // Its outputs vary if an input does.
   FLOW_DECIDES,  // It watches inputs that vary, and holds its outputs.
   FLOW_ALWAYS,   // Its real outputs vary with time itself.
 } block_flow;

@@ -107,6 +107,8 @@ static costep_status measure_self(const compiled_logic *logic, uint32_t index, s
   *size = walk.at > kind->size / sizeof(cell) ? walk.at : kind->size / sizeof(cell);
   if (kind->traits & TRAIT_HISTORY) {
     *size += logic->options.history_points * (sizeof(past_point) / sizeof(cell));
+  } else if (kind->action == DO_real_sort) {
+    *size += logic->netlist->blocks[index].input_count;
   } else if (kind->action == DO_discrete_triggered_moving_mean) {
     int64_t samples = integer_member(&logic->netlist->blocks[index], "n");
     *size += samples > 0 ? (size_t)samples : 0;

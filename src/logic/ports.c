@@ -3,6 +3,8 @@
 #include "logic/flat_name.h"
 #include "logic/running.h"
 
+enum { MOST_NEIGHBOURS = 2000, MOST_MISSES = 8 };
+
 typedef struct port_search {
   logic_model *owner;
   const char *pattern;  // NULL takes everything.
@@ -10,6 +12,9 @@ typedef struct port_search {
   size_t fixed_length;  // Of the flat pattern, before its first wildcard.
   buffer name;          // Of what is being looked at.
   buffer flat_name;
+  size_t known_parts;  // How many parts of the pattern, at its start, have named an instance.
+  size_t depth;
+  size_t most_ports;  // The search stops when the model has this many.
   costep_error *err;
 } port_search;
 
@@ -140,12 +145,14 @@ static costep_status search_instance(port_search *search, const cdl_instance *in
 
 static costep_status search_children(port_search *search, const cdl_member *member) {
   size_t length = search->name.size;
+  search->depth++;
   for (size_t i = 0; member->instances && i < member->shape->count; i++) {
     search->name.size = length;
     cdl_print_subscripts(member->shape, i, &search->name);
     buffer_add_char(&search->name, '.');
     TRY(may_fit(search) ? search_instance(search, &member->instances[i]) : COSTEP_OK);
   }
+  search->depth--;
   return COSTEP_OK;
 }
 
@@ -155,6 +162,10 @@ static bool is_present(const cdl_member *member) {
 
 static costep_status search_instance(port_search *search, const cdl_instance *instance) {
   size_t length = search->name.size;
+  if (search->owner->base.port_count >= search->most_ports) {
+    return COSTEP_OK;
+  }
+  search->known_parts = search->depth > search->known_parts ? search->depth : search->known_parts;
   for (size_t i = 0; i < instance->layout->field_count; i++) {
     const cdl_member *member = &instance->members[i];
     cdl_role role = member->field->role;
@@ -201,17 +212,41 @@ static costep_status alias_input(port_search *search, bool *is_input) {
   return COSTEP_OK;
 }
 
+static costep_status find_ports(port_search *search, const char *pattern) {
+  search->pattern = pattern;
+  buffer_clear(&search->name);
+  buffer_clear(&search->flat_pattern);
+  buffer_add_flat_name(&search->flat_pattern, pattern, strlen(pattern));
+  search->fixed_length = strcspn(buffer_string(&search->flat_pattern), "*?");
+  bool is_input = false;
+  TRY(strchr(pattern, '.') ? COSTEP_OK : alias_input(search, &is_input));
+  return is_input ? COSTEP_OK : search_instance(search, search->owner->netlist->top);
+}
+
+// Suggestions for a mistyped name are drawn from the ports, so those around it are made.
+static costep_status find_neighbours(port_search *search) {
+  model *owner = &search->owner->base;
+  const char *end = search->pattern;
+  for (size_t i = 0; i < search->known_parts && strchr(end, '.'); i++) {
+    end = strchr(end, '.') + 1;
+  }
+  const char *around =
+      arena_printf(&owner->memory, "%.*s*", (int)(end - search->pattern), search->pattern);
+  search->most_ports = owner->port_count + MOST_NEIGHBOURS;
+  search->owner->misses++;
+  return around ? find_ports(search, around) : costep_fail_memory(search->err);
+}
+
 costep_status logic_reveal(model *base, const char *pattern, costep_error *err) {
   if (model_find_port(base, pattern)) {
     return COSTEP_OK;
   }
-  port_search search = {.owner = (logic_model *)base, .pattern = pattern, .err = err};
-  buffer_add_flat_name(&search.flat_pattern, pattern, strlen(pattern));
-  search.fixed_length = strcspn(buffer_string(&search.flat_pattern), "*?");
-  bool is_input = false;
-  costep_status status = strchr(pattern, '.') ? COSTEP_OK : alias_input(&search, &is_input);
-  if (status == COSTEP_OK && !is_input) {
-    status = search_instance(&search, search.owner->netlist->top);
+  port_search search = {.owner = (logic_model *)base, .most_ports = SIZE_MAX, .err = err};
+  size_t count = base->port_count;
+  costep_status status = find_ports(&search, pattern);
+  if (status == COSTEP_OK && base->port_count == count && strchr(pattern, '.') &&
+      !strpbrk(pattern, "*?") && search.owner->misses < MOST_MISSES) {
+    status = find_neighbours(&search);
   }
   return end_search(&search, status);
 }

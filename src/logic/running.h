@@ -53,6 +53,7 @@ typedef struct logic_model {
   cdl_netlist *netlist;
   compiled_logic compiled;
   interpreter machine;
+  size_t misses;  // How often a name was asked for that is not there.
 
   tap_list inputs;  // Those of the top, which are also the first ports.
   tap_list shown;   // Every watched signal, island by island.

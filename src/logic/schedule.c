@@ -110,7 +110,8 @@ static void classify(scheduler *self, uint32_t index) {
   const cdl_block *source = &logic->netlist->blocks[index];
   for (uint32_t i = 0; i < source->output_count; i++) {
     placed_signal *output = &logic->signals[source->first_signal + i];
-    output->varies = self->flows[index] && kind->flow != FLOW_DECIDES && output->type == CDL_REAL;
+    bool is_fluid = output->type == CDL_REAL || kind->flow == FLOW_FOLLOWS;
+    output->varies = self->flows[index] && kind->flow != FLOW_DECIDES && is_fluid;
   }
 }
 
@@ -330,10 +331,12 @@ static block_list take_island(const scheduler *self, block_list *rest, uint32_t 
 static bool list_flowing(scheduler *self, block_list *flowing) {
   uint32_t *island = ARENA_NEW(self->scratch, uint32_t, self->needs.count);
   *flowing = (block_list){ARENA_NEW(self->scratch, uint32_t, self->count), 0};
+  node_groups groups;
   if (!island || !flowing->items ||
-      !graph_find_loops(find_needs(self, NEED_FLOWING), self->scratch, &self->flow_groups)) {
+      !graph_find_loops(find_needs(self, NEED_FLOWING), self->scratch, &groups)) {
     return false;
   }
+  self->flow_groups = groups;
   for (uint32_t i = 0; i < self->count; i++) {
     uint32_t index = self->order[i];
     island[index] = self->logic->blocks[index].island;

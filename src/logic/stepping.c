@@ -38,6 +38,17 @@ static bool take_all_inputs(const logic_model *self) {
   return (self->extension_count > 0 && extensions_take_outputs(self)) || has_jumped;
 }
 
+static costep_status settle_all(logic_model *self, costep_error *err) {
+  bool has_jumped = take_all_inputs(self);
+  for (uint32_t i = 0; i < island_count(self); i++) {
+    if (has_jumped || island_at(self, i)->has_event) {
+      TRY(judge(self, island_settle(&self->machine.core, i), err));
+      logic_check_alarms(self, i);
+    }
+  }
+  return COSTEP_OK;
+}
+
 // The start
 
 // Extension blocks start from the logic's values, and the logic from theirs.
@@ -69,6 +80,8 @@ costep_status logic_start(model *base, const experiment *plan, outcome *result, 
   if (self->compiled.code.is_scanned) {
     engine_scan(&self->machine.core, self->now_s);
     check_all_alarms(self);
+  } else {
+    TRY(settle_all(self, err));
   }
   show_all(self);
   result->has_ended = self->has_ended;
@@ -128,17 +141,6 @@ static uint32_t queue_shrink(logic_model *self) {
 }
 
 // Events
-
-static costep_status settle_all(logic_model *self, costep_error *err) {
-  bool has_jumped = take_all_inputs(self);
-  for (uint32_t i = 0; i < island_count(self); i++) {
-    if (has_jumped || island_at(self, i)->has_event) {
-      TRY(judge(self, island_settle(&self->machine.core, i), err));
-      logic_check_alarms(self, i);
-    }
-  }
-  return COSTEP_OK;
-}
 
 // Moves the islands whose steps end first, and handles their events. They leave the heap.
 static costep_status move_earliest(logic_model *self, double limit_s, costep_error *err) {

@@ -1,6 +1,3 @@
 get_property(earlier GLOBAL PROPERTY COSTEP_PARTS)
 list(TRANSFORM earlier REPLACE "^part_" "")
 costep_part(system USES ${earlier})
-if(TARGET part_logic)
-  target_compile_definitions(part_system PRIVATE HAS_LOGIC)
-endif()

@@ -71,11 +71,7 @@ static costep_status open_logic(system_parts *parts, component *opened, const ch
                            .traces_rounds = options->debug_log,
                            .extensions = {extension_make, parts},
                            .observer = options->observer};
-#ifdef HAS_LOGIC
   TRY(logic_model_new(&request, &opened->model, err));
-#else
-  return costep_fail(err, COSTEP_UNSUPPORTED, "%s: logic does not run yet", request.source);
-#endif
   for (size_t i = 0; i < count; i++) {
     wish *given = i < own.count ? &own.items[i] : &parts->settings.items[i - own.count];
     given->is_granted |= settings[i].is_used;

@@ -1,0 +1,1 @@
+costep_part(logic USES model cdl cxf blocks)
