@@ -158,12 +158,44 @@ static const cdl_expression *pick_from_operands(flattening *flat, const cdl_expr
                     : cdl_expression_new(flat->job->library, from->form, from->place, operands, from->count);
 }
 
+static bool mentions_end(const cdl_expression *expression) {
+  bool mentions = expression->form == CDL_END;
+  for (size_t i = 0; i < expression->count && !mentions; i++) {
+    mentions = mentions_end(expression->operands[i]);
+  }
+  return mentions;
+}
+
+// A[:, 3] or A[2:n]. Each subscript that takes several elements gives way to one of them.
+static const cdl_expression *pick_from_slice(flattening *flat, const cdl_expression *part,
+                                             picks subscripts) {
+  cdl_library *library = flat->job->library;
+  const cdl_expression *chosen[MOST_SUBSCRIPTS];
+  size_t count = 0;
+  for (; count < MOST_SUBSCRIPTS && (count < part->count || subscripts.count > 0); count++) {
+    const cdl_expression *given = count < part->count ? part->operands[count] : NULL;
+    bool is_all = !given || given->form == CDL_COLON;
+    int rank = is_all ? 1 : cxf_rank_of(given, rank_of_name, flat);
+    if (rank < 0 || (size_t)rank > subscripts.count || (given && mentions_end(given))) {
+      return NULL;
+    }
+    chosen[count] = is_all ? cxf_number(library, subscripts.at[0] + 1.0, part->place)
+                           : pick(flat, given, (picks){subscripts.at, (size_t)rank});
+    subscripts = rest_of(subscripts, (size_t)rank);
+  }
+  const cdl_expression *element = cxf_part_named(library, part->text, chosen, count, part->place);
+  return cdl_expression_new(library, CDL_REFERENCE, part->place, &element, 1);
+}
+
 // NULL unless the form of the expression shows the element.
 static const cdl_expression *pick_by_form(flattening *flat, const cdl_expression *from,
                                           picks subscripts) {
   const cdl_expression *const *operands = from->operands;
   if (from->form == CDL_ARRAY && from->count == 1 && operands[0]->form == CDL_FOR) {
     return pick_from_loop(flat, operands[0], subscripts);
+  }
+  if (from->form == CDL_REFERENCE && from->count == 1 && member_of(flat, from)) {
+    return pick_from_slice(flat, operands[0], subscripts);
   }
   if (from->form == CDL_ARRAY && subscripts.at[0] < from->count) {
     return pick(flat, operands[subscripts.at[0]], rest_of(subscripts, 1));
@@ -208,11 +240,6 @@ static const cdl_expression *pick(flattening *flat, const cdl_expression *from, 
   const cdl_expression *numbers[MOST_SUBSCRIPTS];
   for (size_t i = 0; i < subscripts.count; i++) {
     numbers[i] = cxf_number(library, subscripts.at[i] + 1.0, from->place);
-  }
-  if (cxf_plain_name(from) && member_of(flat, from)) {
-    const cdl_expression *part =
-        cxf_part_named(library, cxf_plain_name(from), numbers, subscripts.count, from->place);
-    return cdl_expression_new(library, CDL_REFERENCE, from->place, &part, 1);
   }
   picked = with_subscripts(library, from, numbers, subscripts.count);
   const cdl_expression *value =

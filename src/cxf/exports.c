@@ -1,4 +1,5 @@
 // Finding the instances that a larger model marks for translation. CXF, 8.3.
+#include "cdl/outline.h"
 #include "cxf/translation.h"
 #include "cxf/tree.h"
 
@@ -27,10 +28,11 @@ static void search_class(search *job, const cdl_class *definition, const char *p
   cdl_library *library = job->library;
   bool is_open = !definition->is_built_in && depth < DEEPEST_MODEL &&
                  name_index_get(&job->barren, definition->full_name) == NAME_NOT_FOUND;
-  const cdl_layout *layout = is_open ? cdl_layout_of(library, definition) : NULL;
+  const cdl_layout *layout = is_open ? outline_of(library, definition) : NULL;
   size_t before = job->count;
   for (size_t i = 0; layout && i < layout->field_count && job->count < MOST_EXPORTS; i++) {
     const cdl_field *field = &layout->fields[i];
+    field_resolve(library, field);
     if (is_marked(field->declaration->notes)) {
       CXF_APPEND(library, job->paths, job->count, cdl_join(library, prefix, field->name, ""));
     } else if (field->role == CDL_ROLE_BLOCK && field->definition) {
@@ -46,7 +48,7 @@ void cxf_find_exports(cdl_library *library, const cdl_class *model, const char *
                       size_t *count) {
   search job = {.library = library};
   search_class(&job, model, "", 0);
-  bool is_whole = model->kind == CDL_BLOCK && !cdl_report_reaches(&library->report, CDL_BROKEN);
+  bool is_whole = job.count > 0 && model->kind == CDL_BLOCK && cdl_layout_of(library, model) && !cdl_report_reaches(&library->report, CDL_BROKEN);
   *paths = job.paths;
   *count = is_whole ? 0 : job.count;
 }

@@ -136,7 +136,31 @@ static void report_no_class(const cxf_graph *graph) {
   }
 }
 
+// A name in full starts at the top, even where a folder beside the file is called the same.
+static void import_top_names(cxf_reader *reader) {
+  cdl_library *library = reader->library;
+  cdl_import *imports = NULL;
+  size_t count = 0;
+  name_index known = {0};
+  CDL_APPEND(library, imports, count, (cdl_import){.alias = "Buildings", .name = "Buildings"});
+  for (size_t i = 0; i < reader->graph.node_count; i++) {
+    const cdl_class *holder = reader->parts[i].is_class ? reader->parts[i].definition : NULL;
+    if (holder && (holder->kind == CDL_PACKAGE || holder->kind == CDL_ENUMERATION)) {
+      const char *top = cdl_keep(library, holder->full_name, cdl_first_name_length(holder->full_name));
+      if (name_index_get(&known, top) == NAME_NOT_FOUND) {
+        cxf_index(library, &known, top, 0);
+        CDL_APPEND(library, imports, count, (cdl_import){.alias = top, .name = top});
+      }
+    }
+  }
+  for (size_t i = 0; i < reader->class_count; i++) {
+    reader->classes[i]->definition->imports = imports;
+    reader->classes[i]->definition->import_count = count;
+  }
+}
+
 static void fill_classes(cxf_reader *reader) {
+  import_top_names(reader);
   for (size_t i = 0; i < reader->class_count; i++) {
     cxf_declare_members(reader, reader->classes[i]);
   }

@@ -103,6 +103,8 @@ static const char *define_in_place(const cxf_site *site, cxf_part *part, const c
   }
   definition->is_extension = part->node->traits & CXF_IS_EXTENSION;
   definition->fmu_path = cxf_text(part->node, CXF_FMU_PATH);
+  definition->imports = site->scope->imports;
+  definition->import_count = site->scope->import_count;
   part->definition = definition;
   return cxf_printf(library, ".%s", full_name);
 }

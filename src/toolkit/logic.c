@@ -112,7 +112,7 @@ costep_status logic_source_open(const char *path, const costep_logic_options *op
 void logic_source_elaborate(logic_source *source, bool keeps_removed) {
   for (logic_unit *unit = source->units; unit < source->units + source->unit_count; unit++) {
     unit->options.allows_unbound = true;
-    (void)keeps_removed;
+    unit->options.keeps_removed = keeps_removed;
     unit->netlist = cdl_elaborate(source->library, unit->definition, &unit->options);
   }
 }
