@@ -36,15 +36,24 @@ static const char *role_name(const port *found) {
   return ssp_kind_names[kinds[found->role]];
 }
 
-static bool has_kind(const port *found, ssp_kind kind) {
-  return kind == SSP_UNSPECIFIED || role_name(found) == ssp_kind_names[kind] ||
-         (kind == SSP_CONSTANT && !found->takes_start);
+// Logic has had its parameters by the time that it has ports, which show them as calculated.
+static bool is_parameter_of_logic(const ssp_connector *connector) {
+  return connector->element->is_open_to_settings &&
+         connector->port->role == PORT_CALCULATED_PARAMETER;
+}
+
+static bool has_its_kind(const ssp_connector *connector) {
+  ssp_kind kind = connector->kind;
+  return kind == SSP_UNSPECIFIED || role_name(connector->port) == ssp_kind_names[kind] ||
+         (kind == SSP_CONSTANT && !connector->port->takes_start) ||
+         ((kind == SSP_PARAMETER || kind == SSP_STRUCTURAL_PARAMETER) &&
+          is_parameter_of_logic(connector));
 }
 
 static void compare_with_port(ssp_system *system, const ssp_connector *connector) {
   const port *found = connector->port;
   const ssp_type *type = &connector->type;
-  if (!has_kind(found, connector->kind)) {
+  if (!has_its_kind(connector)) {
     ssp_faults_add(&system->faults, SSP_CONNECTOR_KIND, connector->node,
                    "%s is declared as %s, but its variable is of kind %s", connector->full_name,
                    ssp_kind_names[connector->kind], role_name(found));
@@ -172,7 +181,8 @@ static costep_status check_roles(ssp_system *system, const ssp_wire *wire, coste
   if (!to || port_is_connectable(to) || !ssp_is_component(wire->from->element)) {
     return COSTEP_OK;
   }
-  if (to->role == PORT_PARAMETER || to->role == PORT_STRUCTURAL_PARAMETER) {
+  if (to->role == PORT_PARAMETER || to->role == PORT_STRUCTURAL_PARAMETER ||
+      is_parameter_of_logic(wire->to)) {
     return check_fixed_parameter(system, wire, err);
   }
   ssp_faults_add(&system->faults, SSP_CONNECTION_DIRECTION, ssp_wire_node(wire),

@@ -596,6 +596,67 @@ def test_a_trace_is_a_component_that_can_be_probed(run, tmp_path):
     assert (rows[-1]["a.real_out"], rows[-1]["s.detections"]) == ("3", "2")
 
 
+CONTROLLER = """block Controller
+  parameter Real limit(unit="K") = 300;
+  Buildings.Controls.OBC.CDL.Interfaces.RealInput T(unit="K");
+  Buildings.Controls.OBC.CDL.Interfaces.BooleanOutput hot;
+  Buildings.Controls.OBC.CDL.Reals.GreaterThreshold above(t=limit);
+equation
+  connect(T, above.u);
+  connect(above.y, hot);
+end Controller;
+"""
+
+
+@pytest.mark.parametrize("source", ["Controller.mo", "Controller.jsonld"])
+def test_logic_is_a_component(costep, last, tmp_path, source):
+    (tmp_path / "Controller.mo").write_text(CONTROLLER)
+    costep("convert", "Controller.mo", "Controller.jsonld")
+    limit = binding(parameter("limit", 20, unit="celsius"), definitions=UNITS)
+    text = ssd(
+        types("room", unit_out="celsius"),
+        component(
+            "c", source, connector("T", "input"), connector("hot", "output", "Boolean"), limit
+        ),
+        types("fan"),
+        connect("room:real_echo", "c:T"),
+        connect("c:hot", "fan:boolean_in"),
+        after=UNITS + experiment(0, 2, 0.5),
+    )
+    for settings, expected in [([19], "0"), ([21], "1"), ([21, "--set=c.limit=295"], "0")]:
+        row = last(text, f"--set=room.real_parameter={settings[0]}", *settings[1:])
+        assert row["fan.boolean_out"] == expected
+    (tmp_path / "s.ssd").write_text(text.replace('"hot"', '"warm"'))
+    assert "no variable 'warm'" in costep("check", "s.ssd", status=1).stdout
+
+
+def test_a_class_in_a_library_takes_the_parameters_and_inputs_of_the_system(costep, tmp_path):
+    (tmp_path / "Plant").mkdir()
+    (tmp_path / "Plant/package.mo").write_text("package Plant\nend Plant;\n")
+    (tmp_path / "Plant/Controller.mo").write_text("within Plant;\n" + CONTROLLER)
+    (tmp_path / "in.csv").write_text("time,room\n0,10\n4,30\n")
+    ends = [connector("T", "input"), connector("limit", "parameter"), given(1, "typo")]
+    text = ssd(
+        connector("room", "input", unit="celsius"),
+        connector("limit", "parameter", unit="celsius"),
+        component("c", None, *ends, type="text/x-modelica; path=Plant.Controller"),
+        connect("room", "c:T"),
+        connect("limit", "c:limit"),
+        after=UNITS + experiment(0, 4, 1),
+    )
+    (tmp_path / "s.ssd").write_text(text)
+    result = costep("run", "s.ssd", "-L.", "-i", "in.csv", "--set=limit=22.5", "-o", "-")
+    switch = next(row for row in rows_of(result.stdout) if row["hot"] == "1")
+    assert float(switch["time"]) == pytest.approx(2.5, abs=1e-6)
+    assert "no variable is named 'typo'" in result.stderr
+    for room, hot in [(26, "0"), (27, "1")]:
+        assert (
+            rows_of(costep("run", "s.ssd", "-L.", f"--set=room={room}", "-o-").stdout)[0]["hot"]
+            == hot
+        )
+    assert "0 errors, 1 warning" in costep("check", "s.ssd", "-L.").stdout
+
+
 # Bad input
 
 CHAIN = [strict("a"), strict("b"), strict("c")]
