@@ -14,7 +14,7 @@ typedef struct past_point {
 struct moving_average {
   cell window_s, capacity;
   block_state recent;  // The integral since the newest point. Keeping it small keeps it exact.
-  cell start_s, is_full, slope_before, count;
+  cell start_s, is_full, slope_before, scanned_mean, count;
   past_point past[];
 };
 
@@ -95,17 +95,18 @@ static inline void past_add_present(const block *b, struct moving_average *self)
   self->recent.value.real = 0;
 }
 
-static inline void real_moving_average(block *b) {
-  struct moving_average *self = b->self;
+static inline void average_start(block *b, struct moving_average *self) {
   block_require(b, self->window_s.real > 0, "delta must be greater than 0");
   if (is_starting(b)) {
     self->start_s.real = self->past[0].time_s.real = b->time_s;
     self->count.integer = 1;
   }
+}
+
+static inline double average_now(block *b, struct moving_average *self) {
   if (!is_flowing(b)) {
     self->is_full.integer = is_due(b, self->start_s.real + self->window_s.real);
   }
-  (void)integral_value(b, &self->recent);
   past_point present = past_present(b, self);
   double from_s = b->time_s - self->window_s.real;
   const past_point *from = &self->past[past_find(self, from_s)];
@@ -114,20 +115,33 @@ static inline void real_moving_average(block *b) {
   // Until the window is full the library divides by a millisecond more, and so starts from 0.
   double width_s =
       self->is_full.integer ? self->window_s.real : b->time_s - self->start_s.real + 1e-3;
-  b->y->real = (present.integral.real - before) / width_s;
+  double mean = (present.integral.real - before) / width_s;
   if (is_flowing(b)) {
-    self->recent.weight.real = 1 / (width_s * (1 + fabs(b->y->real)));
+    self->recent.weight.real = 1 / (width_s * (1 + fabs(mean)));
   }
+  return mean;
 }
 
+static inline void real_moving_average(block *b) {
+  struct moving_average *self = b->self;
+  average_start(b, self);
+  b->y->real = b->is_scanned ? self->scanned_mean.real : average_now(b, self);
+}
+
+// In a scan, the input stands for all the time since the scan before.
 static inline void real_moving_average_update(block *b) {
   struct moving_average *self = b->self;
-  integral_set_rate(b, &self->recent, real_input(b, 0));
-  if (b->is_scanned || b->phase == BLOCK_DEPART) {
-    past_add_present(b, self);
-  }
-  if (b->is_scanned || b->lead_s > 0) {
+  average_start(b, self);
+  state_move(b, &self->recent, real_input(b, 0));
+  if (b->lead_s > 0) {
     self->slope_before = self->recent.rate;
+  }
+  if (b->is_scanned) {
+    self->past[self->count.integer - 1].slope_after = self->recent.rate;
+    past_add_present(b, self);
+    self->scanned_mean.real = average_now(b, self);
+  } else if (b->phase == BLOCK_DEPART) {
+    past_add_present(b, self);
   }
 }
 

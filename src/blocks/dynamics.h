@@ -66,7 +66,7 @@ static inline void real_derivative(block *b) {
 struct slew {
   cell rise, fall, lag_s;
   block_state state;
-  cell target, active;
+  cell active;
 };
 
 // A first-order lag whose rate is clipped.
@@ -82,21 +82,14 @@ static inline void slew_towards(block *b, struct slew *self, double target) {
 }
 
 static inline void real_limit_slew_rate(block *b) {
-  struct slew *self = b->self;
-  if (b->is_scanned && !is_starting(b)) {
-    slew_towards(b, self, self->target.real);
-  }
+  const struct slew *self = b->self;
   b->y->real = self->state.value.real;
 }
 
 static inline void real_limit_slew_rate_update(block *b) {
-  struct slew *self = b->self;
-  self->target.real = real_input(b, 0);
-  if (!b->is_scanned || is_starting(b)) {
-    slew_towards(b, self, self->target.real);
-  }
+  slew_towards(b, b->self, real_input(b, 0));
   if (is_starting(b)) {
-    start_output(b, self->target.real);
+    start_output(b, real_input(b, 0));
   }
 }
 

@@ -12,6 +12,11 @@
 
 #include "program.h"
 
+// Exported logic keeps the engine to itself.
+#ifndef ENGINE_API
+#define ENGINE_API
+#endif
+
 enum { SPARE_ROUNDS = 1000, MOST_EVENTS_IN_A_BURST = 1000 };
 
 typedef enum engine_status {
@@ -54,31 +59,31 @@ struct engine {
 };
 
 // The initialisation phase. It must find the cells as described above.
-engine_status engine_start(engine *self, double time_s);
+ENGINE_API engine_status engine_start(engine *self, double time_s);
 
 // One pass over all blocks. The first scan is at the time of the start.
-void engine_scan(engine *self, double time_s);
+ENGINE_API void engine_scan(engine *self, double time_s);
 
 // Moves to `time_s` through all events before it. One at that very time is left for engine_settle,
 // so that it is one event with the inputs that jump then.
-engine_status engine_advance(engine *self, double time_s);
+ENGINE_API engine_status engine_advance(engine *self, double time_s);
 
 // Handles the event at the present time, if there is one. A jump of an input is one.
-engine_status engine_settle(engine *self, bool has_input_jumped);
+ENGINE_API engine_status engine_settle(engine *self, bool has_input_jumped);
 
 // Those two are made of the following, with which a caller can take islands through time together.
 // The results are the same bits.
 
 // Finds the island's next step, which ends at `limit_s` at the latest.
-engine_status island_plan(engine *self, uint32_t island, double limit_s);
+ENGINE_API engine_status island_plan(engine *self, uint32_t island, double limit_s);
 
 // Gives the cells the values of a time within the planned step, without going there.
-void island_show(engine *self, uint32_t island, double time_s);
+ENGINE_API void island_show(engine *self, uint32_t island, double time_s);
 
 // Goes to the end of the planned step.
-void island_commit(engine *self, uint32_t island);
+ENGINE_API void island_commit(engine *self, uint32_t island);
 
-engine_status island_settle(engine *self, uint32_t island);
+ENGINE_API engine_status island_settle(engine *self, uint32_t island);
 
 // What blocks are handed at a time.
 static inline block engine_moment(const engine *self, block_phase phase, double time_s,

@@ -25,14 +25,14 @@ typedef struct trial {
 // The share of a step at which its first stage lies.
 #define TRIAL_INSIDE (2 * 0.43586652150845899942)
 
-trial trial_of(engine *owner, uint32_t island);
+ENGINE_API trial trial_of(engine *owner, uint32_t island);
 
 // Makes the island's present the start of the trials that follow.
-void trial_depart(const trial *self);
+ENGINE_API void trial_depart(const trial *self);
 
 // Takes one step from the start to `time_s`. Returns its error over the tolerance, or HUGE_VAL if a
 // loop was not solved. The result depends on no earlier trial.
-double trial_run(const trial *self, double time_s);
+ENGINE_API double trial_run(const trial *self, double time_s);
 
 static inline cell *trial_cell(const trial *self, program_range range, uint32_t index) {
   return &self->owner->cells[self->owner->code->places[range.first + index]];

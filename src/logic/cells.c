@@ -166,8 +166,7 @@ static costep_status place_outputs(compiled_logic *logic, uint32_t index, costep
     if (!placed->kind) {
       TRY(place_given(logic, &outputs[i], err));
     } else if (placed->kind->traits & TRAIT_WIRING) {
-      size_t input = cdl_routed_input(source, i);
-      size_t pin = source->first_input_pin + (input == SIZE_MAX ? 0 : input);
+      size_t pin = source->first_input_pin + cdl_routed_input(source, i);
       outputs[i].origin = logic->netlist->signal_of_pin[pin];
     }
   }
@@ -206,26 +205,17 @@ static costep_status place_outer_signals(compiled_logic *logic, costep_error *er
   return COSTEP_OK;
 }
 
-static costep_status follow_wiring(compiled_logic *logic, uint32_t signal, costep_error *err) {
-  placed_signal *signals = logic->signals;
+// Elaboration has made sure that wiring runs in no circle.
+static void follow_wiring(placed_signal *signals, uint32_t signal) {
   uint32_t origin = signal;
-  for (size_t hops = 0; signals[origin].origin != origin; hops++) {
-    if (hops == logic->netlist->signal_count) {
-      return refuse_block(logic, signals[origin].maker, "it lies on an algebraic loop", err);
-    }
+  while (signals[origin].origin != origin) {
     origin = signals[origin].origin;
-  }
-  uint32_t maker = signals[origin].maker;
-  const block_kind *kind = maker == NO_NODE ? NULL : logic->blocks[maker].kind;
-  if (kind && (kind->traits & TRAIT_WIRING)) {
-    return refuse_block(logic, maker, "it lies on an algebraic loop", err);
   }
   while (signal != origin) {
     uint32_t next = signals[signal].origin;
     signals[signal] = signals[origin];
     signal = next;
   }
-  return COSTEP_OK;
 }
 
 costep_status logic_place_cells(compiled_logic *logic, costep_error *err) {
@@ -242,7 +232,7 @@ costep_status logic_place_cells(compiled_logic *logic, costep_error *err) {
   }
   logic->blocks[netlist->block_count].y = logic->cell_count;
   for (uint32_t i = 0; i < netlist->signal_count; i++) {
-    TRY(follow_wiring(logic, i, err));
+    follow_wiring(logic->signals, i);
   }
   return COSTEP_OK;
 }

@@ -9,6 +9,7 @@ typedef struct scheduler {
   uint32_t count;
   bool *is_constant;
   bool *flows;
+  bool *is_eager;  // See TRAIT_EAGER.
   node_groups flow_groups;
   uint32_t
       *copy_of_input;  // The cell that has a real input in the present island, if it is recent.
@@ -50,7 +51,7 @@ static bool is_needed(const scheduler *self, need_kind wanted, uint32_t index, u
     bool is_read = is_prompt(kind, input) || (kind->updated_state && input == 0);
     return self->flows[index] && signal->varies && is_read;
   }
-  return wanted == NEED_PROMPT ? is_prompt(kind, input) : !self->is_constant[signal->maker];
+  return wanted == NEED_PROMPT ? is_prompt(kind, input) || self->is_eager[index] : !self->is_constant[signal->maker];
 }
 
 static const graph *find_needs(scheduler *self, need_kind wanted) {
@@ -64,25 +65,36 @@ static const graph *find_needs(scheduler *self, need_kind wanted) {
   return &self->needs;
 }
 
-static costep_status put_in_order(scheduler *self, costep_error *err) {
+static bool find_eager(scheduler *self) {
+  bool has_any = false;
+  for (uint32_t index = 0; index < self->needs.count && self->logic->code.is_scanned; index++) {
+    self->is_eager[index] = runs(self, index) && (kind_at(self, index)->traits & TRAIT_EAGER);
+    has_any |= self->is_eager[index];
+  }
+  if (!has_any) {
+    return true;
+  }
   node_groups prompt;
   if (!graph_find_loops(find_needs(self, NEED_PROMPT), self->scratch, &prompt)) {
-    return costep_fail_memory(err);
+    return false;
   }
   for (uint32_t index = 0; index < self->needs.count; index++) {
-    // Elaboration has reported the others. This one passes through a disabled LimitSlewRate.
-    if (prompt.is_on_loop[index]) {
-      error_set(err, COSTEP_MALFORMED, "an algebraic loop passes through ");
-      error_append_block(err, self->logic, index);
-      return COSTEP_MALFORMED;
-    }
+    self->is_eager[index] &= !prompt.is_on_loop[index];
+  }
+  return true;
+}
+
+// Elaboration has made sure that there is no algebraic loop.
+static bool put_in_order(scheduler *self) {
+  for (uint32_t index = 0; index < self->needs.count; index++) {
     if (runs(self, index)) {
       self->order[self->count++] = index;
     }
   }
-  return sort_nodes(self->order, self->count, prompt.group, self->needs.count, self->scratch)
-             ? COSTEP_OK
-             : costep_fail_memory(err);
+  node_groups prompt;
+  return find_eager(self) &&
+         graph_find_loops(find_needs(self, NEED_PROMPT), self->scratch, &prompt) &&
+         sort_nodes(self->order, self->count, prompt.group, self->needs.count, self->scratch);
 }
 
 static bool never_changes(const scheduler *self, const placed_signal *signal) {
@@ -213,11 +225,14 @@ static uint32_t write_round(scheduler *self, block_list blocks, program_island *
     add_operands(self, blocks.items[i], first_copy);
   }
   for (uint32_t i = 0; i < blocks.count; i++) {
-    add_call(self, blocks.items[i], kind_at(self, blocks.items[i])->action);
+    uint32_t index = blocks.items[i];
+    add_call(self, index, self->is_eager[index] ? kind_at(self, index)->update : DO_NOTHING);
+    add_call(self, index, kind_at(self, index)->action);
   }
   for (uint32_t i = 0; i < blocks.count; i++) {
-    add_call(self, blocks.items[i], kind_at(self, blocks.items[i])->update);
-    island->delays += kind_at(self, blocks.items[i])->update != DO_NOTHING;
+    uint32_t index = blocks.items[i];
+    add_call(self, index, self->is_eager[index] ? DO_NOTHING : kind_at(self, index)->update);
+    island->delays += kind_at(self, index)->update != DO_NOTHING;
   }
   return self->logic->cell_count - first_copy;
 }
@@ -402,12 +417,12 @@ costep_status logic_schedule(compiled_logic *logic, arena *scratch, costep_error
       .order = ARENA_NEW(scratch, uint32_t, count),
       .is_constant = ARENA_NEW(scratch, bool, count),
       .flows = ARENA_NEW(scratch, bool, count),
+      .is_eager = ARENA_NEW(scratch, bool, count),
       .copy_of_input = ARENA_NEW(scratch, uint32_t, logic->netlist->signal_count),
   };
-  if (!self.needs.needs || !self.order || !self.is_constant || !self.flows || !self.copy_of_input) {
+  if (!self.needs.needs || !self.order || !self.is_constant || !self.flows || !self.is_eager || !self.copy_of_input || !put_in_order(&self)) {
     return costep_fail_memory(err);
   }
-  TRY(put_in_order(&self, err));
   classify_all(&self);
   return form_islands(&self) && write_routines(&self) ? COSTEP_OK : costep_fail_memory(err);
 }
