@@ -135,6 +135,12 @@ static inline bool rises(const block *b, cell *before, bool now) {
   return has_risen;
 }
 
+// The same for a trigger that samples or resets. One that is true in the first scan fires there, as
+// in a controller, whose memory starts out false.
+static inline bool is_triggered(const block *b, cell *before, bool now) {
+  return rises(b, before, now && !(is_starting(b) && b->is_scanned));
+}
+
 // Modelica's pre() with a start value. The first scan is to see that value too, since nobody sees
 // the outputs of the initialisation before it.
 static inline int32_t previous(block *b, cell *before, int32_t start, int32_t now) {

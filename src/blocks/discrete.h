@@ -89,14 +89,14 @@ struct triggered {
 
 static inline void discrete_triggered_sampler(block *b) {
   struct triggered *self = b->self;
-  if (rises(b, &self->trigger, boolean_input(b, 1)) || is_starting(b)) {
+  if (is_triggered(b, &self->trigger, boolean_input(b, 1)) || is_starting(b)) {
     b->y->real = is_starting(b) ? self->start.real : real_input(b, 0);
   }
 }
 
 static inline void discrete_triggered_max(block *b) {
   struct triggered *self = b->self;
-  if (rises(b, &self->trigger, boolean_input(b, 1)) || is_starting(b)) {
+  if (is_triggered(b, &self->trigger, boolean_input(b, 1)) || is_starting(b)) {
     b->y->real = is_starting(b) ? real_input(b, 0) : larger(b->y->real, fabs(real_input(b, 0)));
   }
 }

@@ -21,7 +21,7 @@ static inline void real_integrator(block *b) {
 static inline void real_integrator_update(block *b) {
   struct integrator *self = b->self;
   integral_set_rate(b, &self->state, self->gain.real * real_input(b, 0));
-  if (!is_flowing(b) && rises(b, &self->trigger, boolean_input(b, 2))) {
+  if (!is_flowing(b) && is_triggered(b, &self->trigger, boolean_input(b, 2))) {
     integral_reset(b, &self->state, real_input(b, 1));
   }
 }
@@ -159,7 +159,7 @@ static inline void real_pid(block *b) {
 
 static inline void real_pid_update(block *b) {
   struct pid *self = b->self;
-  if (rises(b, &self->trigger, boolean_input(b, 2)) && pid_integrates(self)) {
+  if (is_triggered(b, &self->trigger, boolean_input(b, 2)) && pid_integrates(self)) {
     double others = self->proportional.real + self->derivative.real;
     integral_reset(b, &self->integral, self->reset_output.real - others);
   }

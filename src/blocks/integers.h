@@ -92,11 +92,11 @@ struct counter {
 
 static inline void integer_on_counter(block *b) {
   struct counter *self = b->self;
-  bool is_triggered = rises(b, &self->trigger, boolean_input(b, 0));
+  bool is_counted = rises(b, &self->trigger, boolean_input(b, 0));
   bool is_reset = rises(b, &self->reset, boolean_input(b, 1));
-  if (is_starting(b) || is_reset || (is_triggered && boolean_input(b, 1))) {
+  if (is_starting(b) || is_reset || (is_counted && boolean_input(b, 1))) {
     b->y->integer = self->start.integer;
-  } else if (is_triggered) {
+  } else if (is_counted) {
     b->y->integer = wrapped((int64_t)b->y->integer + 1);
   }
 }
