@@ -81,7 +81,7 @@ static void settle_kind(cxf_part *parts, cxf_part *part) {
     part->is_class = node->traits & CXF_IS_CLASS || (has_members && !part->owner);
     part->owner = part->is_class ? NULL : part->owner;
   }
-  const char *order = cxf_text(node, is_literal ? CXF_VALUE : CXF_ORDER);
+  const char *order = cxf_text(node, is_literal && !cxf_has(node, CXF_ORDER) ? CXF_VALUE : CXF_ORDER);
   double number = 0;
   if (order && number_parse_double(order, strlen(order), &number) && number < UNLISTED) {
     part->order = number;

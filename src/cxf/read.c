@@ -41,7 +41,7 @@ static void add_literals(cxf_reader *reader, const cxf_part *owner) {
     const cxf_node *node = owner->members[i]->node;
     if (node->type == owner->node) {
       const cxf_value *ordinal = cxf_next(node, CXF_VALUE, NULL);
-      is_ordered &= ordinal && ordinal->kind == CXF_NUMBER;
+      is_ordered &= cxf_has(node, CXF_ORDER) || (ordinal && ordinal->kind == CXF_NUMBER);
       cdl_literal added = {cxf_printf(library, "%s", owner->members[i]->name),
                            cxf_text(node, CXF_DESCRIPTION)};
       CXF_APPEND(library, definition->literals, definition->literal_count, added);

@@ -279,17 +279,26 @@ void cxf_read_dimensions(const cxf_site *site, cdl_component *component) {
   }
 }
 
-// modelica-json closes one bracket too many. Graphics that are not Modelica are left out.
-static void add_graphics(const cxf_site *site, cdl_note **notes, const char *pattern_name,
-                         const char *text) {
-  cdl_library *library = site->reader->library;
-  if (!text || text[0] == '{' || text[0] == '\0') {
-    return;
+// modelica-json closes a Placement after each of its arguments, and again at the end.
+static const char *without_surplus_brackets(cxf_reader *reader, const char *text) {
+  buffer_clear(&reader->text);
+  for (size_t depth = 0; *text; text++) {
+    if (*text != ')' || depth != 1 || !text[1]) {
+      depth += (size_t)((*text == '(') - (*text == ')'));
+      buffer_add_char(&reader->text, *text);
+    }
   }
-  const char *whole = pattern_name ? cxf_printf(library, "%s(%s)", pattern_name, text) : text;
-  if (!cdl_notes_add(library, notes, whole, site->place)) {
-    cdl_notes_add(library, notes, cxf_printf(library, "%.*s", (int)strlen(whole) - 1, whole),
-                  site->place);
+  return cxf_keep(reader->library, &reader->text);
+}
+
+// Graphics that are not Modelica are left out.
+static void add_graphics(const cxf_site *site, cdl_note **notes, const char *name, const char *text) {
+  cdl_library *library = site->reader->library;
+  if (text && text[0] != '{' && text[0] != '\0') {
+    const char *whole = name ? cxf_printf(library, "%s(%s)", name, text) : text;
+    if (!cdl_notes_add(library, notes, whole, site->place)) {
+      cdl_notes_add(library, notes, without_surplus_brackets(site->reader, whole), site->place);
+    }
   }
 }
 
