@@ -15,7 +15,7 @@ enum { MOST_THREADS = 1024 };
 
 static const option options[] = {
     {"input", "[PORT=]FILE", "play a trace or a CSV table", 'i', .is_list = true},
-    {"output", "[PORT=]FILE", "record to .mcap, .osi, .txth or .csv", 'o', .is_list = true},
+    {"output", "[PORT=]FILE", "record to .mcap, .osi, .txth, .csv or .html", 'o', .is_list = true},
     {"set", "NAME=VALUE", "give a parameter or a start value", .is_list = true},
     {"record", "NAME|GLOB", "record these variables as signals", .is_list = true},
     {"connect", "INPUT=OUTPUT", "wire two ports yourself", .is_list = true},
@@ -196,8 +196,11 @@ const verb run_verb = {
     .operands = "MODEL...",
     .fewest_operands = 1,
     .options = options,
-    .examples = "costep run sensor.fmu -i drive.osi -o result.mcap\n"
-                "costep run traffic.fmu sensor.fmu --set range=80 --stop 20 -o result.mcap\n"
-                "costep run plant.fmu -i weather.csv --step 60 --record 'zone.*' -o result.csv\n",
+    .examples =
+        "costep run sensor.fmu -i drive.osi -o result.mcap\n"
+        "costep run traffic.fmu sensor.fmu --set range=80 --stop 20 -o result.mcap\n"
+        "costep run plant.fmu -i weather.csv --step 60 --record 'zone.*' -o result.csv\n"
+        "costep run Controller.mo -L libraries -i trend.csv --scan --step 60 -o result.html\n"
+        "costep run car.ssp --source sensor=build/sensor.fmu -o result.mcap\n",
     .run = run_models,
 };

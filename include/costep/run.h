@@ -104,8 +104,8 @@ COSTEP_API costep_status costep_run_connect(costep_run *run, const char *input_n
 COSTEP_API costep_status costep_run_add_input(costep_run *run, const char *port_name,
                                               const char *path, costep_error *err);
 
-// Records to .mcap, .osi, .txth or .csv, or CSV to standard output for "-". `port_name` may be
-// NULL.
+// Records to .mcap, .osi, .txth, .csv or .html, or CSV to standard output for "-". `port_name` may
+// be NULL.
 COSTEP_API costep_status costep_run_add_output(costep_run *run, const char *port_name,
                                                const char *path, costep_error *err);
 

@@ -131,8 +131,8 @@ costep_status recorder_choose(recorder *self, system_parts *parts, const char *p
   } else if (format != OSI_NOT_A_TRACE) {
     TRY(choose_single(self, parts, port_name, err));
   } else {
-    return costep_fail(err, COSTEP_USAGE, "%s: an output must end in .mcap, .osi, .txth or .csv",
-                       path);
+    return costep_fail(err, COSTEP_USAGE,
+                       "%s: an output must end in .mcap, .osi, .txth, .csv or .html", path);
   }
   TRY(watch_all(self->signals, err));
   return watch_all(self->messages, err);

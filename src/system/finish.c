@@ -3,8 +3,7 @@
 
 enum { NOTABLE_LAG_NS = 50 * 1000 * 1000 };
 
-// The first failure is the one that is returned. Later ones are told to the observer.
-static costep_status keep_first(master *self, costep_status first, costep_status later,
+costep_status master_keep_first(master *self, costep_status first, costep_status later,
                                 const costep_error *reason, costep_error *err) {
   if (later != COSTEP_OK && first != COSTEP_OK) {
     observer_log(self->parts->options.observer, COSTEP_ERROR, "%s", reason->message);
@@ -19,8 +18,8 @@ static costep_status finish_models(master *self, costep_status status, costep_er
     model *each = self->members.members[i].model;
     costep_error reason;
     costep_status later = each->methods->finish ? each->methods->finish(each, &reason) : COSTEP_OK;
-    status =
-        keep_first(self, status, master_blame(each, self->now.s, later, &reason), &reason, err);
+    status = master_keep_first(self, status, master_blame(each, self->now.s, later, &reason),
+                               &reason, err);
   }
   return status;
 }
@@ -33,7 +32,7 @@ static costep_status commit(master *self, costep_status status, bool *has_record
     costep_error reason;
     costep_status later = recorder_commit(&self->recorders.items[i], &reason);
     *has_recorded = later == COSTEP_OK;
-    status = keep_first(self, status, later, &reason, err);
+    status = master_keep_first(self, status, later, &reason, err);
   }
   return status;
 }

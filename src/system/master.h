@@ -41,6 +41,10 @@ costep_status master_pass_on(master *self, const port *written, costep_error *er
 costep_status master_finish(master *self, costep_status status, costep_run_summary *summary,
                             costep_error *err);
 
+// The first failure is the one that is returned. Later ones are told to the observer.
+costep_status master_keep_first(master *self, costep_status first, costep_status later,
+                                const costep_error *reason, costep_error *err);
+
 void master_sum_up(const master *self, costep_run_summary *summary);
 
 // Puts the model's name and the time in front of the message of its failure.

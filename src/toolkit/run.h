@@ -4,6 +4,7 @@
 
 #include <pthread.h>
 
+#include "base/file.h"
 #include "system/master.h"
 
 // The source of an input that the caller writes.
@@ -28,6 +29,7 @@ struct costep_run {
   size_t driven_count;
   history history;
   buffer scratch;
+  const char *page_folder;  // Holds the recordings that become pages. NULL if there are none.
   recorder_list recorders;
   master master;
   run_phase phase;
@@ -49,5 +51,14 @@ costep_status run_finish(costep_run *run, costep_status status, costep_error *er
 // run_signals.c. The first comes before inputs are opened, and the second before the start.
 costep_status run_connect_driven(costep_run *run, costep_error *err);
 costep_status run_watch_readable(costep_run *run, costep_error *err);
+
+// run_pages.c
+
+static inline bool is_page(const char *path) {
+  return path_has_extension(path, ".html") || path_has_extension(path, ".htm");
+}
+
+costep_status run_choose_page(costep_run *run, size_t index, costep_error *err);
+costep_status run_write_pages(costep_run *run, costep_error *err);
 
 #endif

@@ -87,7 +87,9 @@ static costep_status choose_outputs(costep_run *run, costep_error *err) {
   for (size_t i = 0; i < run->outputs.count; i++) {
     const wish *given = &run->outputs.items[i];
     TRY(check_output_is_new(run, i, err));
-    TRY(recorder_choose(&recorders[i], parts, given->name, given->text, run->patterns, err));
+    TRY(is_page(given->text)
+            ? run_choose_page(run, i, err)
+            : recorder_choose(&recorders[i], parts, given->name, given->text, run->patterns, err));
   }
   if (!parts->options.keep_signals) {
     return COSTEP_OK;
@@ -117,6 +119,13 @@ costep_status run_finish(costep_run *run, costep_status status, costep_error *er
   status = master_finish(&run->master, status, &run->summary, err);
   for (size_t i = 0; i < run->recorders.count; i++) {
     recorder_close(&run->recorders.items[i]);
+  }
+  if (run->page_folder) {
+    costep_error reason;
+    costep_status later = run->summary.has_recorded ? run_write_pages(run, &reason) : COSTEP_OK;
+    run->summary.has_recorded &= later == COSTEP_OK;
+    status = master_keep_first(&run->master, status, later, &reason, err);
+    folder_remove(run->page_folder);
   }
   return status;
 }
