@@ -75,11 +75,35 @@ cdl_attributes cdl_attributes_of(cdl_netlist *netlist, const cdl_instance *insta
   return attributes_at(&all, element);
 }
 
-void check_parameter_range(cdl_netlist *netlist, cdl_instance *instance, const cdl_member *member) {
+// An expression may convert a unit, but a parameter that is only handed on keeps its own.
+static void check_unit_handed_on(cdl_netlist *netlist, const cdl_instance *instance,
+                                 const cdl_member *member, const char *unit) {
+  cdl_binding binding = parameter_binding(netlist, instance, member);
+  const cdl_expression *given = binding.expression;
+  bool is_name = given && given->form == CDL_REFERENCE && given->count == 1 && binding.scope;
+  const cdl_member *source =
+      is_name ? cdl_instance_member(binding.scope, given->operands[0]->text) : NULL;
+  if (!source || source->field->role != CDL_ROLE_PARAMETER) {
+    return;
+  }
+  cdl_value units = attribute_value(netlist, binding.scope, source, "unit", CDL_STRING);
+  if (units.shape.count == 1 && *text_at(&units, 0) && strcmp(text_at(&units, 0), unit) != 0) {
+    complain(netlist, (complaint){CDL_ADVICE, "cdl.parameter.unit", given->place, instance, NULL},
+             "the unit of '%s' is \"%s\", but that of its value '%s' is \"%s\"",
+             name_of(netlist, instance, member).text, unit, source->field->name,
+             text_at(&units, 0));
+  }
+}
+
+void check_parameter_attributes(cdl_netlist *netlist, cdl_instance *instance,
+                                const cdl_member *member) {
   if (!member_has_attributes(instance, member)) {
     return;
   }
   attribute_values all = attribute_values_of(netlist, instance, member);
+  if (all.unit.shape.count == 1 && *text_at(&all.unit, 0)) {
+    check_unit_handed_on(netlist, instance, member, text_at(&all.unit, 0));
+  }
   cdl_value held = cdl_member_value(member);
   for (size_t i = 0; is_numeric(held.type) && i < held.shape.count; i++) {
     cdl_attributes limits = attributes_at(&all, i);

@@ -67,10 +67,12 @@ static const change retired[] = {
     {"Types", "Reset", "use Reals.PID or Reals.PIDWithReset, which need no such choice"},
 };
 
-// The first member stands for any block that has the new name.
-static const change renamed_members[] = {
-    {"", "nu", "nin"}, {"", "startTime", "shift"}, {"", "threshold", "t"},
-    {"", "yMax", "y"}, {"", "yMin", "y"},          {"", "duration", "trueHoldDuration"},
+// Each holds for any block that has the new name.
+static const struct {
+  const char *old_name, *now;
+} renamed_members[] = {
+    {"nu", "nin"}, {"startTime", "shift"}, {"threshold", "t"},
+    {"yMax", "y"}, {"yMin", "y"},          {"duration", "trueHoldDuration"},
 };
 
 // The part of a full name after CDL's prefix, or NULL if it has none.
@@ -156,10 +158,11 @@ const char *built_in_successor(const cdl_class *package, const char *name) {
 
 const char *built_in_member_successor(const cdl_class *block, const char *name) {
   for (size_t i = 0; block->elementary && i < COUNT_OF(renamed_members); i++) {
-    const change *known = &renamed_members[i];
-    for (size_t k = 0; strcmp(known->old_name, name) == 0 && k < block->component_count; k++) {
-      if (strcmp(block->components[k].name, known->now) == 0) {
-        return known->now;
+    const char *now = renamed_members[i].now;
+    for (size_t k = 0; strcmp(renamed_members[i].old_name, name) == 0 && k < block->component_count;
+         k++) {
+      if (strcmp(block->components[k].name, now) == 0) {
+        return now;
       }
     }
   }

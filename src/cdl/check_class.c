@@ -187,51 +187,6 @@ static void check_names(cdl_library *library, const cdl_layout *layout) {
   }
 }
 
-// Whether the name is that of a member at any depth, as `propagate` needs.
-static bool leads_somewhere(cdl_library *library, const cdl_class *inside, const char *path) {
-  for (;; path++) {
-    const cdl_layout *layout = inside ? outline_of(library, inside) : NULL;
-    size_t index =
-        layout ? name_index_get_sized(&layout->index, path, strcspn(path, ".[")) : NAME_NOT_FOUND;
-    path += cdl_first_name_length(path);
-    if (index == NAME_NOT_FOUND || !*path) {
-      return index != NAME_NOT_FOUND;
-    }
-    field_resolve(library, &layout->fields[index]);
-    inside = layout->fields[index].definition;
-  }
-}
-
-// The annotations for point lists. `inner` is the class of the instance that has them, or NULL.
-static void check_point_notes(cdl_library *library, const cdl_modifier *note,
-                              const cdl_class *owner, const cdl_class *inner) {
-  for (size_t i = 0; i < note->child_count; i++) {
-    const cdl_modifier *child = &note->children[i];
-    if (strcmp(child->name, "trend") == 0 && !cdl_modifier_find(child, "interval")) {
-      cdl_report_add(&library->report, CDL_DEPARTURE, "cdl.annotation.trend", child->place,
-                     "'trend' needs an interval");
-    } else if (strcmp(child->name, "propagate") == 0) {
-      const cdl_modifier *target = cdl_modifier_find(child, "instance");
-      bool has_name = target && target->value && target->value->form == CDL_STRING_LITERAL;
-      const char *path = has_name ? target->value->text : "";
-      if (!leads_somewhere(library, inner, path) && !leads_somewhere(library, owner, path)) {
-        cdl_report_add(&library->report, CDL_DEPARTURE, "cdl.annotation.propagate", child->place,
-                       "there is no instance '%s' to propagate to", path);
-      }
-      check_point_notes(library, child, owner, inner);
-    }
-  }
-}
-
-static void check_notes(cdl_library *library, const cdl_note *notes, const cdl_class *owner,
-                        const cdl_class *inner) {
-  for (; (notes = cdl_note_find(notes, "__cdl")); notes = notes->next) {
-    if (notes->parsed) {
-      check_point_notes(library, notes->parsed, owner, inner);
-    }
-  }
-}
-
 const cdl_layout *extension_layout_of(cdl_library *library, const cdl_class *definition) {
   const cdl_layout *layout = outline_of(library, definition);
   for (size_t i = 0; layout && i < layout->field_count; i++) {

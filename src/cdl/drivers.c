@@ -133,13 +133,13 @@ static void fall_back(const junctions *board, const end *sink, const cdl_member 
 static void refuse_undriven(const junctions *board, const end *sink) {
   bool is_own = sink->instance == board->instance;
   const cdl_member *declared = is_own ? sink->member : member_holding(sink->instance);
-  bool is_sure = !is_undecided(board, sink);
+  bool is_sure = !is_undecided(board, sink) && declared->shape;
   complain(board->wiring->netlist,
            (complaint){is_sure ? CDL_UNRUNNABLE : CDL_ADVICE,
                        is_own ? "cdl.output.undriven" : "cdl.input.undriven",
                        declared->field->declaration->place, NULL, sink->member->field->name},
            "nothing drives the %s '%s'%s", is_own ? "output" : "input",
-           name_of_end(board, sink).text, is_sure ? "" : ", if its condition is true");
+           name_of_end(board, sink).text, is_sure ? "" : ", if it is there");
 }
 
 void drivers_find(junctions *board, cdl_instance *instance) {

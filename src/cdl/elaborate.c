@@ -79,7 +79,7 @@ static void settle_member(cdl_netlist *netlist, cdl_instance *instance, cdl_memb
   }
   if (role == CDL_ROLE_PARAMETER && member->presence != CDL_REMOVED) {
     parameter_value(netlist, instance, member, is_leaf ? DEMAND_NEEDED : DEMAND_NONE);
-    check_parameter_range(netlist, instance, member);
+    check_parameter_attributes(netlist, instance, member);
   } else if (role >= CDL_ROLE_BLOCK) {
     settle_block(netlist, instance, member);
   }

@@ -32,4 +32,10 @@ const cdl_layout *extension_layout_of(cdl_library *library, const cdl_class *def
 void report_unknown_member(cdl_library *library, const cdl_layout *layout, const char *kind,
                            const char *name, cdl_place place);
 
+// check_notes.c
+
+// `inner` is the class of the instance that has the notes, or NULL.
+void check_notes(cdl_library *library, const cdl_note *notes, const cdl_class *owner,
+                 const cdl_class *inner);
+
 #endif

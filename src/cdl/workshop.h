@@ -207,7 +207,8 @@ attribute_values attribute_values_of(cdl_netlist *netlist, const cdl_instance *i
                                      const cdl_member *member);
 cdl_attributes attributes_at(const attribute_values *all, size_t element);
 
-void check_parameter_range(cdl_netlist *netlist, cdl_instance *instance, const cdl_member *member);
+void check_parameter_attributes(cdl_netlist *netlist, cdl_instance *instance,
+                                const cdl_member *member);
 void check_input_default(cdl_netlist *netlist, cdl_instance *instance, const cdl_member *member);
 bool member_has_attributes(cdl_instance *instance, const cdl_member *member);
 
