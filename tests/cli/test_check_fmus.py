@@ -198,12 +198,17 @@ def test_the_schema_rules_agree_with_the_official_schemas(tmp_path):
     [
         ('name="range"', "name=\"a.b[1,20].'x \\\\' y'._c\""),
         ('name="range"', 'name="der(a[1].b,2)"'),
-        ("*type=SensorView\"", "type=&quot;SensorView&quot; ;version=3.8.0\""),
+        ('*type=SensorView"', 'type=&quot;SensorView&quot; ;version=3.8.0"'),
         ("*osmp:", "o:", "*xmlns:osmp=", "xmlns:o="),
-        ('*(xmlns:osmp=".*?")', "", "modelName", 'xmlns:osmp="http://xsd.pmsf.net/OSISensorModelPackaging" modelName'),
+        (
+            '*(xmlns:osmp=".*?")',
+            "",
+            "modelName",
+            'xmlns:osmp="http://xsd.pmsf.net/OSISensorModelPackaging" modelName',
+        ),
         ('*(Config(Request)?[.][^>]*)"fixed"', r'\1"tunable"'),
     ],
-)  # fmt: skip
+)
 def test_what_the_standards_allow_is_no_fault(findings, tmp_path, edits):
     (tmp_path / "fine.xml").write_text(edited(("strict", 2), *edits))
     assert findings("fine.xml") == []
@@ -283,8 +288,11 @@ PACKAGE_FAULTS = [
     ("fmi.binary.missing", with_members(lambda m: {DESCRIPTION: m[DESCRIPTION]})),
     ("fmi.binary.missing", with_member("binaries/win64/other.dll")),
     ("fmi.binary.damaged", with_members(lambda m: m | {LIBRARY: m[LIBRARY][:5000]})),
-    ("fmi.binary.function", with_members(lambda m: m | {LIBRARY: m[LIBRARY].replace(b"DoStep\0", b"DoStop\0")})),
-]  # fmt: skip
+    (
+        "fmi.binary.function",
+        with_members(lambda m: m | {LIBRARY: m[LIBRARY].replace(b"DoStep\0", b"DoStop\0")}),
+    ),
+]
 
 
 def test_each_fault_in_a_package_breaks_its_rule_and_no_other(findings, tmp_path):
