@@ -36,14 +36,16 @@ def heated_rod(cells: int) -> Any:
 
 def compare(bench: Bench, job: str, model: Any, stop_s: float, step_s: float) -> None:
     fmu = casadi_fmus["export"](model, bench.scratch / model.name(), "-O2")
-    table, answer = bench.scratch / "ours.csv", bench.scratch / "peer.txt"
+    table, answer = bench.scratch / "ours.csv", bench.scratch / f"{model.name()}.txt"
     options = [f"--stop={stop_s}", f"--step={step_s}", f"--tolerance={TOLERANCE}", "--solver=cvode"]
     ours, _ = race(
         [bench.costep, "run", fmu, *options, "-o", table],
         [sys.executable, HERE / "exchange_peer.py", fmu, stop_s, step_s, TOLERANCE, answer],
         rounds=3,
     )
-    peer_s, peer_x = map(float, answer.read_text().split())
+    peer_s, peer_x = min(
+        tuple(map(float, line.split())) for line in answer.read_text().splitlines()
+    )
     *_, last = csv.DictReader(table.read_text().splitlines())
     if abs(float(last["x"]) - peer_x) > 0.01:
         raise RuntimeError(f"{job}: costep ends at {last['x']} and FMPy at {peer_x}")

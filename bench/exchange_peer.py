@@ -1,12 +1,11 @@
 """Usage: exchange_peer.py FMU STOP STEP TOLERANCE RESULT
 
-Simulates with FMPy and its CVODE. RESULT gets the seconds that this took without Python's start,
-and the last value of the output x.
+Simulates with FMPy and its CVODE. RESULT gains a line: the CPU seconds that this took without
+Python's start, and the last value of the output x.
 """
 
 import sys
 import time
-from pathlib import Path
 
 from fmpy import simulate_fmu  # type: ignore[import-untyped]
 
@@ -23,7 +22,9 @@ def main() -> None:
         output_interval=float(step_s),
         relative_tolerance=float(tolerance),
     )
-    Path(result).write_text(f"{time.process_time() - started} {rows['x'][-1]}")
+    seconds = time.process_time() - started
+    with open(result, "a") as lines:
+        print(seconds, rows["x"][-1], file=lines)
 
 
 if __name__ == "__main__":

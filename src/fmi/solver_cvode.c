@@ -17,11 +17,12 @@ costep_status solver_new_cvode(const ode *equation, arena *memory, solver **resu
 
 #include <cvode/cvode.h>
 #include <dlfcn.h>
+#include <math.h>
 #include <nvector/nvector_serial.h>
-#include <sunlinsol/sunlinsol_dense.h>
 #include <sunmatrix/sunmatrix_dense.h>
 
 #include "base/bytes.h"
+#include "fmi/lu.h"
 
 #define TEXT_OF(number) #number
 #define LIBRARY_OF(major) "libsundials_cvode.so." TEXT_OF(major)
@@ -40,7 +41,7 @@ costep_status solver_new_cvode(const ode *equation, arena *memory, solver **resu
 // clang-format off
 #define EACH_FUNCTION(X) \
   X(SUNContext_Create) X(SUNContext_Free) X(N_VMake_Serial) X(N_VDestroy) \
-  X(SUNDenseMatrix) X(SUNMatDestroy) X(SUNLinSol_Dense) X(SUNLinSolFree) \
+  X(SUNDenseMatrix) X(SUNMatDestroy) X(SUNLinSolNewEmpty) X(SUNLinSolFreeEmpty) \
   X(CVodeCreate) X(CVodeFree) X(CVodeInit) X(CVodeReInit) X(CVodeSetUserData) X(CVodeWFtolerances) \
   X(CVodeSetLinearSolver) X(CVodeSetMaxStep) X(CVodeSetStopTime) X(CVodeSetMaxHnilWarns) \
   X(CVode) X(CVodeGetDky) SILENCER(X)
@@ -59,11 +60,90 @@ typedef struct cvode {
   N_Vector states;  // A view of the equation's.
   SUNMatrix jacobian;
   SUNLinearSolver linear_solver;
+  lu_column *columns;
   void *memory;
   double time_s;
   bool was_refused;  // In this step.
   costep_error refusal;
 } cvode;
+
+// Debian builds SUNDIALS without optimisation, and much of its time went into vectors and the
+// linear solver. CVODE lets its user supply both. A result may be one of the operands.
+
+static void add_scaled(double a, N_Vector x, double b, N_Vector y, N_Vector sum) {
+  const double *xs = NV_DATA_S(x);
+  const double *ys = NV_DATA_S(y);
+  double *sums = NV_DATA_S(sum);
+  for (sunindextype i = 0; i < NV_LENGTH_S(x); i++) {
+    sums[i] = a * xs[i] + b * ys[i];
+  }
+}
+
+static void scale(double factor, N_Vector x, N_Vector product) {
+  const double *xs = NV_DATA_S(x);
+  double *products = NV_DATA_S(product);
+  for (sunindextype i = 0; i < NV_LENGTH_S(x); i++) {
+    products[i] = factor * xs[i];
+  }
+}
+
+static int combine(int count, double *factors, N_Vector *terms, N_Vector sum) {
+  scale(factors[0], terms[0], sum);
+  for (int i = 1; i < count; i++) {
+    add_scaled(factors[i], terms[i], 1, sum, sum);
+  }
+  return 0;
+}
+
+static int add_to_each(int count, double *factors, N_Vector x, N_Vector *terms, N_Vector *sums) {
+  for (int i = 0; i < count; i++) {
+    add_scaled(factors[i], x, 1, terms[i], sums[i]);
+  }
+  return 0;
+}
+
+static double weighted_norm(N_Vector x, N_Vector weights) {
+  double sum = 0;
+  for (sunindextype i = 0; i < NV_LENGTH_S(x); i++) {
+    double term = NV_DATA_S(x)[i] * NV_DATA_S(weights)[i];
+    sum += term * term;
+  }
+  return sqrt(sum / (double)NV_LENGTH_S(x));
+}
+
+static SUNLinearSolver_Type is_direct(SUNLinearSolver unused) {
+  (void)unused;
+  return SUNLINEARSOLVER_DIRECT;
+}
+
+static int factor_matrix(SUNLinearSolver linear, SUNMatrix matrix) {
+  const cvode *self = linear->content;
+  return lu_factor(SM_DATA_D(matrix), self->equation->count, self->columns) ? 0 : SUNLS_LUFACT_FAIL;
+}
+
+static int solve_linear(SUNLinearSolver linear, SUNMatrix factors, N_Vector solution, N_Vector side,
+                        double tolerance) {
+  (void)tolerance;
+  const cvode *self = linear->content;
+  scale(1, side, solution);
+  lu_solve(SM_DATA_D(factors), self->equation->count, self->columns, NV_DATA_S(solution));
+  return 0;
+}
+
+// CVODE's own vectors are clones of the states, and inherit these.
+static void supply_algebra(cvode *self) {
+  self->states->ops->nvlinearsum = add_scaled;
+  self->states->ops->nvscale = scale;
+  self->states->ops->nvlinearcombination = combine;
+  self->states->ops->nvscaleaddmulti = add_to_each;
+  self->states->ops->nvwrmsnorm = weighted_norm;
+  self->linear_solver->content = self;
+  self->linear_solver->ops->gettype = is_direct;
+  self->linear_solver->ops->setup = factor_matrix;
+  self->linear_solver->ops->solve = solve_linear;
+}
+
+// The equation, and stepping
 
 static int derive(double time_s, N_Vector states, N_Vector derivatives, void *user) {
   cvode *self = user;
@@ -76,7 +156,7 @@ static int derive(double time_s, N_Vector states, N_Vector derivatives, void *us
 static int weigh_errors(N_Vector states, N_Vector weights, void *user) {
   const ode *equation = ((cvode *)user)->equation;
   for (size_t i = 0; i < equation->count; i++) {
-    double size = __builtin_fabs(NV_DATA_S(states)[i]) + ABSOLUTE_SHARE * equation->nominals[i];
+    double size = fabs(NV_DATA_S(states)[i]) + ABSOLUTE_SHARE * equation->nominals[i];
     NV_DATA_S(weights)[i] = 1 / (equation->tolerance * size);
   }
   return 0;
@@ -137,7 +217,7 @@ static void release(solver *base) {
   cvode *self = (cvode *)base;
   if (self->context) {
     self->CVodeFree(&self->memory);
-    self->SUNLinSolFree(self->linear_solver);
+    self->SUNLinSolFreeEmpty(self->linear_solver);
     self->SUNMatDestroy(self->jacobian);
     self->N_VDestroy(self->states);
     self->SUNContext_Free(&self->context);
@@ -160,12 +240,12 @@ static bool allocate(cvode *self) {
   return self->SUNContext_Create(NO_COMMUNICATOR, &self->context) == 0 &&
          (self->states = self->N_VMake_Serial(count, self->equation->states, self->context)) &&
          (self->jacobian = self->SUNDenseMatrix(count, count, self->context)) &&
-         (self->linear_solver =
-              self->SUNLinSol_Dense(self->states, self->jacobian, self->context)) &&
+         (self->linear_solver = self->SUNLinSolNewEmpty(self->context)) &&
          (self->memory = self->CVodeCreate(CV_BDF, self->context));
 }
 
 static bool configure(cvode *self) {
+  supply_algebra(self);
   return SILENCE(self) == 0 && self->CVodeInit(self->memory, derive, 0, self->states) == 0 &&
          self->CVodeSetUserData(self->memory, self) == 0 &&
          self->CVodeWFtolerances(self->memory, weigh_errors) == 0 &&
@@ -182,7 +262,7 @@ costep_status solver_new_cvode(const ode *equation, arena *memory, solver **resu
                        equation->count, MOST_STATES);
   }
   cvode *self = ARENA_NEW(memory, cvode, 1);
-  if (!self) {
+  if (!self || !(self->columns = ARENA_NEW(memory, lu_column, equation->count))) {
     return costep_fail_memory(err);
   }
   self->solver = (solver){restart, step, interpolate, release};

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import random
 import re
 import shutil
 import zipfile
@@ -431,3 +432,18 @@ def test_every_real_description_is_read(costep, real_descriptions):
             )
             for element in ElementTree.parse(path).find("ModelVariables")
         ], path
+
+
+@pytest.mark.parametrize("model", [("strict", 2), ("types", 3), ("clocks", 3)], ids=str)
+def test_any_damage_to_a_description_gives_findings_and_no_crash(findings, tmp_path, model):
+    chance = random.Random(1)
+    pieces = re.split(r'("[^"]*"|<\w+[^<>]*/>)', edited(model))
+    odd = ['""', '"-1"', '"4294967296"', '"0 0"', '"["', '"\'"', '"der("', '";"', "", "<Alias/>"]
+    names = [f"{i}.xml" for i in range(300)]
+    for name in names:
+        damaged = list(pieces)
+        for place in chance.sample(range(3, len(pieces), 2), 2):
+            others = [each for each in pieces[1::2] + odd * 9 if each[:1] == pieces[place][0]]
+            damaged[place] = chance.choice(others)
+        (tmp_path / name).write_text("".join(damaged))
+    assert len(rules_in(findings(*names))) > 5

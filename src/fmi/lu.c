@@ -1,0 +1,64 @@
+#include "fmi/lu.h"
+
+#include <math.h>
+
+static lu_column survey(const double *column, size_t size, size_t diagonal) {
+  lu_column found = {.pivot = diagonal, .last = size - 1};
+  while (found.first < diagonal && column[found.first] == 0) {
+    found.first++;
+  }
+  while (found.last > diagonal && column[found.last] == 0) {
+    found.last--;
+  }
+  for (size_t row = diagonal + 1; row <= found.last; row++) {
+    found.pivot = fabs(column[row]) > fabs(column[found.pivot]) ? row : found.pivot;
+  }
+  return found;
+}
+
+static void swap(double *column, size_t a, size_t b) {
+  double held = column[a];
+  column[a] = column[b];
+  column[b] = held;
+}
+
+// Does one step of the elimination to a later column, or to a right-hand side.
+static inline void eliminate(double *restrict target, const double *restrict multipliers,
+                             size_t diagonal, const lu_column *step) {
+  swap(target, diagonal, step->pivot);
+  double factor = target[diagonal];
+  for (size_t row = diagonal + 1; factor != 0 && row <= step->last; row++) {
+    target[row] -= factor * multipliers[row];
+  }
+}
+
+bool lu_factor(double *matrix, size_t size, lu_column *columns) {
+  for (size_t k = 0; k < size; k++) {
+    double *column = matrix + k * size;
+    columns[k] = survey(column, size, k);
+    swap(column, k, columns[k].pivot);
+    if (column[k] == 0) {
+      return false;
+    }
+    for (size_t row = k + 1; row <= columns[k].last; row++) {
+      column[row] /= column[k];
+    }
+    for (size_t later = k + 1; later < size; later++) {
+      eliminate(matrix + later * size, column, k, &columns[k]);
+    }
+  }
+  return true;
+}
+
+void lu_solve(const double *factors, size_t size, const lu_column *columns, double *side) {
+  for (size_t k = 0; k < size; k++) {
+    eliminate(side, factors + k * size, k, &columns[k]);
+  }
+  for (size_t k = size; k-- > 0;) {
+    const double *column = factors + k * size;
+    double unknown = side[k] /= column[k];
+    for (size_t row = columns[k].first; row < k; row++) {
+      side[row] -= unknown * column[row];
+    }
+  }
+}
