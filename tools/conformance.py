@@ -1,25 +1,42 @@
 """Runs the Buildings library's pure-CDL validation models, and compares them with Dymola's results.
 
 The models are those listed in dymola-models.tsv of the corpus (COSTEP_CORPUS, or ../shared/corpus).
-Each is run in several ways, and judged by `costep compare` at BuildingsPy's default tolerance.
+Each is run in several ways, on the output grid that Dymola had, and judged by `costep compare` at
+BuildingsPy's default tolerance.
 """
 
 import argparse
 import csv
 import os
 import re
+import struct
 import subprocess
 import sys
 import tempfile
+from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 REFERENCES = Path("Buildings/Resources/ReferenceResults/Dymola")
-REFERENCE_INTERVALS = 100
+SCRIPTS = Path("Buildings/Resources/Scripts/Dymola")
+DYMOLA_INTERVALS = 500
 TIMEOUT_S = 600
+
+# Points at which a reference is itself off, with the exact values. docs/logic.md derives them.
+# These models do not count as passing. They must match their reference everywhere else.
+AIR_HANDLERS = "Buildings.Controls.OBC.ASHRAE.G36.AHUs"
+EARLY_FAN = {("relFanCon.yRelFan[1]", 50): 0.0, ("relFanCon.yDam[1]", 50): 0.0}
+ERRATA: dict[str, dict[tuple[str, int], float]] = {
+    f"{AIR_HANDLERS}.MultiZone.VAV.SetPoints.Validation.ReliefFanGroup": EARLY_FAN,
+    f"{AIR_HANDLERS}.SingleZone.VAV.SetPoints.Validation.ReliefFanGroup": EARLY_FAN,
+    f"{AIR_HANDLERS}.MultiZone.VAV.SetPoints.Validation.ReturnFanDirectPressure": {
+        ("retFanPre1.yRelDam", 20): 2 * (1 - 30.05 / 1080 - (30**2 - 0.05**2) / 1080)
+    },
+}
 
 
 class Failure(Exception):
@@ -70,16 +87,49 @@ WAYS: dict[str, Callable[[Case, Path], None]] = {
 }
 
 
-def judge(case: Case, way: str) -> str | None:
-    """What is wrong, or None."""
+def keep_first_row_of_each_time(result: Path) -> None:
+    """BuildingsPy did that to Dymola's single-precision results, before it resampled them."""
+    head, *rows = result.read_text().splitlines(keepends=True)
+    groups = groupby(rows, lambda row: struct.pack("f", float(row.split(",")[0])))
+    result.write_text(head + "".join(next(group) for _, group in groups))
+
+
+def write_corrected(case: Case, path: Path) -> Path:
+    series = dict(line.partition("=")[::2] for line in case.reference.read_text().splitlines())
+    text = case.reference.read_text()
+    for (name, point), exact in ERRATA[case.model].items():
+        values = series[name].strip("[]").split(", ")
+        values[point] = repr(exact)
+        text = text.replace(f"{name}={series[name]}", f"{name}=[{', '.join(values)}]")
+    path.write_text(text)
+    return path
+
+
+def judge(case: Case, way: str) -> tuple[str, str]:
+    """The verdict, and what is to be said about it."""
     with tempfile.TemporaryDirectory(prefix="conformance-") as folder:
         result = Path(folder) / "result.csv"
         try:
             WAYS[way](case, result)
-            case.call("compare", result, case.reference)
+            keep_first_row_of_each_time(result)
+            try:
+                case.call("compare", result, case.reference)
+            except Failure:
+                if case.model not in ERRATA:
+                    raise
+                case.call("compare", result, write_corrected(case, Path(folder) / "exact.txt"))
+                return "erratum", "differs only where its reference is off: see docs/logic.md"
         except (Failure, subprocess.TimeoutExpired) as failure:
-            return str(failure).strip()
-    return None
+            return "fail", str(failure).strip()
+    return "pass", ""
+
+
+def dymola_step_s(library: Path, model: str, length_s: float) -> float:
+    """The output interval of the script that made the reference."""
+    script = library / SCRIPTS / (model.partition(".")[2].replace(".", "/") + ".mos")
+    given = dict(re.findall(r"(\w+Intervals?)\s*=\s*([\d.e+]+)", script.read_text()))
+    count = float(given.get("numberOfIntervals", 0)) or DYMOLA_INTERVALS
+    return float(given.get("outputInterval", 0)) or length_s / count
 
 
 def find_library(folder: Path) -> Path:
@@ -101,7 +151,7 @@ def read_cases(costep: Path, library: Path) -> list[Case]:
                 library,
                 row["model"],
                 library / REFERENCES / row["reference_file"],
-                (float(row["stop"]) - float(row["start"])) / REFERENCE_INTERVALS,
+                dymola_step_s(library, row["model"], float(row["stop"]) - float(row["start"])),
             )
             for row in csv.DictReader(rows, delimiter="\t")
         ]
@@ -122,12 +172,17 @@ def main() -> None:
     has_failed = not cases
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         for way in options.way or WAYS:
-            faults = list(pool.map(judge, cases, [way] * len(cases)))
-            for case, fault in zip(cases, faults, strict=True):
-                if fault:
-                    print(f"{way}: {case.model}: {fault}")
-            print(f"{way}: {faults.count(None)} of {len(cases)} models pass", flush=True)
-            has_failed |= any(faults)
+            results = list(pool.map(judge, cases, [way] * len(cases)))
+            for case, (_, remark) in zip(cases, results, strict=True):
+                if remark:
+                    print(f"{way}: {case.model}: {remark}")
+            counts = Counter(verdict for verdict, _ in results)
+            print(
+                f"{way}: of {len(cases)} models {counts['pass']} pass, "
+                f"{counts['erratum']} have a faulty reference, {counts['fail']} fail",
+                flush=True,
+            )
+            has_failed |= counts["fail"] > 0
     sys.exit(1 if has_failed else 0)
 
 
