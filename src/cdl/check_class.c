@@ -90,6 +90,9 @@ void field_check(cdl_library *library, const cdl_field *field) {
   const cdl_component *declaration = field->declaration;
   cdl_report *report = &library->report;
   field_resolve(library, field);
+  if (cdl_report_is_full(report)) {
+    return;
+  }
   if (cdl_predefined_type(declaration->class_name) == CDL_UNKNOWN) {
     cdl_library_require(library, field->owner, declaration->class_name, declaration->class_place);
   }

@@ -274,7 +274,7 @@ static bool pass_control(const context *in, void *state) {
   const cdl_connection *connection = work->connection;
   if (work->controls_passed == connection->control_count || work->is_doubtful) {
     pair_up(in, work);
-    return !in->netlist->workshop->has_halted;
+    return !is_over(in->netlist);
   }
   const cdl_expression *control = connection->controls[work->controls_passed++];
   bool is_true = false;
@@ -286,7 +286,7 @@ static bool pass_control(const context *in, void *state) {
   }
   work->is_doubtful = false;
   work->controls_passed--;
-  return !in->netlist->workshop->has_halted;
+  return !is_over(in->netlist);
 }
 
 bool connection_expand(cdl_netlist *netlist, cdl_instance *instance, const cdl_class *owner,

@@ -158,7 +158,7 @@ void drivers_find(junctions *board, cdl_instance *instance) {
   }
   connection_listener listener = {board, join, leave_open};
   for (size_t i = 0; i < layout->lineage_count; i++) {
-    for (size_t k = 0; k < layout->lineage[i]->connection_count; k++) {
+    for (size_t k = 0; k < layout->lineage[i]->connection_count && !is_over(netlist); k++) {
       board->connection = &layout->lineage[i]->connections[k];
       connection_expand(netlist, instance, layout->lineage[i], board->connection, &listener);
     }

@@ -49,7 +49,7 @@ static void settle_block(cdl_netlist *netlist, cdl_instance *parent, cdl_member 
     expect_room(netlist, member,
                 count * (least_instances(netlist->library, member->field->definition, 0) - 1));
   }
-  for (size_t i = 0; i < count; i++) {
+  for (size_t i = 0; i < count && !is_over(netlist); i++) {
     size_t before = netlist->workshop->instance_count;
     settle_instance(netlist, &member->instances[i]);
     if (i == 0) {
@@ -105,7 +105,7 @@ static void check_requirements(cdl_netlist *netlist, cdl_instance *instance) {
 static void settle_instance(cdl_netlist *netlist, cdl_instance *instance) {
   bool is_leaf = instance_is_leaf(instance);
   check_instance_modifiers(netlist, instance);
-  for (size_t i = 0; i < instance->layout->field_count && !netlist->workshop->has_halted; i++) {
+  for (size_t i = 0; i < instance->layout->field_count && !is_over(netlist); i++) {
     settle_member(netlist, instance, &instance->members[i], is_leaf);
   }
   if (instance->layout->definition->elementary) {

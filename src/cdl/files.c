@@ -36,18 +36,18 @@ static const char *package_of(cdl_library *library, const char *full_name) {
   return cdl_keep(library, full_name, length > 0 ? length - 1 : 0);
 }
 
-static void add_mount(cdl_library *library, const char *package, const char *folder) {
+static void add_mount(cdl_library *library, mount added) {
   struct cdl_shelves *shelves = library->shelves;
   size_t at = shelves->mount_count - shelves->last_resorts;
   for (size_t i = 0; i < at; i++) {
     const mount *known = &shelves->mounts[i];
-    if (strcmp(known->package, package) == 0 && strcmp(known->folder, folder) == 0) {
+    if (strcmp(known->package, added.package) == 0 && strcmp(known->folder, added.folder) == 0) {
       return;
     }
   }
   if (CDL_PUSH(library, shelves->mounts, shelves->mount_count)) {
     memmove(&shelves->mounts[at + 1], &shelves->mounts[at], shelves->last_resorts * sizeof(mount));
-    shelves->mounts[at] = (mount){package, folder};
+    shelves->mounts[at] = added;
   }
 }
 
@@ -59,16 +59,13 @@ static bool folder_is_package(cdl_library *library, const char *folder, const ch
 
 // Mounts the package's folder, and those above it as far as they mirror the packages above.
 static void mount_upwards(cdl_library *library, const char *package, const char *folder) {
-  add_mount(library, package, folder);
   while (*package) {
-    if (folder_is_package(library, folder, cdl_last_name(package))) {
-      folder = folder_above(library, folder);
-      package = package_of(library, package);
-    } else {
-      package = "";
-    }
-    add_mount(library, package, folder);
+    bool mirrors = folder_is_package(library, folder, cdl_last_name(package));
+    add_mount(library, (mount){package, folder, !mirrors});
+    folder = mirrors ? folder_above(library, folder) : folder;
+    package = mirrors ? package_of(library, package) : "";
   }
+  add_mount(library, (mount){"", folder, false});
 }
 
 void cdl_library_look_beside(cdl_library *library, const char *path, const char *full_name) {
@@ -173,7 +170,7 @@ void files_mount_named(cdl_library *library, const char *folder) {
   if (file.class_count > 0) {
     mount_upwards(library, name_in_file(library, &file, 0), folder);
   } else {
-    add_mount(library, "", folder);
+    add_mount(library, (mount){"", folder, false});
   }
 }
 
@@ -274,9 +271,19 @@ static bool load_versioned(cdl_library *library, const mount *where, const char 
     closedir(listing);
   }
   if (newest) {
-    add_mount(library, name, newest);
+    add_mount(library, (mount){name, newest, false});
   }
   return newest && load(library, newest, "package.mo", name);
+}
+
+// Beside a stray file there may be whole libraries, which are no members of the file's package.
+static bool is_other_library(cdl_library *library, const char *path, const char *full_name) {
+  const char *package_file = cdl_join(library, path, "/package.mo", "");
+  if (!is_file(package_file)) {
+    return path_is_folder(path) && shelf_known(library, cdl_last_name(full_name));
+  }
+  cdl_class file = read_file(library, package_file);
+  return !file.name || !*file.name;
 }
 
 void files_load(cdl_library *library, const char *full_name) {
@@ -284,7 +291,9 @@ void files_load(cdl_library *library, const char *full_name) {
   for (size_t i = 0; i < library->shelves->mount_count; i++) {
     mount where = library->shelves->mounts[i];
     char path[PATH_MAX];
-    if (!path_in(&where, full_name, path)) {
+    if (!path_in(&where, full_name, path) ||
+        (where.is_guess && strcmp(where.package, package_of(library, full_name)) == 0 &&
+         is_other_library(library, path, full_name))) {
       continue;
     }
     if (strcmp(where.package, full_name) == 0) {

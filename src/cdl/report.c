@@ -6,11 +6,23 @@
 #include "base/buffer.h"
 #include "base/observer.h"
 
-enum { MOST_PROBLEMS = 1000, ROOM_FOR_THE_REST = 40 };
+enum { MOST_PROBLEMS = 1000, MOST_REPEATS = 20000, ROOM_FOR_THE_REST = 40 };
 
 // Each grade has its own limit, so that many warnings cannot hide an error.
 static bool has_room_for(const cdl_report *report, cdl_grade grade) {
   return report->counts_by_grade[grade] < MOST_PROBLEMS;
+}
+
+bool cdl_report_is_full(const cdl_report *report) {
+  return !has_room_for(report, CDL_BROKEN) || report->broken_count >= MOST_REPEATS;
+}
+
+static bool has_left_out(const cdl_report *report, cdl_grade grade) {
+  bool has = cdl_report_is_full(report);
+  for (; grade < CDL_BROKEN; grade++) {
+    has = has || !has_room_for(report, grade);
+  }
+  return has;
 }
 
 void cdl_report_add(cdl_report *report, cdl_grade grade, const char *rule, cdl_place place,
@@ -40,6 +52,7 @@ static problem_key key_of(const char *subject, const cdl_problem *problem) {
 }
 
 bool cdl_report_repeat(cdl_report *report, const char *subject, cdl_problem problem) {
+  report->broken_count += problem.grade == CDL_BROKEN;
   size_t known = name_index_get(&report->known, key_of(subject, &problem).text);
   if (known != NAME_NOT_FOUND) {
     report->problems[known].count += problem.count;
@@ -103,7 +116,8 @@ costep_status cdl_report_conclude(const cdl_report *report, cdl_grade refused,
     }
   }
   if (left_out > 0) {
-    buffer_printf(&errors, "\nand %zu more", left_out);
+    buffer_printf(&errors, "\nand %s%zu more", has_left_out(report, refused) ? "at least " : "",
+                  left_out);
   }
   costep_status status = COSTEP_OK;
   if (cdl_report_reaches(report, refused)) {
@@ -129,6 +143,10 @@ costep_status cdl_report_list(const cdl_report *report, const char *path, costep
                          .count = problem->count};
     findings_start_file(findings, problem->place.file ? problem->place.file : path);
     findings_add(findings, &site, "%s", problem->message);
+  }
+  if (has_left_out(report, CDL_ADVICE)) {
+    findings_start_file(findings, path);
+    findings_warn(findings, "cdl.limit", NULL, "there are too many problems, so some are left out");
   }
   return report->is_out_of_memory ? costep_fail_memory(err) : findings_status(findings, err);
 }

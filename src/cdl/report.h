@@ -37,6 +37,7 @@ typedef struct cdl_report {
   cdl_problem *problems;
   size_t count;
   size_t counts_by_grade[CDL_BROKEN + 1];
+  uint64_t broken_count;  // With repeats.
   bool is_out_of_memory;
   costep_status failure;  // What an error makes of the status, if not COSTEP_MALFORMED.
   name_index known;
@@ -58,6 +59,9 @@ bool cdl_report_repeat(cdl_report *report, const char *subject, cdl_problem prob
 
 // Whether there is a problem of this grade or a worse one, or memory has run out.
 bool cdl_report_reaches(const cdl_report *report, cdl_grade grade);
+
+// Whether so much is broken that it is not worth going on.
+bool cdl_report_is_full(const cdl_report *report);
 
 // For every verb but `check`. Problems of `refused` or a worse grade make it fail, with a line for
 // each in `err`. Milder ones, from CDL_DOUBT up, are told to the observer, which may be NULL.

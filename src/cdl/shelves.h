@@ -10,6 +10,7 @@
 typedef struct mount {
   const char *package;
   const char *folder;
+  bool is_guess;  // A file in the folder says that it is in the package, but nothing else does.
 } mount;
 
 typedef struct shelf_entry {

@@ -108,6 +108,12 @@ static inline size_t pin_count_of(const cdl_member *member) {
   return cdl_is_connector(member->field) && member->shape ? member->shape->count : 0;
 }
 
+// Whether a limit was passed, or so much is broken that going on helps nobody.
+static inline bool is_over(cdl_netlist *netlist) {
+  netlist->workshop->has_halted |= cdl_report_is_full(&netlist->library->report);
+  return netlist->workshop->has_halted;
+}
+
 // Whether the wiring ends at it: it is elementary, an extension, or no CDL at all.
 bool instance_is_leaf(const cdl_instance *instance);
 

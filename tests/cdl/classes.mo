@@ -395,3 +395,13 @@ block A
 equation
   connect(a b);  //! broken cdl.syntax expected ','
 end B;  //! broken cdl.syntax 'end A'
+
+//: records and tuples are Modelica, but not CDL
+record Gains
+  parameter Real p = 1, i = 2*p;
+end Gains;
+block A
+  parameter Gains g = Gains(p=3);  //! departure cdl.subset.record
+  //= g.i 6.0
+  parameter Real pair = (1, 2);  //! broken cdl.subset.expression
+end A;

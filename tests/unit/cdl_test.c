@@ -106,6 +106,22 @@ static void a_missing_or_broken_file_is_named_once(void **state) {
   }
 }
 
+static void a_stray_file_sees_its_neighbours_and_the_libraries_beside_it(void **state) {
+  put(*state, "Lib/package.mo", "package Lib constant Integer n = 1; end Lib;");
+  put(*state, "Pack/Far.mo", "within Pack; block Far parameter Integer k = Lib.n; end Far;");
+  put(*state, "Near.mo", "within Pack; block Near end Near;");
+  put(*state, "Sub/Deep.mo", "within Pack.Sub; block Deep end Deep;");
+  put(*state, "Buildings/Mine.mo", "within Buildings; block Mine end Mine;");
+  const char *file =
+      put(*state, "Top.mo",
+          "within Pack; block Top Pack.Far a; Near b; Sub.Deep c; Buildings.Mine d;\n"
+          "Buildings.Controls.OBC.CDL.Reals.Sources.CivilTime e; end Top;");
+  work done = start(NULL);
+  done.netlist = cdl_elaborate(done.library, cdl_library_open_file(done.library, file), NULL);
+  assert_int_equal(scalar_of(&done, "a.k").integer, 1);
+  finish(&done, NULL);
+}
+
 static void text_is_read_as_people_save_it(void **state) {
   static const char utf8[] = "\xef\xbb\xbf"
                              "block A\r\n parameter String s = \"\xc2\xb0\r\n\";\rend A;\r\n";
@@ -249,6 +265,7 @@ static void what_passes_a_limit_is_refused(void **state) {
        "2000000 blocks"},
       {"block A ", "CDL.Interfaces.RealInput u%d[2000000];", 11, "end A;",
        "20000000 connector elements"},
+      {"block A ", "Missing m%d;", 50000, "end A;", "and at least"},
   };
   for (size_t i = 0; i < COUNT_OF(samples); i++) {
     buffer text = {0};
@@ -334,6 +351,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       scratch_test(classes_are_found_through_folders_the_environment_and_beside_the_file),
       scratch_test(a_missing_or_broken_file_is_named_once),
+      scratch_test(a_stray_file_sees_its_neighbours_and_the_libraries_beside_it),
       scratch_test(text_is_read_as_people_save_it),
       cmocka_unit_test(a_place_counts_lines_and_characters),
       cmocka_unit_test(printed_expressions_parse_back_to_the_same_tree),
