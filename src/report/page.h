@@ -5,6 +5,7 @@
 
 #include <costep/report.h>
 
+#include "cdl/netlist.h"
 #include "report/plots.h"
 #include "report/scene.h"
 
@@ -20,6 +21,7 @@ typedef struct report_page {
   buffer warnings;
   size_t finding_count;
   size_t warning_count;
+  size_t instance_count;
 } report_page;
 
 // `name` is what the page calls the file. `info` may be NULL.
@@ -42,6 +44,9 @@ costep_status page_add_funnels(report_page *page, const char *path, costep_error
 // `funnels` has the series of each item, or NULL for one that has none. It may be NULL itself.
 void page_add_comparison(report_page *page, const char *name, const costep_comparison *outcome,
                          series *const *funnels);
+
+// `netlist` may be NULL.
+void page_add_diagram(report_page *page, const char *name, cdl_netlist *netlist);
 
 costep_status page_write(report_page *page, const char *title, const char *path, costep_error *err);
 

@@ -7,6 +7,7 @@
 #include "report/page.h"
 #include "signal/table.h"
 #include "system/identify.h"
+#include "toolkit/logic.h"
 
 enum { LARGEST_CHEAP_FILE = 100000000, NAMES_IN_TITLE = 3 };
 
@@ -131,6 +132,23 @@ static costep_status describe(reporter *self, const subject *file, costep_error 
              : costep_fail(err, status, "%s", fault.message);
 }
 
+// What is wrong with the logic is left to its check: as much as can be drawn is.
+static costep_status add_logic(reporter *self, const char *path, costep_error *err) {
+  logic_source source = {0};
+  costep_status status = logic_source_open(path, &self->options.logic, &source, err);
+  if (status == COSTEP_OK) {
+    logic_source_elaborate(&source, false);
+    for (const logic_unit *unit = source.units; unit < source.units + source.unit_count; unit++) {
+      const char *component = unit->options.component;
+      page_add_diagram(&self->page, component ? component : unit->definition->full_name,
+                       unit->netlist);
+    }
+    status = source.library->report.is_out_of_memory ? costep_fail_memory(err) : COSTEP_OK;
+  }
+  logic_source_close(&source);
+  return status;
+}
+
 static costep_status add_file(reporter *self, const char *path, costep_error *err) {
   report_page *page = &self->page;
   subject file;
@@ -145,6 +163,7 @@ static costep_status add_file(reporter *self, const char *path, costep_error *er
       page_add_file(page, path, "findings of an earlier check", true);
       return status;
     }
+    TRY(add_logic(self, path, err));
   }
   TRY(file.kind == self->reference_kind ? compare(self, &file, err) : COSTEP_OK);
   return describe(self, &file, err);

@@ -1,6 +1,7 @@
 // Puts the page together from the sections for which there is something to show.
 import { comparisonSection } from "./comparison.js";
 import { report } from "./data.js";
+import { logicSection } from "./diagram.js";
 import { html } from "./dom.js";
 import { filesSection, findingsSection, warningsSection } from "./findings.js";
 import { setWholeSpan } from "./plot.js";
@@ -15,6 +16,7 @@ async function makeSections() {
     await sceneSection(),
     comparisonSection(allSeries),
     signalsSection(allSeries),
+    await logicSection(),
     findingsSection(),
     warningsSection(),
     filesSection(),

@@ -7,6 +7,9 @@ export const timeSpan = new Shared();
 export const pointedTime = new Shared();
 export const cursorTime = () => pointedTime.value ?? shownTime.value;
 
+// Its legend sets styles in a way that the page's policy forbids.
+Dygraph.PLUGINS = Dygraph.PLUGINS.filter((plugin) => plugin !== Dygraph.Plugins.Legend);
+
 const plotOfElement = new WeakMap();
 const livePlots = new Set();
 const watcher = new IntersectionObserver(
@@ -154,8 +157,6 @@ export class Plot {
         if (graph === this.#graph && String(span) !== String(timeSpan.value)) timeSpan.set([...span]);
       },
       connectSeparatedPoints: true,
-      legend: "never",
-      legendFormatter: () => "",
       highlightCircleSize: 0,
       strokeWidth: 1.5,
       pointSize: 2,

@@ -95,8 +95,8 @@ class Scene {
   makePanel() {
     const layers = this.channels.map((channel) => {
       const show = (isShown) => ((channel.isShown = isShown), this.update());
-      const about = { title: `${channel.type} in ${channel.source}, ${counted(channel.total, "frame")}` };
-      return checkbox(true, show, about, swatch(channel.colour), channel.name);
+      const about = { title: `${channel.topic}: ${channel.type} in ${channel.source}, ${counted(channel.total, "frame")}` };
+      return checkbox(true, show, about, swatch(channel.colour), html("span.cut", channel.name));
     });
     const labels = checkbox(false, (isOn) => ((this.hasLabels = isOn), this.paint()), html("span.faint", "Show IDs"));
     this.choices = html("select", { "aria-label": "What to inspect", onchange: () => this.choose(this.choices.value) });

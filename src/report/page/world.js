@@ -65,14 +65,20 @@ function vehicleFrame(channels, own, time) {
   return location && poseOf(location);
 }
 
-// The messages that speak of the same sensor, the most fitting first.
-function describersOf(channels, message, time) {
-  const id = message.sensor_id?.value;
+// The messages that speak of the same sensor, the most fitting first. IDs often disagree, so a
+// channel also fits if a run recorded it from the same model, or if there is only one sensor.
+function describersOf(channels, own, message, time) {
+  const modelOf = ({ source, topic }) => topic.includes(".") && `${source} ${topic.replace(/\.[^.]*$/, "")}`;
+  const isAlone = channels.filter(({ type }) => type === own.type).length === 1;
   const others = channels
-    .filter(({ type }) => type === "SensorViewConfiguration" || type === "SensorView")
-    .map((channel) => channel.message(Math.max(0, channel.indexAt(time))))
-    .filter((other) => id === undefined || (other.sensor_id?.value ?? id) === id);
-  return [message, viewOf(message), ...others];
+    .filter(({ type, isConfiguration }) => isConfiguration || type === "SensorView")
+    .map((channel) => {
+      const other = channel.message(Math.max(0, channel.indexAt(time)));
+      const isSameModel = modelOf(own) && modelOf(own) === modelOf(channel);
+      return { other, fit: 4 * isSameModel + 2 * (other.sensor_id?.value === message.sensor_id?.value) + isAlone };
+    });
+  const fitting = others.filter(({ fit }) => fit > 0).sort((a, b) => b.fit - a.fit);
+  return [message, viewOf(message), ...fitting.map(({ other }) => other)];
 }
 
 function addThings(world, channel, lists, poseFor, { host, isDetection = false }) {
@@ -130,7 +136,8 @@ function addFieldsOfView(world, channel, describers, vehicle, sensor) {
     ...VIEW_LISTS.flatMap((list) => each[list] ?? []).map((view) => view.view_configuration),
   ]);
   const found = configurations.find((each) => each?.field_of_view_horizontal > 0);
-  const pose = found?.mounting_position ? within(vehicle, poseOf(found.mounting_position)) : sensor;
+  const isDevice = found?.mounting_position && !describers.includes(found);
+  const pose = isDevice ? within(vehicle, poseOf(found.mounting_position)) : sensor;
   world.sensors.push({ channel, pose, angle: found?.field_of_view_horizontal, range: found?.range });
 }
 
@@ -140,7 +147,7 @@ function addSensor(world, channels, channel, index, time) {
   const isData = channel.type === "SensorData";
   const then = isData ? channel.frames[index].time : time;
   const vehicle = vehicleFrame(channels, channel, then);
-  const describers = describersOf(channels, message, then);
+  const describers = describersOf(channels, channel, message, then);
   const mounting = describers.find((each) => each.mounting_position)?.mounting_position;
   const sensor = within(vehicle ?? WORLD, poseOf(mounting));
   if (isData) addDetections(world, channel, message, vehicle ?? WORLD, sensor);
