@@ -66,8 +66,9 @@ static const cdl_modifier *graphic_of(drawing *self, const cdl_note *notes, cons
 
 static void put_field(drawing *self, const cdl_field *field) {
   static const char *const roles[] = {
-      [CDL_ROLE_NONE] = "unknown",  [CDL_ROLE_PARAMETER] = "parameter", [CDL_ROLE_INPUT] = "input",
-      [CDL_ROLE_OUTPUT] = "output", [CDL_ROLE_BLOCK] = "block",         [CDL_ROLE_RECORD] = "record"};
+      [CDL_ROLE_NONE] = "unknown", [CDL_ROLE_PARAMETER] = "parameter",
+      [CDL_ROLE_INPUT] = "input",  [CDL_ROLE_OUTPUT] = "output",
+      [CDL_ROLE_BLOCK] = "block",  [CDL_ROLE_RECORD] = "record"};
   buffer *out = self->out;
   const cdl_component *declared = field->declaration;
   const char *elementary = field->definition ? field->definition->elementary : NULL;
@@ -171,13 +172,15 @@ static void put_member(drawing *self, const cdl_instance *instance, const cdl_me
   if (member->presence != CDL_REMOVED && role == CDL_ROLE_PARAMETER) {
     put_parameter(self, instance, member);
   }
-  if (member->shape && count > 0 && (role == CDL_ROLE_PARAMETER || cdl_is_connector(member->field))) {
+  if (member->shape && count > 0 &&
+      (role == CDL_ROLE_PARAMETER || cdl_is_connector(member->field))) {
     const char *unit = cdl_attributes_of(self->netlist, instance, member, 0).unit;
     put_text(out, "unit", unit && *unit ? unit : NULL);
   }
   if (member->presence != CDL_REMOVED && role == CDL_ROLE_BLOCK && member->instances) {
     put_open(out, "instances", '[');
-    for (size_t i = 0; i < count && i < MOST_ELEMENTS && *self->instance_count < MOST_INSTANCES; i++) {
+    for (size_t i = 0; i < count && i < MOST_ELEMENTS && *self->instance_count < MOST_INSTANCES;
+         i++) {
       put_instance(self, NULL, &member->instances[i]);
     }
     put_close(out, ']');

@@ -54,7 +54,8 @@ static void add_value(json_channel *self, json_t *value, const json_t *schema, c
       const char *key = json_object_iter_key(at);
       buffer_add_char(&self->name, '.');
       buffer_add_string(&self->name, key);
-      add_value(self, json_object_iter_value(at), json_object_get(properties, key), NULL, depth + 1);
+      add_value(self, json_object_iter_value(at), json_object_get(properties, key), NULL,
+                depth + 1);
       self->name.size = length;
     }
   } else if (json_is_array(value)) {

@@ -1,6 +1,6 @@
-// A series that grows too long is cut into slots of time, and each slot keeps its first and its last
-// point and the extremes. Slots are a power of two wide, so those of a later round are unions of
-// earlier ones, and no peak is ever lost.
+// A series that grows too long is cut into slots of time, and each slot keeps its first and its
+// last point and the extremes. Slots are a power of two wide, so those of a later round are unions
+// of earlier ones, and no peak is ever lost.
 #include "report/plots.h"
 
 #include <float.h>
@@ -70,7 +70,8 @@ static size_t thin_slot(series *one, size_t first, size_t end, size_t kept) {
 }
 
 static double slot_of(const series *one, size_t index) {
-  return floor(point_at(one, index)[AT_TIME] / one->slot_s - point_at(one, 0)[AT_TIME] / one->slot_s);
+  return floor(point_at(one, index)[AT_TIME] / one->slot_s -
+               point_at(one, 0)[AT_TIME] / one->slot_s);
 }
 
 static void thin_to(series *one, size_t most) {
@@ -131,7 +132,7 @@ void plots_add_point(plots *all, series *to, const double *point) {
   size_t count = count_of(to);
   bool is_repeat = count >= 1 && is_level_with(to, count - 1, point);
   to->last_s = to->rows++ == 0 ? point[AT_TIME] : fmax(to->last_s, point[AT_TIME]);
-  to->has_repeat |= is_repeat;
+  to->repeats += is_repeat;
   to->has_fraction |= point[AT_VALUE] > floor(point[AT_VALUE]);
   if (!(is_repeat && count >= 2 && is_level_with(to, count - 2, point))) {
     buffer_add(&to->points, point, width_of(to) * sizeof *point);
@@ -164,14 +165,15 @@ void plots_add_text(plots *all, series *to, double time_s, const char *text) {
 
 // ---- Writing
 
-// A table does not say which columns count things: whole numbers that rest at times are taken to.
+// A table does not say which columns count things: whole numbers that mostly rest are taken to.
 static void put_heading(buffer *out, const series *one) {
   put_open(out, NULL, '{');
   put_text(out, "name", one->name);
   put_text(out, "source", one->source);
   put_text(out, "unit", one->unit);
   put_number(out, "origin", one->is_dated ? one->origin_s : NAN);
-  put_flag(out, "isStepped", one->is_discrete || (!one->has_fraction && one->has_repeat));
+  put_flag(out, "isStepped",
+           one->is_discrete || (!one->has_fraction && 2 * one->repeats > one->rows));
   put_flag(out, "isFunnel", one->is_funnel);
   put_number(out, "rows", (double)one->rows);
   put_number(out, "count", (double)count_of(one));

@@ -25,7 +25,7 @@ typedef struct series {
   double last_s;
   double slot_s;  // The stretch of time of which only the extremes are left, or 0.
   bool has_fraction;
-  bool has_repeat;
+  uint64_t repeats;     // Rows with the value of the one before.
   const char **labels;  // Of a signal of text, whose values count these.
   size_t label_count;
   name_index label_index;

@@ -8,7 +8,12 @@
 #include "report/schema.h"
 #include "report/trim.h"
 
-enum { ROOM = 32 << 20, LARGEST_BODY = 1 << 20, LARGEST_STILL_PART = 6 << 20 };
+enum {
+  ROOM = 32 << 20,
+  LEAST_ROOM = 2 << 20,
+  LARGEST_BODY = 1 << 20,
+  LARGEST_STILL_PART = 6 << 20
+};
 
 // A frame is cut into parts. Each field of a GroundTruth that stands still is one, because a
 // simulator may send any of them only once, and the body is all the rest.
@@ -117,27 +122,25 @@ static size_t size_of(const kept_frame *frame) {
   return size;
 }
 
-static costep_status keep_part(scene *all, reel *self, size_t part, size_t limit, kept_frame *frame,
-                               costep_error *err) {
-  buffer *content = &self->latest[part];
-  TRY(buffer_status(content, err));
-  if (content->size > limit) {
+// `content` may be the part that it replaces.
+static void set_part(scene *all, reel *self, kept_frame *frame, size_t part, costep_bytes content,
+                     size_t limit) {
+  buffer trimmed = {0};
+  if (content.size > limit) {
     const osi_top_level *type = part == BODY ? self->type : &osi_top_levels[OSI_GROUND_TRUTH];
-    content = &self->arriving[part];
-    trim_message(content, proto_find_type(all->schema, type->full_name),
-                 buffer_bytes(&self->latest[part]), limit);
-    TRY(buffer_status(content, err));
+    trim_message(&trimmed, proto_find_type(all->schema, type->full_name), content, limit);
+    content = buffer_bytes(&trimmed);
     self->is_trimmed = true;
   }
-  if (content->size > 0) {
-    frame->parts[part] = malloc(content->size);
-    TRY(frame->parts[part] ? COSTEP_OK : costep_fail_memory(err));
-    memcpy(frame->parts[part], content->data, content->size);
-    frame->sizes[part] = (uint32_t)content->size;
+  uint8_t *copy = content.size > 0 ? malloc(content.size) : NULL;
+  if (copy) {
+    memcpy(copy, content.data, content.size);
   }
-  buffer_clear(&self->arriving[part]);
-  self->is_new[part] = false;
-  return COSTEP_OK;
+  all->is_out_of_memory |= trimmed.failed || (content.size > 0 && !copy);
+  free(frame->parts[part]);
+  frame->parts[part] = copy;
+  frame->sizes[part] = copy ? (uint32_t)content.size : 0;
+  buffer_free(&trimmed);
 }
 
 static costep_status keep_latest(scene *all, reel *self, costep_error *err) {
@@ -146,7 +149,11 @@ static costep_status keep_latest(scene *all, reel *self, costep_error *err) {
   *frame = (kept_frame){.time_s = self->latest_s, .number = (double)(self->seen - 1)};
   for (size_t part = 0; part < PART_COUNT; part++) {
     size_t limit = part == BODY ? LARGEST_BODY : LARGEST_STILL_PART;
-    TRY(self->is_new[part] ? keep_part(all, self, part, limit, frame, err) : COSTEP_OK);
+    TRY(buffer_status(&self->latest[part], err));
+    if (self->is_new[part]) {
+      set_part(all, self, frame, part, buffer_bytes(&self->latest[part]), limit);
+    }
+    self->is_new[part] = false;
   }
   self->size += size_of(frame);
   all->size += size_of(frame);
@@ -191,26 +198,53 @@ static void halve(scene *all, reel *self) {
   measure(all, self);
 }
 
-// Yields false if every channel is down to its two ends.
-static bool halve_largest(scene *all) {
-  reel *largest = NULL;
+typedef struct part_place {
+  reel *reel;
+  kept_frame *frame;
+  size_t part;
+  size_t size;
+} part_place;
+
+// Yields the size of the frame, and keeps track of the largest part.
+static size_t weigh(reel *self, kept_frame *frame, part_place *largest) {
+  for (size_t part = 0; part < PART_COUNT; part++) {
+    if (frame->sizes[part] > largest->size) {
+      *largest = (part_place){self, frame, part, frame->sizes[part]};
+    }
+  }
+  return size_of(frame);
+}
+
+// The two ends of a channel always stay. Where they take most of the room, as a large map does,
+// dropping frames is of no use, and their largest part is trimmed. Yields false if nothing is left.
+static bool shrink(scene *all) {
+  reel *longest = NULL;
+  part_place largest = {0};
+  size_t ends_size = 0;
   for (size_t i = 0; i < all->reel_count; i++) {
     reel *each = all->reels[i];
-    largest = each->frame_count > 2 && (!largest || each->size > largest->size) ? each : largest;
+    size_t count = each->frame_count;
+    ends_size += count > 0 ? weigh(each, &each->frames[0], &largest) : 0;
+    ends_size += count > 1 ? weigh(each, &each->frames[count - 1], &largest) : 0;
+    longest = count > 2 && (!longest || each->size > longest->size) ? each : longest;
   }
-  if (largest) {
-    halve(all, largest);
+  if (largest.frame && (!longest || ends_size > all->size / 4 * 3)) {
+    costep_bytes content = {largest.frame->parts[largest.part], largest.size};
+    set_part(all, largest.reel, largest.frame, largest.part, content, largest.size / 4 * 3);
+    measure(all, largest.reel);
+  } else if (longest) {
+    halve(all, longest);
   }
-  return largest != NULL;
+  return largest.frame || longest;
 }
 
 costep_status scene_add_frame(scene *all, reel *to, const costep_frame *frame, costep_error *err) {
   take_in(to, frame->data);
   to->latest_s = frame->has_time ? (double)frame->time_ns / 1e9 : NAN;
   TRY(to->seen++ % to->stride == 0 ? keep_latest(all, to, err) : COSTEP_OK);
-  while (all->size > ROOM && halve_largest(all)) {
+  while (all->size > ROOM && shrink(all)) {
   }
-  return COSTEP_OK;
+  return all->is_out_of_memory ? costep_fail_memory(err) : COSTEP_OK;
 }
 
 static void free_buffers(reel *self) {
@@ -258,7 +292,8 @@ static double try_to_put(const scene *all, buffer *out, size_t limit) {
     }
   }
   put_close(out, ']');
-  return limit > start ? (double)(limit - start) / (double)(out->size - start) : 0;
+  size_t room = limit > start + LEAST_ROOM ? limit - start : LEAST_ROOM;
+  return (double)room / (double)(out->size - start);
 }
 
 costep_status scene_put(scene *all, buffer *out, size_t limit, costep_error *err) {
@@ -268,14 +303,14 @@ costep_status scene_put(scene *all, buffer *out, size_t limit, costep_error *err
   size_t start = out->size;
   for (double share; (share = try_to_put(all, out, limit)) < 1 && !out->failed;) {
     size_t before = all->size;
-    while ((double)all->size > (double)before * share && halve_largest(all)) {
+    while ((double)all->size > (double)before * share && shrink(all)) {
     }
     if (all->size == before) {
       break;
     }
     out->size = start;
   }
-  return buffer_status(out, err);
+  return all->is_out_of_memory ? costep_fail_memory(err) : buffer_status(out, err);
 }
 
 void scene_free(scene *all) {

@@ -18,6 +18,7 @@ typedef struct scene {
   reel **reels;
   size_t reel_count;
   size_t size;  // Of all frames that are kept.
+  bool is_out_of_memory;
   costep_schema *schema;
   arena memory;
 } scene;

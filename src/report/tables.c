@@ -98,12 +98,10 @@ static costep_status start_funnels(funnels *self, const char *result, const char
 static void see_point(void *context, size_t item, curve_point result,
                       const funnel_section *section) {
   funnels *self = context;
-  double point[FUNNEL_WIDTH] = {[AT_TIME] = result.time_s,
-                                [AT_VALUE] = result.value,
-                                [AT_LOWER] = section->lower,
-                                [AT_REFERENCE] = section->reference,
-                                [AT_UPPER] = section->upper,
-                                [AT_EXCESS] = funnel_excess(section, result.value)};
+  double point[FUNNEL_WIDTH] = {
+      [AT_TIME] = result.time_s,   [AT_VALUE] = result.value,
+      [AT_LOWER] = section->lower, [AT_REFERENCE] = section->reference,
+      [AT_UPPER] = section->upper, [AT_EXCESS] = funnel_excess(section, result.value)};
   plots_add_point(self->all, item < self->count ? self->items[item] : NULL, point);
 }
 

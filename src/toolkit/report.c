@@ -47,11 +47,10 @@ static costep_status look_at(reporter *self, const char *path, subject *file, co
   const char *plain = arena_copy(&self->memory, path, table_path_length(path));
   TRY(plain ? COSTEP_OK : costep_fail_memory(err));
   bool exists = stat(plain, &facts) == 0;
-  *file = (subject){
-      .path = path,
-      .is_stream =
-          strcmp(path, "-") == 0 || (exists && !S_ISREG(facts.st_mode) && !S_ISDIR(facts.st_mode)),
-      .is_large = exists && facts.st_size > LARGEST_CHEAP_FILE};
+  *file = (subject){.path = path,
+                    .is_stream = strcmp(path, "-") == 0 ||
+                                 (exists && !S_ISREG(facts.st_mode) && !S_ISDIR(facts.st_mode)),
+                    .is_large = exists && facts.st_size > LARGEST_CHEAP_FILE};
   TRY(identify_file(plain, &file->kind, err));
   // The trace reader says what a file of no known kind seems to be.
   file->kind = file->kind == KIND_UNKNOWN ? KIND_TRACE : file->kind;
@@ -71,6 +70,10 @@ static costep_status start(reporter *self, const costep_report_options *given, c
   self->page.options = &self->options;
   self->has_topic = ARENA_NEW(&self->memory, bool, self->options.selection.topic_count);
   TRY(self->has_topic ? COSTEP_OK : costep_fail_memory(err));
+  const costep_tolerances *limits = &self->comparison.tolerances;
+  if (!(limits->atol >= 0 && limits->rtol >= 0 && limits->time_s >= 0)) {
+    return costep_fail(err, COSTEP_USAGE, "a tolerance must be a number of 0 or more");
+  }
   subject reference = {0};
   TRY(self->options.reference ? look_at(self, self->options.reference, &reference, err)
                               : COSTEP_OK);
@@ -113,8 +116,8 @@ static costep_status check(reporter *self, const subject *file, costep_error *er
 // A file too damaged to be described is still worth a page, for its findings.
 static costep_status describe(reporter *self, const subject *file, costep_error *err) {
   costep_report_checks checks = self->options.checks;
-  bool is_checked = !file->is_stream &&
-                    (checks == COSTEP_CHECK_ALL || (checks == COSTEP_CHECK_SMALL && !file->is_large));
+  bool is_checked = !file->is_stream && (checks == COSTEP_CHECK_ALL ||
+                                         (checks == COSTEP_CHECK_SMALL && !file->is_large));
   TRY(is_checked ? check(self, file, err) : COSTEP_OK);
   bool is_shown = file->kind == KIND_TRACE || file->kind == KIND_TABLE;
   costep_info_options options = {.type = file->kind == KIND_TRACE ? self->options.type : NULL,
@@ -122,9 +125,8 @@ static costep_status describe(reporter *self, const subject *file, costep_error 
                                  .observer = &self->quiet};
   char *info = NULL;
   costep_error fault = {0};
-  costep_status status = file->is_stream || (is_shown && file->is_large)
-                             ? COSTEP_OK
-                             : costep_info(file->path, &options, &info, &fault);
+  costep_status status =
+      file->is_stream ? COSTEP_OK : costep_info(file->path, &options, &info, &fault);
   page_add_file(&self->page, file->path, status == COSTEP_OK ? info : fault.message, is_checked);
   costep_text_free(info);
   return status == COSTEP_OK || (is_damage(status) && (is_checked || is_shown))

@@ -10,7 +10,7 @@ const REMEMBERED_FRAMES = 8;
 function splitFrames(bytes) {
   const view = new DataView(bytes.buffer);
   const frames = [];
-  for (let at = 0, still = []; at < bytes.length; ) {
+  for (let at = 0, still = []; at < bytes.length;) {
     const head = at;
     const parts = [];
     at += HEAD_SIZE;
@@ -21,7 +21,12 @@ function splitFrames(bytes) {
     if (news.some((part) => part.length > 0)) {
       still = news.map((part, i) => (part.length > 0 ? part : still[i]));
     }
-    frames.push({ time: view.getFloat64(head, true), number: view.getFloat64(head + 8, true), body, still });
+    frames.push({
+      time: view.getFloat64(head, true),
+      number: view.getFloat64(head + 8, true),
+      body,
+      still,
+    });
   }
   return frames;
 }
@@ -52,8 +57,12 @@ export class Channel {
 
   message(index) {
     if (!this.#messages.has(index)) {
-      this.#messages.set(index, decode(this.schema.get(`osi3.${this.type}`), this.frames[index].body));
-      if (this.#messages.size > REMEMBERED_FRAMES) this.#messages.delete(this.#messages.keys().next().value);
+      this.#messages.set(
+        index,
+        decode(this.schema.get(`osi3.${this.type}`), this.frames[index].body),
+      );
+      if (this.#messages.size > REMEMBERED_FRAMES)
+        this.#messages.delete(this.#messages.keys().next().value);
     }
     return this.#messages.get(index);
   }

@@ -2,10 +2,15 @@
 
 export const report = JSON.parse(document.getElementById("data").textContent);
 
-function inflate(base64) {
+function fromBase64(base64) {
   const text = atob(base64);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return bytes;
+}
+
+function inflate(base64) {
+  const bytes = Uint8Array.fromBase64?.(base64) ?? fromBase64(base64);
   const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
   return new Response(stream).arrayBuffer();
 }
@@ -13,7 +18,11 @@ function inflate(base64) {
 export async function unpack(pieces) {
   const parts = await Promise.all(pieces.map(inflate));
   const whole = new Uint8Array(parts.reduce((size, part) => size + part.byteLength, 0));
-  parts.reduce((at, part) => (whole.set(new Uint8Array(part), at), at + part.byteLength), 0);
+  let at = 0;
+  for (const part of parts) {
+    whole.set(new Uint8Array(part), at);
+    at += part.byteLength;
+  }
   return whole;
 }
 

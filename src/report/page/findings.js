@@ -4,7 +4,13 @@ import { counted, html, searchBox } from "./dom.js";
 
 function findingRow({ isError, rule, where, message, count }) {
   const severity = isError ? html("span.badge.bad", "error") : html("span.badge.doubt", "warning");
-  return html("tr", html("td", severity), html("td", message, html("code", rule)), html("td.faint", where), html("td", count.toLocaleString("en")));
+  return html(
+    "tr",
+    html("td", severity),
+    html("td", message, html("code", rule)),
+    html("td.faint", where),
+    html("td", count.toLocaleString("en")),
+  );
 }
 
 function tablesOf(findings) {
@@ -13,7 +19,11 @@ function tablesOf(findings) {
     if (!bodies.has(finding.file)) bodies.set(finding.file, html("tbody"));
     bodies.get(finding.file).append(findingRow(finding));
   }
-  const head = (file) => html("thead", html("tr", html("th"), html("th", file), html("th", "First place"), html("th", "Count")));
+  const head = (file) =>
+    html(
+      "thead",
+      html("tr", html("th"), html("th", file), html("th", "First place"), html("th", "Count")),
+    );
   return [...bodies].map(([file, body]) => html("table", head(file), body));
 }
 
@@ -23,7 +33,8 @@ export function findingsSection() {
   const errors = findings.filter(({ isError }) => isError).length;
   const badges = () => [
     errors > 0 && html("span.badge.bad", counted(errors, "error")),
-    findings.length > errors && html("span.badge.doubt", counted(findings.length - errors, "warning")),
+    findings.length > errors &&
+      html("span.badge.doubt", counted(findings.length - errors, "warning")),
     findings.length === 0 && html("span.badge.good", "none"),
   ];
   const tables = html("div", tablesOf(findings));
@@ -34,9 +45,18 @@ export function findingsSection() {
     title: "Findings",
     badge: badges().find(Boolean),
     content: [
-      html("div.bar", html("h2", "Findings"), badges(), html("span.grow"), findings.length > 5 && filter),
-      findingCount > findings.length && html("p.note", `These are the first of ${counted(findingCount, "finding")}.`),
-      ...files.filter(({ isChecked }) => !isChecked).map(({ name }) => html("p.note", `${name} was not checked.`)),
+      html(
+        "div.bar",
+        html("h2", "Findings"),
+        badges(),
+        html("span.grow"),
+        findings.length > 5 && filter,
+      ),
+      findingCount > findings.length &&
+        html("p.note", `These are the first of ${counted(findingCount, "finding")}.`),
+      ...files
+        .filter(({ isChecked }) => !isChecked)
+        .map(({ name }) => html("p.note", `${name} was not checked.`)),
       findings.length > 0 && tables,
     ],
   };
@@ -45,8 +65,12 @@ export function findingsSection() {
 export function filesSection() {
   if (report.files.length === 0) return null;
   const entries = report.files.map(({ name, info, isChecked }) =>
-    html("details.file", report.files.length < 4 && { open: "" },
-      html("summary", name, !isChecked && html("span.faint", " (not checked)")), info && html("pre", info)),
+    html(
+      "details.file",
+      report.files.length < 4 && { open: "" },
+      html("summary", name, !isChecked && html("span.faint", " (not checked)")),
+      info && html("pre", info),
+    ),
   );
   return { title: "Files", content: [html("div.bar", html("h2", "Files")), html("div", entries)] };
 }
@@ -58,6 +82,9 @@ export function warningsSection() {
   return {
     title: "Warnings",
     badge: html("span.badge.doubt", String(warningCount)),
-    content: [html("div.bar", html("h2", "Warnings while reading")), [...warnings, ...more].map((text) => html("p.note", text))].flat(),
+    content: [
+      html("div.bar", html("h2", "Warnings while reading")),
+      [...warnings, ...more].map((text) => html("p.note", text)),
+    ].flat(),
   };
 }

@@ -17,13 +17,18 @@ function grouped(items, keyOf) {
 // Depth first, so that only wires that close a loop lead to an earlier node.
 function orderOf(nodes, leaving) {
   const [seen, finished] = [new Set(), []];
-  const stack = nodes.toSorted((a, b) => (a.role === "input") - (b.role === "input")).map((node) => ({ node }));
+  const stack = nodes
+    .toSorted((a, b) => (a.role === "input") - (b.role === "input"))
+    .map((node) => ({ node }));
   while (stack.length > 0) {
     const { node, isDone } = stack.pop();
     if (isDone) finished.push(node);
     if (seen.has(node)) continue;
     seen.add(node);
-    stack.push({ node, isDone: true }, ...(leaving.get(node) ?? []).map(({ to }) => ({ node: to.node })));
+    stack.push(
+      { node, isDone: true },
+      ...(leaving.get(node) ?? []).map(({ to }) => ({ node: to.node })),
+    );
   }
   return finished.reverse();
 }
@@ -32,10 +37,14 @@ function orderOf(nodes, leaving) {
 function assignColumns({ nodes, wires }) {
   const leaving = grouped(wires, ({ from }) => from.node);
   const order = orderOf(nodes, leaving);
-  order.forEach((node, rank) => Object.assign(node, { rank, column: node.role === "input" ? 0 : 1, isFed: false }));
-  const targets = (node) => (leaving.get(node) ?? []).map(({ to }) => to.node).filter(({ rank }) => rank > node.rank);
+  order.forEach((node, rank) =>
+    Object.assign(node, { rank, column: node.role === "input" ? 0 : 1, isFed: false }),
+  );
+  const targets = (node) =>
+    (leaving.get(node) ?? []).map(({ to }) => to.node).filter(({ rank }) => rank > node.rank);
   for (const node of order) {
-    for (const next of targets(node)) Object.assign(next, { column: Math.max(next.column, node.column + 1), isFed: true });
+    for (const next of targets(node))
+      Object.assign(next, { column: Math.max(next.column, node.column + 1), isFed: true });
   }
   const last = largest(nodes.map(({ column, role }) => column + (role !== "output")));
   for (const node of order.toReversed()) {
@@ -43,16 +52,35 @@ function assignColumns({ nodes, wires }) {
     if (node.role === "output" && next.length === 0) node.column = last;
     if (!node.isFed && !node.isConnector && next.length > 0) node.column = Math.min(...next) - 1;
   }
-  return Array.from({ length: last + 1 }, (_, column) => nodes.filter((node) => node.column === column));
+  return Array.from({ length: last + 1 }, (_, column) =>
+    nodes.filter((node) => node.column === column),
+  );
 }
 
 function measure(node) {
-  const sides = [false, true].map((isSource) => node.ports.filter((port) => port.isSource === isSource));
-  const names = sum(sides.map((side) => largest(side.map(({ name }) => name.length)))) * LETTER_WIDTH;
-  const height = node.isConnector ? 10 : Math.max(2, ...sides.map(({ length }) => length)) * PORT_PITCH;
-  const width = node.isConnector ? 10 : node.isComposite || height > 30 ? Math.max(40, names + 12) : 26;
-  const room = node.isConnector ? width : Math.max(width, Math.min(70, node.name.length * LETTER_WIDTH));
-  Object.assign(node, { width, height, room, margin: node.isConnector ? 3 : 10, box: [0, -height / 2, width, height / 2] });
+  const sides = [false, true].map((isSource) =>
+    node.ports.filter((port) => port.isSource === isSource),
+  );
+  const names =
+    sum(sides.map((side) => largest(side.map(({ name }) => name.length)))) * LETTER_WIDTH;
+  const height = node.isConnector
+    ? 10
+    : Math.max(2, ...sides.map(({ length }) => length)) * PORT_PITCH;
+  const width = node.isConnector
+    ? 10
+    : node.isComposite || height > 30
+      ? Math.max(40, names + 12)
+      : 26;
+  const room = node.isConnector
+    ? width
+    : Math.max(width, Math.min(70, node.name.length * LETTER_WIDTH));
+  Object.assign(node, {
+    width,
+    height,
+    room,
+    margin: node.isConnector ? 3 : 10,
+    box: [0, -height / 2, width, height / 2],
+  });
 }
 
 // Yields the links between neighbouring columns. Wires from one port share their slots.
@@ -65,7 +93,13 @@ function link(columns, wires) {
     for (const wire of bundle) {
       const reach = wire.to.node.column - from.node.column;
       while (ends.length < reach) {
-        const slot = { height: 0, margin: 3, room: 0, width: 0, column: from.node.column + ends.length };
+        const slot = {
+          height: 0,
+          margin: 3,
+          room: 0,
+          width: 0,
+          column: from.node.column + ends.length,
+        };
         columns[slot.column].push(slot);
         trunk.push({ from: ends.at(-1), to: { node: slot, offset: 0 } });
         ends.push(trunk.at(-1).to);
@@ -84,9 +118,15 @@ function stack(column) {
   for (const node of column) {
     const size = node.height + 2 * node.margin;
     let cluster = { nodes: [node], size, top: node.wish + size / 2 };
-    for (let above; (above = clusters.at(-1)) && above.top - above.size < cluster.top; clusters.pop()) {
+    for (
+      let above;
+      (above = clusters.at(-1)) && above.top - above.size < cluster.top;
+      clusters.pop()
+    ) {
       const nodes = above.nodes.concat(cluster.nodes);
-      const top = (above.top * above.nodes.length + (cluster.top + above.size) * cluster.nodes.length) / nodes.length;
+      const top =
+        (above.top * above.nodes.length + (cluster.top + above.size) * cluster.nodes.length) /
+        nodes.length;
       cluster = { nodes, size: above.size + cluster.size, top };
     }
     clusters.push(cluster);
@@ -102,7 +142,10 @@ function stack(column) {
 // Sweeps back and forth, moving each node to where its wires would be straight.
 function assignRows(columns, links) {
   const heightOf = ({ node, offset }) => node.y + offset;
-  const [entering, leaving] = [grouped(links, ({ to }) => to.node), grouped(links, ({ from }) => from.node)];
+  const [entering, leaving] = [
+    grouped(links, ({ to }) => to.node),
+    grouped(links, ({ from }) => from.node),
+  ];
   for (const column of columns) {
     for (const node of column) node.wish = 0;
     stack(column);
@@ -113,7 +156,9 @@ function assignRows(columns, links) {
       for (const node of column) {
         const left = (entering.get(node) ?? []).map(({ from, to }) => heightOf(from) - to.offset);
         const right = (leaving.get(node) ?? []).map(({ from, to }) => heightOf(to) - from.offset);
-        const wishes = (isForward ? [left, right] : [right, left]).find(({ length }) => length > 0) ?? [node.y];
+        const wishes = (isForward ? [left, right] : [right, left]).find(
+          ({ length }) => length > 0,
+        ) ?? [node.y];
         node.wish = sum(wishes) / wishes.length;
       }
       stack(column.sort((a, b) => b.wish - a.wish));
@@ -135,14 +180,21 @@ function assignTracks(columns, links, loops) {
       node.box = [left, node.y - node.height / 2, left + node.width, node.y + node.height / 2];
     }
     x += room + TRACK_PITCH;
-    for (const loop of loops.filter(({ from }) => from.node.column === index)) loop.outTrack = track();
+    for (const loop of loops.filter(({ from }) => from.node.column === index))
+      loop.outTrack = track();
     const start = ({ from }) => from.node.y + from.offset;
     const rise = (each) => each.to.node.y + each.to.offset - start(each);
     const turn = ([first]) => -Math.sign(rise(first)) * start(first);
     const bending = (gaps.get(index) ?? []).filter((each) => Math.abs(rise(each)) > 0.01);
-    for (const bundle of [...grouped(bending, ({ from }) => from).values()].sort((a, b) => turn(a) - turn(b))) {
+    for (const bundle of [...grouped(bending, ({ from }) => from).values()].sort(
+      (a, b) => turn(a) - turn(b),
+    )) {
       track();
-      for (const each of bundle) each.bend = [[x, start(each)], [x, start(each) + rise(each)]];
+      for (const each of bundle)
+        each.bend = [
+          [x, start(each)],
+          [x, start(each) + rise(each)],
+        ];
     }
   });
 }
@@ -162,7 +214,12 @@ export function placeInLayers(network) {
     if (!goesOn(wire)) floor -= TRACK_PITCH;
     const between = goesOn(wire)
       ? wire.links.flatMap(({ bend = [] }) => bend)
-      : [[wire.outTrack, start[1]], [wire.outTrack, floor], [wire.backTrack, floor], [wire.backTrack, end[1]]];
+      : [
+          [wire.outTrack, start[1]],
+          [wire.outTrack, floor],
+          [wire.backTrack, floor],
+          [wire.backTrack, end[1]],
+        ];
     wire.route = [start, ...between, end];
   }
 }

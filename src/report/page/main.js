@@ -23,7 +23,9 @@ async function makeSections() {
   ].filter(Boolean);
 }
 
-const [page, navigation, pageHeading, footer] = ["main", "nav", "h1", "footer"].map((tag) => document.querySelector(tag));
+const [page, navigation, pageHeading, footer] = ["main", "nav", "h1", "footer"].map((tag) =>
+  document.querySelector(tag),
+);
 document.title = pageHeading.textContent = pageHeading.title = report.title;
 footer.textContent = `Made by costep ${report.version}`;
 try {

@@ -5,7 +5,12 @@ import { outlineOf } from "./world.js";
 
 const LANE_WIDTH = 3.5;
 const LIGHTS = { COLOR_RED: "#f0443e", COLOR_YELLOW: "#f2c94c", COLOR_GREEN: "#2ecc71" };
-const FILLS = { stationary_object: "building", traffic_sign: "sensor3", traffic_light: "outline", road_marking: "vehicle" };
+const FILLS = {
+  stationary_object: "building",
+  traffic_sign: "sensor3",
+  traffic_light: "outline",
+  road_marking: "vehicle",
+};
 
 function fillOf({ list, isHost, message }) {
   const { color, mode } = message.classification ?? {};
@@ -33,11 +38,15 @@ export class Painter {
     const isOverlay = (thing) => thing.isDetection || !thing.channel.isMain;
     things.filter((thing) => !isOverlay(thing)).forEach((thing) => this.#solid(thing));
     things.filter(isOverlay).forEach((thing) => this.#overlay(thing));
-    for (const { channel, points } of world.lines) this.#trace(points).#stroke(colour(channel.colour), 2);
+    for (const { channel, points } of world.lines)
+      this.#trace(points).#stroke(colour(channel.colour), 2);
     world.clouds.forEach((cloud) => this.#cloud(cloud));
-    world.sensors.forEach(({ channel, pose }) => this.#dot(pose.origin, 2.5).#fill(colour(channel.colour)));
+    world.sensors.forEach(({ channel, pose }) =>
+      this.#dot(pose.origin, 2.5).#fill(colour(channel.colour)),
+    );
     if (chosen) this.#shape(chosen, 5).#stroke(colour("card"), 4).#stroke(colour("accent"), 2);
-    if (hasLabels) things.filter(({ list }) => list === "moving_object").forEach((thing) => this.#label(thing));
+    if (hasLabels)
+      things.filter(({ list }) => list === "moving_object").forEach((thing) => this.#label(thing));
     this.#scaleBar();
   }
 
@@ -45,7 +54,9 @@ export class Painter {
 
   #trace(points, breaks = []) {
     this.pen.beginPath();
-    points.forEach((point, i) => this.pen[breaks[i - 1] ? "moveTo" : "lineTo"](...this.view.toPixel(point)));
+    points.forEach((point, i) =>
+      this.pen[breaks[i - 1] ? "moveTo" : "lineTo"](...this.view.toPixel(point)),
+    );
     return this;
   }
 
@@ -58,7 +69,8 @@ export class Painter {
   // With `margin` pixels around it. What would be too small to see becomes a dot.
   #shape(thing, margin = 0) {
     const { length = 0, width = 0, height = 0 } = thing.base.dimension ?? {};
-    const size = Math.max(length, width, thing.list === "road_marking" ? height : 0) * this.view.scale;
+    const size =
+      Math.max(length, width, thing.list === "road_marking" ? height : 0) * this.view.scale;
     if (size < 6 && !thing.base.base_polygon) return this.#dot(thing.pose.origin, 3 + margin);
     const more = (2 * margin) / this.view.scale;
     const dimension = { length: length + more, width: width + more, height };
@@ -82,7 +94,12 @@ export class Painter {
 
   #overlaps([left, bottom, right, top], margin) {
     const seen = this.view.bounds;
-    return left - margin < seen[2] && right + margin > seen[0] && bottom - margin < seen[3] && top + margin > seen[1];
+    return (
+      left - margin < seen[2] &&
+      right + margin > seen[0] &&
+      bottom - margin < seen[3] &&
+      top + margin > seen[1]
+    );
   }
 
   #isNear({ pose, base }) {
@@ -98,11 +115,17 @@ export class Painter {
     const size = [view.width, view.height].map((length) => Math.round(length * devicePixelRatio));
     if (canvas.width !== size[0] || canvas.height !== size[1]) [canvas.width, canvas.height] = size;
     pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-    Object.assign(pen, { fillStyle: colour("ground"), lineJoin: "round", font: "11px system-ui, sans-serif" });
+    Object.assign(pen, {
+      fillStyle: colour("ground"),
+      lineJoin: "round",
+      font: "11px system-ui, sans-serif",
+    });
     pen.fillRect(0, 0, view.width, view.height);
     pen.fillStyle = colour("ground-grid");
     const step = roundLength(60 / view.scale);
-    const [left, top] = view.toPixel(view.toPlane([0, 0]).map((edge) => Math.floor(edge / step) * step));
+    const [left, top] = view.toPixel(
+      view.toPlane([0, 0]).map((edge) => Math.floor(edge / step) * step),
+    );
     for (let i = 0; i < 80; i++) {
       pen.fillRect(Math.round(left + i * step * view.scale), 0, 1, view.height);
       pen.fillRect(0, Math.round(top + i * step * view.scale), view.width, 1);
@@ -121,7 +144,11 @@ export class Painter {
       if (!this.#overlaps(bounds, 1)) continue;
       const style = paint && surfaces.length > 0 ? paint : colour("edge");
       const pattern = scale > 0.5 ? dashes.map((length) => length * scale) : [];
-      this.#trace(points, breaks).#stroke(style, Math.max(Math.min(1, scale / 3 + 0.2), width * scale), pattern);
+      this.#trace(points, breaks).#stroke(
+        style,
+        Math.max(Math.min(1, scale / 3 + 0.2), width * scale),
+        pattern,
+      );
     }
   }
 
@@ -132,7 +159,12 @@ export class Painter {
     const apex = view.toPixel(pose.origin);
     pen.beginPath();
     if (angle < 2 * Math.PI - 1e-3) pen.moveTo(...apex);
-    pen.arc(...apex, range > 0 ? range * view.scale : 5000, -headingOf(pose) - angle / 2, -headingOf(pose) + angle / 2);
+    pen.arc(
+      ...apex,
+      range > 0 ? range * view.scale : 5000,
+      -headingOf(pose) - angle / 2,
+      -headingOf(pose) + angle / 2,
+    );
     pen.closePath();
     this.#fill(colour(channel.colour), 0.1).#stroke(colour(channel.colour), 0.7);
   }
@@ -143,7 +175,11 @@ export class Painter {
     const { length = 0, width = 0 } = thing.base.dimension ?? {};
     if (thing.list === "moving_object" && length * this.view.scale > 14) {
       const tip = Math.min(length * 0.3, width * 0.55);
-      const nose = [[length * 0.42 - tip, width * 0.3, 0], [length * 0.42, 0, 0], [length * 0.42 - tip, -width * 0.3, 0]];
+      const nose = [
+        [length * 0.42 - tip, width * 0.3, 0],
+        [length * 0.42, 0, 0],
+        [length * 0.42 - tip, -width * 0.3, 0],
+      ];
       this.#trace(nose.map((point) => placed(thing.pose, point))).#fill(colour("outline"), 0.55);
     }
   }
@@ -151,7 +187,9 @@ export class Painter {
   // A little larger than life, so that it shows around what it has detected.
   #overlay(thing) {
     const style = colour(thing.channel.colour);
-    this.#shape(thing, 1.5).#fill(style, 0.2).#stroke(style, 2, thing.isDetection ? [] : [4, 3]);
+    this.#shape(thing, 1.5)
+      .#fill(style, 0.2)
+      .#stroke(style, 2, thing.isDetection ? [] : [4, 3]);
   }
 
   #cloud({ channel, points }) {

@@ -3,12 +3,17 @@ import { placeOfPort } from "./network.js";
 import { boundsOf } from "./pose.js";
 
 const areNumbers = (list, least) => list?.length >= least && list.every(Number.isFinite);
-const pairsOf = (list) => Array.from({ length: list.length >> 1 }, (_, i) => list.slice(2 * i, 2 * i + 2));
+const pairsOf = (list) =>
+  Array.from({ length: list.length >> 1 }, (_, i) => list.slice(2 * i, 2 * i + 2));
 
-function boxOf({ extent, origin: [x = 0, y = 0] = [], rotation: [degrees = 0] = [] }) {
+function boxOf({ isConnector, extent, origin: [x = 0, y = 0] = [], rotation: [degrees = 0] = [] }) {
   if (!areNumbers(extent, 4)) return null;
   const [cos, sin] = [Math.cos, Math.sin].map((f) => f((degrees * Math.PI) / 180));
-  const box = boundsOf(pairsOf(extent).map(([u, v]) => [x + u * cos - v * sin, y + u * sin + v * cos]));
+  const box = boundsOf(
+    pairsOf(extent).map(([u, v]) => [x + u * cos - v * sin, y + u * sin + v * cos]),
+  );
+  const middle = [(box[0] + box[2]) / 2, (box[1] + box[3]) / 2];
+  if (isConnector) return [-5, 5].flatMap((reach) => middle.map((at) => at + reach));
   return box[0] < box[2] && box[1] < box[3] ? box : null;
 }
 
@@ -17,13 +22,17 @@ export function isMostlyPlaced({ nodes }) {
   return places.size > 0.75 * nodes.length;
 }
 
-const nearestIn = ([left, bottom, right, top], [x, y]) => [Math.max(left, Math.min(right, x)), Math.max(bottom, Math.min(top, y))];
+const nearestIn = ([left, bottom, right, top], [x, y]) => [
+  Math.max(left, Math.min(right, x)),
+  Math.max(bottom, Math.min(top, y)),
+];
 const distanceTo = (box, point) => Math.hypot(...nearestIn(box, point).map((v, i) => v - point[i]));
 
 function routeOf({ points, origin: [x = 0, y = 0] = [], from, to }) {
   if (!areNumbers(points, 4) || from.node.isAdrift || to.node.isAdrift) {
     const [start, end] = [placeOfPort(from), placeOfPort(to)];
-    const [out, back] = end[0] - start[0] > 12 ? Array(2).fill((start[0] + end[0]) / 2) : [start[0] + 6, end[0] - 6];
+    const [out, back] =
+      end[0] - start[0] > 12 ? Array(2).fill((start[0] + end[0]) / 2) : [start[0] + 6, end[0] - 6];
     const level = out === back ? start[1] : Math.min(from.node.box[1], to.node.box[1]) - 8;
     return [start, [out, start[1]], [out, level], [back, level], [back, end[1]], end];
   }
@@ -38,8 +47,13 @@ function routeOf({ points, origin: [x = 0, y = 0] = [], from, to }) {
 export function placeAsDrawn({ nodes, wires }) {
   for (const node of nodes) node.box = boxOf(node);
   const [left, bottom] = boundsOf(nodes.flatMap(({ box }) => (box ? [box] : [])));
-  nodes.filter(({ box }) => !box).forEach((node, i) => {
-    Object.assign(node, { isAdrift: true, box: [left + 50 * i, bottom - 50, left + 50 * i + 20, bottom - 30] });
-  });
+  nodes
+    .filter(({ box }) => !box)
+    .forEach((node, i) => {
+      Object.assign(node, {
+        isAdrift: true,
+        box: [left + 50 * i, bottom - 50, left + 50 * i + 20, bottom - 30],
+      });
+    });
   for (const wire of wires) wire.route = routeOf(wire);
 }

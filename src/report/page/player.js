@@ -11,12 +11,24 @@ export class Player {
   constructor(times) {
     this.times = times;
     this.toggle = html("button.main", { onclick: () => this.playOrPause() }, "Play");
-    this.slider = html("input.grow", { type: "range", max: times.length - 1, value: 0, "aria-label": "Frame" });
+    this.slider = html("input.grow", {
+      type: "range",
+      max: times.length - 1,
+      value: 0,
+      "aria-label": "Frame",
+    });
     this.slider.oninput = () => this.#goTo(Number(this.slider.value));
     this.clock = html("span.clock");
-    this.speed = html("select", { "aria-label": "Speed" }, SPEEDS.map((value) => html("option", { value }, `${value}×`)));
+    this.speed = html(
+      "select",
+      { "aria-label": "Speed" },
+      SPEEDS.map((value) => html("option", { value }, `${value}×`)),
+    );
     this.speed.value = 1;
-    const steps = [button("‹", () => this.step(-1), "Previous frame"), button("›", () => this.step(1), "Next frame")];
+    const steps = [
+      button("‹", () => this.step(-1), "Previous frame"),
+      button("›", () => this.step(1), "Next frame"),
+    ];
     this.element = html("div.bar", this.toggle, steps, this.slider, this.clock, this.speed);
     wantedTime.listen((time) => this.#goTo(this.#indexAt(time)));
   }

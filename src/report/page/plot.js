@@ -13,13 +13,15 @@ Dygraph.PLUGINS = Dygraph.PLUGINS.filter((plugin) => plugin !== Dygraph.Plugins.
 const plotOfElement = new WeakMap();
 const livePlots = new Set();
 const watcher = new IntersectionObserver(
-  (changes) => changes.forEach(({ target, isIntersecting }) => plotOfElement.get(target).show(isIntersecting)),
+  (changes) =>
+    changes.forEach(({ target, isIntersecting }) => plotOfElement.get(target).show(isIntersecting)),
   { rootMargin: "600px" },
 );
 let wholeSpan = [0, 1];
 
 timeSpan.listen(() => livePlots.forEach((plot) => plot.followSpan()));
-for (const time of [pointedTime, shownTime]) time.listen(() => livePlots.forEach((plot) => plot.moveCursor()));
+for (const time of [pointedTime, shownTime])
+  time.listen(() => livePlots.forEach((plot) => plot.moveCursor()));
 onThemeChange(() => [...livePlots].forEach((plot) => plot.show(true)));
 
 export function setWholeSpan(allSeries) {
@@ -40,7 +42,12 @@ export function zoomAround(time) {
 
 export function spellTime(time) {
   const date = new Date((dateOrigin + time) * 1000);
-  return Number.isNaN(date.getTime()) ? seconds(time) : date.toISOString().replace("T", " ").replace(/(\.000)?Z/, "");
+  return Number.isNaN(date.getTime())
+    ? seconds(time)
+    : date
+        .toISOString()
+        .replace("T", " ")
+        .replace(/(\.000)?Z/, "");
 }
 
 // dygraphs takes the label of a tick for HTML.
@@ -48,17 +55,30 @@ const asLabel = (text) => html("span", text).innerHTML;
 
 function timeTicks(from, to, pixels, option, graph) {
   if (dateOrigin === undefined || to - from < 10) {
-    return Dygraph.numericLinearTicks(from, to, pixels, option, graph).map(({ v }) => ({ v, label: seconds(v) }));
+    return Dygraph.numericLinearTicks(from, to, pixels, option, graph).map(({ v }) => ({
+      v,
+      label: seconds(v),
+    }));
   }
-  const dateOption = (name) => ({ labelsUTC: true, axisLabelFormatter: Dygraph.dateAxisLabelFormatter })[name] ?? option(name);
-  const ticks = Dygraph.dateTicker((dateOrigin + from) * 1000, (dateOrigin + to) * 1000, pixels, dateOption, graph);
+  const dateOption = (name) =>
+    ({ labelsUTC: true, axisLabelFormatter: Dygraph.dateAxisLabelFormatter })[name] ?? option(name);
+  const ticks = Dygraph.dateTicker(
+    (dateOrigin + from) * 1000,
+    (dateOrigin + to) * 1000,
+    pixels,
+    dateOption,
+    graph,
+  );
   return ticks.map(({ v, label }) => ({ v: v / 1000 - dateOrigin, label }));
 }
 
 function valueTicks(lines) {
   const { labels } = lines.length === 1 ? lines[0].series : { labels: [] };
   const isWhole = lines.every(({ series }) => series.isHeld);
-  const spell = (v) => (Math.abs(v) >= 1e7 ? Number(v.toPrecision(4)).toExponential() : rounded(Math.abs(v) < 1e-300 ? 0 : v, 9));
+  const spell = (v) =>
+    Math.abs(v) >= 1e7
+      ? Number(v.toPrecision(4)).toExponential()
+      : rounded(Math.abs(v) < 1e-300 ? 0 : v, 9);
   return (from, to, ...rest) =>
     Dygraph.numericLinearTicks(from, to, ...rest)
       .map(({ v }) => (Math.abs(v) < Math.abs(to - from) * 1e-9 ? 0 : v))
@@ -93,7 +113,8 @@ export class Plot {
       onmousemove: (event) => pointedTime.set(this.#timeAt(event)),
       onmouseleave: () => pointedTime.set(null),
       onmousedown: (event) => (this.pressedAt = event.clientX),
-      onclick: (event) => Math.abs(event.clientX - this.pressedAt) < 3 && wantedTime.set(this.#timeAt(event)),
+      onclick: (event) =>
+        Math.abs(event.clientX - this.pressedAt) < 3 && wantedTime.set(this.#timeAt(event)),
       onwheel: (event) => (event.ctrlKey || event.metaKey) && this.#zoom(event),
     });
     plotOfElement.set(this.element, this);
@@ -124,24 +145,34 @@ export class Plot {
     this.#cursor.hidden = time === null || time < timeSpan.value[0] || time > timeSpan.value[1];
     this.#cursor.style.left = `${this.#graph.toDomXCoord(time)}px`;
     for (const { series, column, readout } of this.lines.filter((line) => line.readout)) {
-      readout.textContent = series.spell(series.valueAt(time ?? series.at(series.count - 1, TIME), column));
+      readout.textContent = series.spell(
+        series.valueAt(time ?? series.at(series.count - 1, TIME), column),
+      );
     }
   }
 
   #timeAt(event) {
-    const time = this.#graph?.toDataXCoord(event.clientX - this.element.getBoundingClientRect().left);
+    const time = this.#graph?.toDataXCoord(
+      event.clientX - this.element.getBoundingClientRect().left,
+    );
     return Math.max(timeSpan.value[0], Math.min(timeSpan.value[1], time ?? 0));
   }
 
   #zoom(event) {
     event.preventDefault();
     const time = this.#timeAt(event);
-    const [from, to] = timeSpan.value.map((end) => time + (end - time) * Math.exp(event.deltaY * 0.004));
+    const [from, to] = timeSpan.value.map(
+      (end) => time + (end - time) * Math.exp(event.deltaY * 0.004),
+    );
     if (to - from > 1e-6) timeSpan.set([Math.max(wholeSpan[0], from), Math.min(wholeSpan[1], to)]);
   }
 
   #options() {
-    const styleOf = ({ series, colour: name, style }) => ({ color: colour(name), stepPlot: series.isHeld, ...style });
+    const styleOf = ({ series, colour: name, style }) => ({
+      color: colour(name),
+      stepPlot: series.isHeld,
+      ...style,
+    });
     return {
       labels: ["time", ...this.lines.map((_, i) => `line${i}`)],
       series: Object.fromEntries(this.lines.map((line, i) => [`line${i}`, styleOf(line)])),
@@ -154,7 +185,8 @@ export class Plot {
       underlayCallback: this.underlay,
       drawCallback: (graph) => {
         const span = graph.xAxisRange();
-        if (graph === this.#graph && String(span) !== String(timeSpan.value)) timeSpan.set([...span]);
+        if (graph === this.#graph && String(span) !== String(timeSpan.value))
+          timeSpan.set([...span]);
       },
       connectSeparatedPoints: true,
       highlightCircleSize: 0,

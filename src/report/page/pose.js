@@ -36,7 +36,9 @@ export function poseBetween(from, to, share) {
   const arc = (angle) => Math.atan2(Math.sin(angle), Math.cos(angle));
   return poseOf({
     position: Object.fromEntries(["x", "y", "z"].map((key) => mixed("position", key, Number))),
-    orientation: Object.fromEntries(["yaw", "pitch", "roll"].map((key) => mixed("orientation", key, arc))),
+    orientation: Object.fromEntries(
+      ["yaw", "pitch", "roll"].map((key) => mixed("orientation", key, arc)),
+    ),
   });
 }
 

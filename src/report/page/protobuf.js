@@ -63,7 +63,8 @@ const SKIPS = {
 
 function readField(from, field, wire, message) {
   const { name } = field;
-  const store = (value) => (field.isRepeated ? (message[name] ??= []).push(value) : (message[name] = value));
+  const store = (value) =>
+    field.isRepeated ? (message[name] ??= []).push(value) : (message[name] = value);
   if (wire === field.wire && field.message) {
     store(decode(field.message, from.piece(), field.isRepeated ? {} : message[name]));
   } else if (wire === field.wire) {
@@ -96,7 +97,8 @@ export function linkSchema(list) {
   list.forEach(({ fields }, index) => {
     for (const { name, number, kind, isRepeated, type, values } of fields) {
       const [wire, read] = KINDS[kind] ?? [];
-      const nameOf = (value) => (values.includes(value) ? values[values.indexOf(value) + 1] : String(value));
+      const nameOf = (value) =>
+        values.includes(value) ? values[values.indexOf(value) + 1] : String(value);
       types[index].set(number, { name, isRepeated, wire, read, nameOf, message: types[type] });
     }
   });

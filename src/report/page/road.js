@@ -23,7 +23,12 @@ function chain(lines) {
   while (rest.length > 0) {
     const ways = rest.flatMap((line, index) =>
       [whole, whole.toReversed()].flatMap((head) =>
-        [line, line.toReversed()].map((tail) => ({ index, head, tail, gap: gap(head.at(-1), tail[0]) })),
+        [line, line.toReversed()].map((tail) => ({
+          index,
+          head,
+          tail,
+          gap: gap(head.at(-1), tail[0]),
+        })),
       ),
     );
     const best = ways.reduce((a, b) => (b.gap < a.gap ? b : a));
@@ -44,9 +49,13 @@ function surfacesOf(lanes, boundaries = [], read) {
   const side = (ids = []) => chain(ids.slice(0, 64).map((id) => lines.get(id.value)));
   return lanes.map(read).map(({ kind, leftIds, rightIds, freeIds, centre = [] }) => {
     const [left, right] = [side(leftIds), side(rightIds)];
-    const outline = left.length > 1 && right.length > 1 ? outlineBetween(left, right) : side(freeIds);
+    const outline =
+      left.length > 1 && right.length > 1 ? outlineBetween(left, right) : side(freeIds);
     const isStrip = outline.length < 3;
-    return shape(isStrip ? centre.map(vectorOf) : outline, { isStrip, isRoad: !OFF_ROAD.test(kind) });
+    return shape(isStrip ? centre.map(vectorOf) : outline, {
+      isStrip,
+      isRoad: !OFF_ROAD.test(kind),
+    });
   });
 }
 
@@ -84,10 +93,14 @@ function buildRoad(truth) {
     : physical.concat(surfacesOf(logical_lane, logical_lane_boundary, readLogicalLane));
   const lines = (lane_boundary.length > 0 ? lane_boundary : logical_lane_boundary).map(markingOf);
   for (const { poly_line = [] } of lines.length > 0 ? [] : (truth.reference_line ?? [])) {
-    lines.push(markingOf({ boundary_line: poly_line.map((point) => ({ position: point.world_position })) }));
+    lines.push(
+      markingOf({ boundary_line: poly_line.map((point) => ({ position: point.world_position })) }),
+    );
   }
   return {
-    surfaces: surfaces.filter(({ points }) => points.length > 1).sort((a, b) => a.isRoad - b.isRoad),
+    surfaces: surfaces
+      .filter(({ points }) => points.length > 1)
+      .sort((a, b) => a.isRoad - b.isRoad),
     lines: lines.sort((a, b) => !!a.paint - !!b.paint),
   };
 }

@@ -23,7 +23,10 @@ class Series {
     if (index < 0 || time > this.at(this.count - 1, TIME) + 1e-9) return undefined;
     const [start, value] = [this.at(index, TIME), this.at(index, column)];
     if (this.isHeld || time <= start + 1e-9) return value;
-    return value + ((time - start) / (this.at(index + 1, TIME) - start)) * (this.at(index + 1, column) - value);
+    return (
+      value +
+      ((time - start) / (this.at(index + 1, TIME) - start)) * (this.at(index + 1, column) - value)
+    );
   }
 
   get isHeld() {

@@ -1,6 +1,17 @@
 // A plot for each signal, and one in which chosen signals lie over each other.
 import { shownTime } from "./data.js";
-import { button, checkbox, counted, fileName, html, pair, refill, rounded, searchBox, swatch } from "./dom.js";
+import {
+  button,
+  checkbox,
+  counted,
+  fileName,
+  html,
+  pair,
+  refill,
+  rounded,
+  searchBox,
+  swatch,
+} from "./dom.js";
 import { Plot, cursorTime, pointedTime, resetSpan, spellTime } from "./plot.js";
 import { VALUE } from "./series.js";
 
@@ -16,10 +27,13 @@ export function plotBar(title, ...more) {
 export function thinningNote(allSeries) {
   const thinned = allSeries.filter(({ slot }) => slot > 0);
   const largest = (key) => Math.max(...thinned.map((series) => series[key]));
-  return thinned.length > 0 && html(
-    "p.note",
-    `Thinned: ${counted(thinned.length, "signal")} of up to ${counted(largest("rows"), "row")}. Of every stretch of at most ` +
-      `${rounded(largest("slot"), 3)} s, the first, last, lowest and highest values are kept, so no peak is lost.`,
+  return (
+    thinned.length > 0 &&
+    html(
+      "p.note",
+      `Thinned: ${counted(thinned.length, "signal")} of up to ${counted(largest("rows"), "row")}. Of every stretch of at most ` +
+        `${rounded(largest("slot"), 3)} s, the first, last, lowest and highest values are kept, so no peak is lost.`,
+    )
   );
 }
 
@@ -29,7 +43,12 @@ class Overlay {
 
   set(series, isChosen) {
     this.#chosen[isChosen ? "add" : "delete"](series);
-    const lines = [...this.#chosen].map((each, i) => ({ series: each, column: VALUE, colour: `line${i % 6}`, readout: html("b") }));
+    const lines = [...this.#chosen].map((each, i) => ({
+      series: each,
+      column: VALUE,
+      colour: `line${i % 6}`,
+      readout: html("b"),
+    }));
     const legend = lines.map((line) => pair([swatch(line.colour), line.series.name], line.readout));
     refill(this.element, html("div.about", legend), new Plot(lines).element);
     this.element.hidden = lines.length === 0;
@@ -50,10 +69,22 @@ export function signalsSection(allSeries) {
       readout,
       plain.length > 1 && checkbox(false, (isOn) => overlay.set(series, isOn), "Overlay"),
     );
-    return html("div.plot", about, new Plot([{ series, column: VALUE, colour: "line0", readout }]).element);
+    return html(
+      "div.plot",
+      about,
+      new Plot([{ series, column: VALUE, colour: "line0", readout }]).element,
+    );
   });
   const filter = searchBox(`Filter ${counted(plain.length, "signal")}`, (matches) =>
     rows.forEach((row, i) => (row.hidden = !matches(plain[i].name))),
   );
-  return { title: "Signals", content: [plotBar("Signals", plain.length > 3 && filter), thinningNote(plain), overlay.element, ...rows] };
+  return {
+    title: "Signals",
+    content: [
+      plotBar("Signals", plain.length > 3 && filter),
+      thinningNote(plain),
+      overlay.element,
+      ...rows,
+    ],
+  };
 }

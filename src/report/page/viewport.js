@@ -17,7 +17,8 @@ export class Viewport {
       this.#travel = 0;
     };
     element.onpointermove = (event) => this.#drag(event);
-    element.onpointerup = element.onpointerleave = (event) => this.#pointers.delete(event.pointerId);
+    element.onpointerup = element.onpointerleave = (event) =>
+      this.#pointers.delete(event.pointerId);
     element.onclick = (event) => this.#travel < 4 && on.click(event);
     new ResizeObserver(() => (this.measure(), on.change())).observe(element.parentNode);
   }
@@ -32,11 +33,17 @@ export class Viewport {
   }
 
   toPixel([x, y]) {
-    return [this.width / 2 + (x - this.centre[0]) * this.scale, this.height / 2 - (y - this.centre[1]) * this.scale];
+    return [
+      this.width / 2 + (x - this.centre[0]) * this.scale,
+      this.height / 2 - (y - this.centre[1]) * this.scale,
+    ];
   }
 
   toPlane([x, y]) {
-    return [this.centre[0] + (x - this.width / 2) / this.scale, this.centre[1] - (y - this.height / 2) / this.scale];
+    return [
+      this.centre[0] + (x - this.width / 2) / this.scale,
+      this.centre[1] - (y - this.height / 2) / this.scale,
+    ];
   }
 
   // [left, bottom, right, top]
@@ -63,7 +70,10 @@ export class Viewport {
   }
 
   zoomButtons() {
-    return [button("+", () => this.zoom(1.5), "Zoom in"), button("−", () => this.zoom(1 / 1.5), "Zoom out")];
+    return [
+      button("+", () => this.zoom(1.5), "Zoom in"),
+      button("−", () => this.zoom(1 / 1.5), "Zoom out"),
+    ];
   }
 
   #wheel(event) {
@@ -82,7 +92,10 @@ export class Viewport {
       this.zoom(reach(to) / reach(from), other);
     } else if (this.#travel >= 4) {
       this.element.setPointerCapture(event.pointerId);
-      this.centre = this.toPlane([this.width / 2 + from[0] - to[0], this.height / 2 + from[1] - to[1]]);
+      this.centre = this.toPlane([
+        this.width / 2 + from[0] - to[0],
+        this.height / 2 + from[1] - to[1],
+      ]);
       this.on.pan?.();
       this.on.change();
     }

@@ -5,8 +5,16 @@
 import { WORLD, placed, poseBetween, poseOf, vectorOf, within } from "./pose.js";
 import { pointsOf, roadOf } from "./road.js";
 
-const LISTS = ["road_marking", "stationary_object", "traffic_sign", "traffic_light", "moving_object"];
-const VIEW_LISTS = ["generic", "radar", "lidar", "camera", "ultrasonic"].map((kind) => `${kind}_sensor_view`);
+const LISTS = [
+  "road_marking",
+  "stationary_object",
+  "traffic_sign",
+  "traffic_light",
+  "moving_object",
+];
+const VIEW_LISTS = ["generic", "radar", "lidar", "camera", "ultrasonic"].map(
+  (kind) => `${kind}_sensor_view`,
+);
 
 function truthOfHost(data) {
   const base = { ...data.vehicle_motion, ...data.vehicle_localization, ...data.location };
@@ -21,14 +29,22 @@ const TRUTHS = {
   SensorData: (message) => message.sensor_view?.[0].global_ground_truth,
   HostVehicleData: truthOfHost,
   TrafficUpdate: (message) => ({ moving_object: message.update }),
-  StreamingUpdate: (message) => Object.fromEntries(LISTS.map((list) => [list, message[`${list}_update`]])),
+  StreamingUpdate: (message) =>
+    Object.fromEntries(LISTS.map((list) => [list, message[`${list}_update`]])),
 };
 
 // For each type, the paths that a message asks a vehicle to take.
 const ROUTES = {
-  MotionRequest: (message) => [message.desired_trajectory?.trajectory_point, message.desired_state && [message.desired_state]],
+  MotionRequest: (message) => [
+    message.desired_trajectory?.trajectory_point,
+    message.desired_state && [message.desired_state],
+  ],
   TrafficCommand: (message) =>
-    (message.action ?? []).flatMap(Object.values).map((action) => action.trajectory_point ?? action.path_point ?? (action.position && [action])),
+    (message.action ?? [])
+      .flatMap(Object.values)
+      .map(
+        (action) => action.trajectory_point ?? action.path_point ?? (action.position && [action]),
+      ),
 };
 
 const viewOf = (message) => message.sensor_view?.[0] ?? message;
@@ -45,7 +61,9 @@ function hostOf(channel, index) {
 function glider(channel, index, time) {
   const [now, next] = [channel.frames[index], channel.frames[index + 1]];
   if (!next || time - now.time < 1e-6) return (object) => poseOf(object.base);
-  const later = new Map(truthOf(channel, index + 1)?.moving_object?.map((each) => [each.id?.value, each.base]));
+  const later = new Map(
+    truthOf(channel, index + 1)?.moving_object?.map((each) => [each.id?.value, each.base]),
+  );
   const share = (time - now.time) / (next.time - now.time);
   return ({ id, base }) => poseBetween(base, later.get(id?.value) ?? base, share);
 }
@@ -68,14 +86,18 @@ function vehicleFrame(channels, own, time) {
 // The messages that speak of the same sensor, the most fitting first. IDs often disagree, so a
 // channel also fits if a run recorded it from the same model, or if there is only one sensor.
 function describersOf(channels, own, message, time) {
-  const modelOf = ({ source, topic }) => topic.includes(".") && `${source} ${topic.replace(/\.[^.]*$/, "")}`;
+  const modelOf = ({ source, topic }) =>
+    topic.includes(".") && `${source} ${topic.replace(/\.[^.]*$/, "")}`;
   const isAlone = channels.filter(({ type }) => type === own.type).length === 1;
   const others = channels
     .filter(({ type, isConfiguration }) => isConfiguration || type === "SensorView")
     .map((channel) => {
       const other = channel.message(Math.max(0, channel.indexAt(time)));
       const isSameModel = modelOf(own) && modelOf(own) === modelOf(channel);
-      return { other, fit: 4 * isSameModel + 2 * (other.sensor_id?.value === message.sensor_id?.value) + isAlone };
+      return {
+        other,
+        fit: 4 * isSameModel + 2 * (other.sensor_id?.value === message.sensor_id?.value) + isAlone,
+      };
     });
   const fitting = others.filter(({ fit }) => fit > 0).sort((a, b) => b.fit - a.fit);
   return [message, viewOf(message), ...fitting.map(({ other }) => other)];
@@ -89,7 +111,8 @@ function addThings(world, channel, lists, poseFor, { host, isDetection = false }
       if (base) {
         const key = `${channel.index} ${isDetection} ${list} ${id}`;
         const pose = poseFor(message, list);
-        world.things.push({ key, channel, list, id, message, base, pose, isDetection, isHost: message === host });
+        const isHost = list === "moving_object" && id === host?.id.value;
+        world.things.push({ key, channel, list, id, message, base, pose, isDetection, isHost });
       }
     });
   }
@@ -111,19 +134,33 @@ function cartesianOf({ distance = 0, azimuth = 0, elevation = 0 } = {}) {
 }
 
 function addDetections(world, channel, data, vehicle, sensor) {
-  const inWorld = (frame, points) => ({ channel, points: points.map((point) => placed(frame, point)) });
-  addThings(world, channel, data, (item) => within(sensor, poseOf(baseOf(item))), { isDetection: true });
+  const inWorld = (frame, points) => ({
+    channel,
+    points: points.map((point) => placed(frame, point)),
+  });
+  addThings(world, channel, data, (item) => within(sensor, poseOf(baseOf(item))), {
+    isDetection: true,
+  });
   for (const { boundary_line } of data.lane_boundary ?? []) {
     world.lines.push(inWorld(sensor, pointsOf(boundary_line)));
   }
   for (const { candidate } of data.lane ?? []) {
-    world.lines.push(inWorld(sensor, (candidate?.[0].classification?.centerline ?? []).map(vectorOf)));
+    world.lines.push(
+      inWorld(sensor, (candidate?.[0].classification?.centerline ?? []).map(vectorOf)),
+    );
   }
   world.clouds.push(inWorld(sensor, pointsOf(data.logical_detection_data?.logical_detection)));
   const { radar_sensor = [], lidar_sensor = [] } = data.feature_data ?? {};
   for (const { header, detection = [] } of [...radar_sensor, ...lidar_sensor]) {
-    const device = header?.mounting_position ? within(vehicle, poseOf(header.mounting_position)) : sensor;
-    world.clouds.push(inWorld(device, detection.map(({ position }) => cartesianOf(position))));
+    const device = header?.mounting_position
+      ? within(vehicle, poseOf(header.mounting_position))
+      : sensor;
+    world.clouds.push(
+      inWorld(
+        device,
+        detection.map(({ position }) => cartesianOf(position)),
+      ),
+    );
   }
   for (const { vertex = [] } of data.virtual_detection_area?.polygon ?? []) {
     world.lines.push(inWorld(sensor, [...vertex, ...vertex.slice(0, 1)].map(vectorOf)));
@@ -138,7 +175,12 @@ function addFieldsOfView(world, channel, describers, vehicle, sensor) {
   const found = configurations.find((each) => each?.field_of_view_horizontal > 0);
   const isDevice = found?.mounting_position && !describers.includes(found);
   const pose = isDevice ? within(vehicle, poseOf(found.mounting_position)) : sensor;
-  world.sensors.push({ channel, pose, angle: found?.field_of_view_horizontal, range: found?.range });
+  world.sensors.push({
+    channel,
+    pose,
+    angle: found?.field_of_view_horizontal,
+    range: found?.range,
+  });
 }
 
 // A sensor's output is placed by where the host was at the time of that output.
@@ -162,8 +204,10 @@ export function worldAt(channels, time) {
     const index = channel.indexAt(time);
     if (index < 0) continue;
     addTruth(world, channel, index, time);
-    const isSetUp = channel.isConfiguration || (channel.type === "SensorView" && hostOf(channel, index));
-    if (channel.type === "SensorData" || (isSetUp && !hasData)) addSensor(world, channels, channel, index, time);
+    const isSetUp =
+      channel.isConfiguration || (channel.type === "SensorView" && hostOf(channel, index));
+    if (channel.type === "SensorData" || (isSetUp && !hasData))
+      addSensor(world, channels, channel, index, time);
     for (const route of ROUTES[channel.type]?.(channel.message(index)) ?? []) {
       world.lines.push({ channel, points: pointsOf(route) });
       world.clouds.push(world.lines.at(-1));
@@ -174,11 +218,22 @@ export function worldAt(channels, time) {
 
 // The corners of a thing on the ground.
 export function outlineOf({ base, pose, list }) {
-  if (base.base_polygon?.length > 2) return base.base_polygon.map((corner) => placed(pose, vectorOf(corner)));
+  if (base.base_polygon?.length > 2)
+    return base.base_polygon.map((corner) => placed(pose, vectorOf(corner)));
   const { length = 0, width = 0, height = 0 } = base.dimension ?? {};
   // A marking lies on its back: its x axis points up, and its z axis along the road.
   const isLying = list === "road_marking" && Math.abs(pose.axes[0][2]) > 0.7;
-  return [[1, 1], [1, -1], [-1, -1], [-1, 1]].map(([ahead, left]) =>
-    placed(pose, isLying ? [0, (left * width) / 2, (ahead * height) / 2] : [(ahead * length) / 2, (left * width) / 2, 0]),
+  return [
+    [1, 1],
+    [1, -1],
+    [-1, -1],
+    [-1, 1],
+  ].map(([ahead, left]) =>
+    placed(
+      pose,
+      isLying
+        ? [0, (left * width) / 2, (ahead * height) / 2]
+        : [(ahead * length) / 2, (left * width) / 2, 0],
+    ),
   );
 }
