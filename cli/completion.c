@@ -7,7 +7,7 @@
 #include "verb.h"
 
 static void print_choices(const option *known) {
-  for (const char *next = known->value; *next; next++) {
+  for (const char *next = known->value; next && *next; next++) {
     putchar(*next == '|' ? ' ' : *next);
   }
 }

@@ -16,8 +16,8 @@ extern const verb run_verb;
 
 // In the order of the overview.
 static const verb *const verbs[] = {
-    &run_verb,     &info_verb,    &check_verb,   &cat_verb,
-    &convert_verb, &recover_verb, &compare_verb, &report_verb, NULL,
+    &run_verb,     &info_verb,    &check_verb,  &cat_verb, &convert_verb,
+    &recover_verb, &compare_verb, &report_verb, NULL,
 };
 
 enum { VERB_COUNT = sizeof verbs / sizeof *verbs - 1 };

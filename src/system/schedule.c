@@ -234,8 +234,9 @@ static costep_status add_latches(const graph *self, member *slow, costep_error *
     if (!is_played(self, input, false) || (slow->follows_tables && is_played(self, input, true))) {
       continue;
     }
-    system_link link = {.from = {model_at(self, input->source->owner - 1), (port *)input->source},
-                        .to = {taker, input, input->name}};
+    system_link link = {
+        .from = {.model = model_at(self, input->source->owner - 1), .port = (port *)input->source},
+        .to = {taker, input, input->name}};
     model *latch = NULL;
     costep_status status = relay_insert(&link, &latch, err);
     costep_status kept = system_add_helper(parts, latch, err);
