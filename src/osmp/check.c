@@ -119,7 +119,7 @@ static costep_status gather(survey *self, const fmi_variable *part, costep_error
     return COSTEP_OK;
   }
   size_t index = name_index_get(&self->by_name, name);
-  if (index == NAME_NOT_FOUND) {
+  if (index >= self->count) {
     arena *memory = &self->checker->memory;
     index = self->count;
     if (!ARENA_APPEND(memory, self->items, self->count,
@@ -134,7 +134,7 @@ static costep_status gather(survey *self, const fmi_variable *part, costep_error
 
 static void check_other_name(survey *self, const fmi_variable *variable, const char *name) {
   size_t index = name_index_get(&self->by_name, name);
-  if (index != NAME_NOT_FOUND && !variable->binary) {
+  if (index < self->count && !variable->binary) {
     report(self, "osmp.binary.conflict", &self->items[index], variable->line,
            "'%s' is the name of a binary variable, so no other variable may have it", name);
   } else if (name == variable->name && !variable->binary && osmp_name_is_reserved(name)) {
