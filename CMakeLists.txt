@@ -23,11 +23,16 @@ foreach(part base proto mcap osi signal model fmi osmp isolate ssp cdl cxf block
 endforeach()
 
 include(cmake/Library.cmake)
+add_subdirectory(cli)
+
+if(SKBUILD)
+  include(cmake/Wheel.cmake)
+  return()
+endif()
 
 include(cmake/CostepKit.cmake)
 add_subdirectory(examples)
 add_subdirectory(bench)
-add_subdirectory(cli)
 include(cmake/Install.cmake)
 
 if(COSTEP_TESTS)

@@ -35,6 +35,8 @@ package: all
 	@tools/provision package
 	@cpack --config $(BUILD)/CPackConfig.cmake -B $(BUILD)/packages
 	@rm -rf $(BUILD)/packages/_CPack_Packages
+	@test -x $(VENV)/bin/pip || python3 -m venv $(VENV)
+	@$(PYTHON) -m pip wheel --quiet --no-deps --wheel-dir $(BUILD)/packages .
 
 conformance: all
 	@test -n "$(BUILDINGS)" || { echo "Usage: make conformance BUILDINGS=<folder>" >&2; exit 2; }

@@ -40,23 +40,31 @@ COSTEP_API void costep_cat_close(costep_cat *cat);
 
 // ---- Gathering
 
-// Arrays of `count` items each. Paths through the same list give rows that match one for one.
-typedef struct costep_gathered {
-  size_t count;
+// One field, with an item for each row.
+typedef struct costep_gathered_column {
   costep_field_kind kind;
   // Of double if the kind is COSTEP_FIELD_REAL, of uint64_t if it is COSTEP_FIELD_UNSIGNED, and
   // otherwise of int64_t. An absent value is the field's default.
   void *values;
   bool *is_set;
-  uint64_t *frames;   // Counted from the first frame that the call read, on any channel.
-  int64_t *times_ns;  // INT64_MIN for a frame without a time.
+  COSTEP_RESERVED(5);
+} costep_gathered_column;
+
+// A table whose rows come frame by frame. A field outside the innermost list is repeated.
+typedef struct costep_gathered {
+  size_t row_count;
+  costep_gathered_column *columns;  // In the order of the paths.
+  size_t column_count;
+  size_t frame_count;    // Those that the call has read on the channel.
+  uint32_t *frame_rows;  // How many rows each of them gave.
+  int64_t *times_ns;     // Of each. INT64_MIN for a frame without a time.
   COSTEP_RESERVED(6);
 } costep_gathered;
 
-// Reads the rest of the trace for a field that holds a number, bool or enum. Exactly one of the
-// selected channels must have it. The arrays are the caller's, to free with costep_gathered_free;
+// Reads the rest of the trace for fields that hold a number, bool or enum. Exactly one of the
+// selected channels must have them. The arrays are the caller's, to free with costep_gathered_free;
 // after a failure there are none. A long .osi file is read on up to 8 threads.
-COSTEP_API costep_status costep_gather(costep_trace *trace, const char *field,
+COSTEP_API costep_status costep_gather(costep_trace *trace, costep_strings fields,
                                        costep_gathered *gathered, costep_error *err);
 
 COSTEP_API void costep_gathered_free(costep_gathered *gathered);

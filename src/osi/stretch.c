@@ -44,7 +44,6 @@ static bool have(osi_stretch *stretch, size_t size, size_t ahead) {
 static void move_over(osi_stretch *stretch, size_t size) {
   stretch->offset += OSI_LENGTH_SIZE + size;
   stretch->taken += OSI_LENGTH_SIZE + size;
-  stretch->frame++;
 }
 
 void osi_stretch_start(osi_stretch *stretch) {

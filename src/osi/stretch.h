@@ -14,7 +14,6 @@ typedef struct osi_stretch {
   uint64_t from;
   uint64_t until;
   uint64_t offset;  // Of the next frame.
-  uint64_t frame;   // Its number, counted from where the trace was when it was divided.
   buffer block;
   size_t taken;
 } osi_stretch;

@@ -132,6 +132,10 @@ costep_status costep_writer_open(const char *path, const costep_writer_options *
 static costep_status add_channel(costep_writer *writer, const costep_channel *channel,
                                  costep_error *err) {
   const char *path = writer->out.path;
+  bool wants_built_in_schema = channel->type && string_starts_with(channel->type, "osi3.") &&
+                               !channel->schema_encoding && channel->schema.size == 0;
+  const osi_top_level *type = NULL;
+  TRY(wants_built_in_schema ? osi_find_top_level(channel->type, &type, err) : COSTEP_OK);
   if (writer->format == COSTEP_TRACE_MCAP) {
     return osi_mcap_add_channel(&writer->mcap, channel, err);
   }

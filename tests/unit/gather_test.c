@@ -1,4 +1,4 @@
-// Gathering a field of a whole trace into arrays.
+// Gathering fields of a whole trace into arrays.
 #include <costep/cat.h>
 
 #include "proto/text.h"
@@ -42,47 +42,54 @@ static costep_trace *open_drive(scratch *place, const char *name, size_t channel
 #define assert_array(found, type, ...)                                                             \
   assert_memory_equal(found, ((type[]){__VA_ARGS__}), sizeof((type[]){__VA_ARGS__}))
 
-static costep_gathered gather_again(costep_trace *trace, const char *field) {
+#define FIELDS(...)                                                                                \
+  ((costep_strings){(const char *[]){__VA_ARGS__}, COUNT_OF(((const char *[]){__VA_ARGS__}))})
+
+static costep_gathered gather_again(costep_trace *trace, costep_strings fields) {
   costep_gathered found;
   assert_ok(costep_trace_seek_frame(trace, 0, &err));
-  assert_ok(costep_gather(trace, field, &found, &err));
-  assert_int_equal(found.count, 3);
+  assert_ok(costep_gather(trace, fields, &found, &err));
+  assert_int_equal(found.row_count, 3);
+  assert_int_equal(found.frame_count, 3);
+  assert_int_equal(found.column_count, fields.count);
   return found;
 }
 
-static void fields_of_one_list_match_row_for_row(void **state) {
+static void fields_make_a_table_with_a_row_for_each_element(void **state) {
   costep_trace *trace = open_drive(*state, "drive.osi", 1);
-  costep_gathered found = gather_again(trace, "moving_object[*].base.position.x");
-  assert_int_equal(found.kind, COSTEP_FIELD_REAL);
-  assert_array(found.values, double, 0.1, 0, -4);
-  assert_array(found.is_set, bool, true, false, true);
-  assert_array(found.frames, uint64_t, 0, 2, 2);
-  assert_array(found.times_ns, int64_t, INT64_MIN, 2000000005, 2000000005);
+  costep_gathered found =
+      gather_again(trace, FIELDS("moving_object[*].base.position.x", "moving_object[*].id.value",
+                                 "timestamp.nanos"));
+  assert_int_equal(found.columns[0].kind, COSTEP_FIELD_REAL);
+  assert_array(found.columns[0].values, double, 0.1, 0, -4);
+  assert_array(found.columns[0].is_set, bool, true, false, true);
+  assert_int_equal(found.columns[1].kind, COSTEP_FIELD_UNSIGNED);
+  assert_array(found.columns[1].values, uint64_t, UINT64_MAX, 7, 0);
+  assert_array(found.columns[2].values, uint64_t, 0, 5, 5);
+  assert_array(found.frame_rows, uint32_t, 1, 0, 2);
+  assert_array(found.times_ns, int64_t, INT64_MIN, 1000000000, 2000000005);
   costep_gathered_free(&found);
 
-  found = gather_again(trace, "moving_object[*].id.value");
-  assert_int_equal(found.kind, COSTEP_FIELD_UNSIGNED);
-  assert_array(found.values, uint64_t, UINT64_MAX, 7, 0);
-  costep_gathered_free(&found);
-
-  found = gather_again(trace, "moving_object[0].type");
-  assert_array(found.values, int64_t, 0, 0, 4);
-  assert_array(found.frames, uint64_t, 0, 1, 2);
+  found = gather_again(trace, FIELDS("moving_object[0].type"));
+  assert_array(found.columns[0].values, int64_t, 0, 0, 4);
+  assert_array(found.frame_rows, uint32_t, 1, 1, 1);
   costep_gathered_free(&found);
   costep_trace_close(trace);
 }
 
-static void the_field_must_be_a_number_on_one_channel(void **state) {
+static void the_fields_must_be_numbers_on_one_channel(void **state) {
   costep_trace *trace = open_drive(*state, "drive.mcap", 2);
   costep_gathered found;
-  assert_fails(costep_gather(trace, "timestamp.nanos", &found, &err), COSTEP_USAGE,
+  assert_fails(costep_gather(trace, FIELDS("timestamp.nanos"), &found, &err), COSTEP_USAGE,
                "both 'first' and 'second'");
   costep_selection second = {.topics = (const char *[]){"second"}, .topic_count = 1};
   assert_ok(costep_trace_narrow(trace, &second, &err));
-  assert_fails(costep_gather(trace, "timestamp", &found, &err), COSTEP_USAGE, "not a number");
-  assert_null(found.values);
-  found = gather_again(trace, "timestamp.nanos");
-  assert_array(found.values, uint64_t, 0, 0, 5);
+  assert_fails(costep_gather(trace, FIELDS("country_code", "timestamp"), &found, &err),
+               COSTEP_USAGE, "timestamp is of type message");
+  assert_fails(costep_gather(trace, (costep_strings){0}, &found, &err), COSTEP_USAGE, "no field");
+  assert_null(found.columns);
+  found = gather_again(trace, FIELDS("timestamp.nanos"));
+  assert_array(found.columns[0].values, uint64_t, 0, 0, 5);
   costep_gathered_free(&found);
   costep_trace_close(trace);
 }
@@ -119,11 +126,12 @@ static void a_long_trace_gives_every_frame_once_and_in_order(void **state) {
     costep_trace *trace = open_long(*state, empty, (costep_bytes){0});
     costep_gathered found;
     assert_ok(costep_trace_seek_frame(trace, SKIPPED, &err));
-    assert_ok(costep_gather(trace, "country_code", &found, &err));
-    assert_int_equal(found.count, LONG_COUNT - SKIPPED);
-    for (uint64_t i = 0; i < found.count; i++) {
-      assert_int_equal(found.frames[i], i);
-      assert_int_equal(((uint64_t *)found.values)[i], i + SKIPPED == empty ? 0 : i + SKIPPED);
+    assert_ok(costep_gather(trace, FIELDS("country_code"), &found, &err));
+    assert_int_equal(found.row_count, LONG_COUNT - SKIPPED);
+    for (uint64_t i = 0; i < found.row_count; i++) {
+      assert_int_equal(found.frame_rows[i], 1);
+      assert_int_equal(((uint64_t *)found.columns->values)[i],
+                       i + SKIPPED == empty ? 0 : i + SKIPPED);
     }
     costep_gathered_free(&found);
     costep_trace_close(trace);
@@ -141,7 +149,7 @@ static void damage_anywhere_in_a_long_trace_is_named(void **state) {
   for (size_t i = 0; i < COUNT_OF(cases); i++) {
     costep_trace *trace = open_long(*state, cases[i].frame, bytes_of_string(cases[i].content));
     costep_gathered found;
-    assert_fails(costep_gather(trace, "moving_object.type", &found, &err), COSTEP_MALFORMED,
+    assert_fails(costep_gather(trace, FIELDS("moving_object.type"), &found, &err), COSTEP_MALFORMED,
                  cases[i].words);
     costep_trace_close(trace);
   }
@@ -149,8 +157,8 @@ static void damage_anywhere_in_a_long_trace_is_named(void **state) {
 
 int main(void) {
   const struct CMUnitTest tests[] = {
-      scratch_test(fields_of_one_list_match_row_for_row),
-      scratch_test(the_field_must_be_a_number_on_one_channel),
+      scratch_test(fields_make_a_table_with_a_row_for_each_element),
+      scratch_test(the_fields_must_be_numbers_on_one_channel),
       scratch_test(a_long_trace_gives_every_frame_once_and_in_order),
       scratch_test(damage_anywhere_in_a_long_trace_is_named),
   };
