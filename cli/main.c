@@ -9,6 +9,7 @@ extern const verb cat_verb;
 extern const verb check_verb;
 extern const verb compare_verb;
 extern const verb convert_verb;
+extern const verb export_verb;
 extern const verb info_verb;
 extern const verb recover_verb;
 extern const verb report_verb;
@@ -16,8 +17,8 @@ extern const verb run_verb;
 
 // In the order of the overview.
 static const verb *const verbs[] = {
-    &run_verb,     &info_verb,    &check_verb,  &cat_verb, &convert_verb,
-    &recover_verb, &compare_verb, &report_verb, NULL,
+    &run_verb,     &info_verb,    &check_verb,  &cat_verb,    &convert_verb,
+    &recover_verb, &compare_verb, &export_verb, &report_verb, NULL,
 };
 
 enum { VERB_COUNT = sizeof verbs / sizeof *verbs - 1 };

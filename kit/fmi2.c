@@ -3,6 +3,7 @@
 #include "instance.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -94,8 +95,8 @@ KIT_EXPORT fmi2SetupExperimentTYPE fmi2SetupExperiment;
 fmi2Status fmi2SetupExperiment(fmi2Component instance, fmi2Boolean has_tolerance,
                                fmi2Real tolerance, fmi2Real start, fmi2Boolean has_stop,
                                fmi2Real stop) {
-  (void)has_tolerance, (void)tolerance;
-  return status_of(kit_set_experiment(instance, start, has_stop, stop));
+  return status_of(kit_set_experiment(instance, start, has_stop ? stop : INFINITY,
+                                      has_tolerance ? tolerance : 0));
 }
 
 KIT_EXPORT fmi2EnterInitializationModeTYPE fmi2EnterInitializationMode;

@@ -2,6 +2,8 @@
 #include "fmi/api3.h"
 #include "instance.h"
 
+#include <math.h>
+
 static fmi3Status status_of(bool succeeded) {
   return succeeded ? fmi3OK : fmi3Error;
 }
@@ -52,8 +54,8 @@ KIT_EXPORT fmi3EnterInitializationModeTYPE fmi3EnterInitializationMode;
 fmi3Status fmi3EnterInitializationMode(fmi3Instance instance, fmi3Boolean has_tolerance,
                                        fmi3Float64 tolerance, fmi3Float64 start,
                                        fmi3Boolean has_stop, fmi3Float64 stop) {
-  (void)has_tolerance, (void)tolerance;
-  return status_of(kit_set_experiment(instance, start, has_stop, stop) &&
+  return status_of(kit_set_experiment(instance, start, has_stop ? stop : INFINITY,
+                                      has_tolerance ? tolerance : 0) &&
                    kit_enter_initialisation(instance));
 }
 
@@ -100,6 +102,20 @@ GETTER(Int32, COSTEP_KIT_INTEGER)
 GETTER(Boolean, COSTEP_KIT_BOOLEAN)
 GETTER(String, COSTEP_KIT_STRING)
 
+// FMI 3 carries enumerations in 64 bits.
+static bool get_Int64(kit_instance *instance, size_t number, fmi3Int64 *value) {
+  fmi3Int32 narrow = 0;
+  bool is_found = get_Int32(instance, number, &narrow);
+  *value = narrow;
+  return is_found;
+}
+
+static bool set_Int64(kit_instance *instance, size_t number, fmi3Int64 value) {
+  return value >= INT32_MIN && value <= INT32_MAX
+             ? kit_set_number(instance, number, COSTEP_KIT_INTEGER, (double)value)
+             : kit_refuse(instance, "%lld does not fit in 32 bits", (long long)value);
+}
+
 static inline bool get_real_or_time(kit_instance *instance, size_t number, double *value) {
   if (number == instance->model->variable_count) {
     *value = kit_time(instance);
@@ -136,6 +152,7 @@ static bool get_binary(kit_instance *instance, size_t number, size_t *size, fmi3
 
 ACCESSOR(fmi3GetFloat64, get_real_or_time(instance, references[i], &values[i]), fmi3Float64 *values)
 ACCESSOR(fmi3GetInt32, get_Int32(instance, references[i], &values[i]), fmi3Int32 *values)
+ACCESSOR(fmi3GetInt64, get_Int64(instance, references[i], &values[i]), fmi3Int64 *values)
 ACCESSOR(fmi3GetBoolean, get_Boolean(instance, references[i], &values[i]), fmi3Boolean *values)
 ACCESSOR(fmi3GetString, get_String(instance, references[i], &values[i]), fmi3String *values)
 ACCESSOR(fmi3GetBinary, get_binary(instance, references[i], &sizes[i], &values[i]), size_t *sizes,
@@ -145,6 +162,7 @@ ACCESSOR(fmi3SetFloat64, kit_set_number(instance, references[i], COSTEP_KIT_REAL
          const fmi3Float64 *values)
 ACCESSOR(fmi3SetInt32, kit_set_number(instance, references[i], COSTEP_KIT_INTEGER, values[i]),
          const fmi3Int32 *values)
+ACCESSOR(fmi3SetInt64, set_Int64(instance, references[i], values[i]), const fmi3Int64 *values)
 ACCESSOR(fmi3SetBoolean, kit_set_number(instance, references[i], COSTEP_KIT_BOOLEAN, values[i]),
          const fmi3Boolean *values)
 ACCESSOR(fmi3SetString, kit_set_string(instance, references[i], values[i]),
@@ -183,7 +201,6 @@ NO_INTERFACE(fmi3InstantiateScheduledExecution)
 NO_TYPE(Float32)
 NO_TYPE(Int8)
 NO_TYPE(Int16)
-NO_TYPE(Int64)
 NO_TYPE(UInt8)
 NO_TYPE(UInt16)
 NO_TYPE(UInt32)

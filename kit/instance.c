@@ -121,10 +121,10 @@ static bool call(kit_instance *instance, costep_kit_function *function) {
 
 static bool begin(kit_instance *instance) {
   instance->mode = KIT_INSTANTIATED;
-  kit_set_experiment(instance, instance->model->default_start_s, false, 0);
+  kit_set_experiment(instance, instance->model->default_start_s, INFINITY, 0);
   instance->finished = false;
   memset(instance->state, 0, instance->model->state_size);
-  return kit_start_values(instance);
+  return call(instance, instance->model->create) && kit_start_values(instance);
 }
 
 static bool finish(kit_instance *instance) {
@@ -183,13 +183,14 @@ bool kit_reset(kit_instance *instance) {
   return begin(instance);
 }
 
-bool kit_set_experiment(kit_instance *instance, double start_s, bool has_stop, double stop_s) {
+bool kit_set_experiment(kit_instance *instance, double start_s, double stop_s, double tolerance) {
   if (!kit_expect(instance, KIT_INSTANTIATED, "set up the experiment")) {
     return false;
   }
   instance->run.time_s = instance->run.start_s = start_s;
   instance->run.step_s = 0;
-  instance->run.stop_s = has_stop ? stop_s : INFINITY;
+  instance->run.stop_s = stop_s;
+  instance->run.tolerance = tolerance > 0 ? tolerance : instance->model->default_tolerance;
   instance->stale = true;
   return true;
 }

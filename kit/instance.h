@@ -87,7 +87,8 @@ __attribute__((cold, format(printf, 2, 3))) bool kit_refuse(kit_instance *instan
 bool kit_expect(kit_instance *instance, kit_mode mode, const char *action);
 
 bool kit_set_logging(kit_instance *instance, bool on, size_t count, const char *const *categories);
-bool kit_set_experiment(kit_instance *instance, double start_s, bool has_stop, double stop_s);
+// A tolerance of zero is none.
+bool kit_set_experiment(kit_instance *instance, double start_s, double stop_s, double tolerance);
 bool kit_enter_initialisation(kit_instance *instance);
 bool kit_calculate(kit_instance *instance);
 bool kit_exit_initialisation(kit_instance *instance);

@@ -179,7 +179,15 @@ const costep_kit_variable *kit_find_settable(kit_instance *instance, size_t numb
     return NULL;
   }
   instance->stale = true;
+  if (variable->given_flag) {
+    *(bool *)(instance->state + variable->given_flag - 1) = true;
+  }
   return variable;
+}
+
+static bool refuse_fixed(kit_instance *instance, const costep_kit_variable *variable) {
+  return kit_refuse(instance, "%s was fixed when this FMU was made, and cannot be changed",
+                    variable->name);
 }
 
 bool kit_set_number(kit_instance *instance, size_t number, costep_kit_type type, double value) {
@@ -188,6 +196,13 @@ bool kit_set_number(kit_instance *instance, size_t number, costep_kit_type type,
     return false;
   }
   if (variable->role == COSTEP_KIT_IS_PARAMETER) {
+    if (variable->is_fixed && value != variable->start) {
+      return refuse_fixed(instance, variable);
+    }
+    if (variable->enumeration && (value < 1 || value > (double)variable->enumeration->count)) {
+      return kit_refuse(instance, "%s is %.15g, but must be from 1 to %zu", variable->name, value,
+                        variable->enumeration->count);
+    }
     if (variable->has_min && !(value >= variable->min)) {
       return kit_refuse(instance, "%s is %.15g, but must be at least %.15g", variable->name, value,
                         variable->min);
@@ -208,6 +223,10 @@ static bool set_bytes(kit_instance *instance, size_t number, costep_kit_type typ
     return false;
   }
   kit_store *store = kit_store_of(instance, variable);
+  if (variable->is_fixed && type == COSTEP_KIT_STRING &&
+      strcmp((const char *)value.data, variable->start_text ? variable->start_text : "") != 0) {
+    return refuse_fixed(instance, variable);
+  }
   if (variable->role == COSTEP_KIT_IS_PARAMETER) {
     return keep(instance, store, value);
   }

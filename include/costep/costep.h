@@ -5,6 +5,7 @@
 #include <costep/base.h>
 #include <costep/cat.h>
 #include <costep/compare.h>
+#include <costep/export.h>
 #include <costep/findings.h>
 #include <costep/message.h>
 #include <costep/report.h>

@@ -51,6 +51,16 @@ typedef enum costep_kit_role {
   COSTEP_KIT_IS_OUTPUT = 3,      // It keeps its value until the model changes it.
 } costep_kit_role;
 
+// Names for the values of an integer, from 1. Variables of one type point to the same one.
+typedef struct costep_kit_enumeration {
+  const char *name;
+  const char *description;
+  const char *const *literals;
+  const char *const *literal_descriptions;  // May be NULL, and so may each.
+  size_t count;
+  COSTEP_RESERVED(3);
+} costep_kit_enumeration;
+
 // A binary variable with one of OSMP's names, such as OSMPSensorViewIn, OSMPSensorDataOut[2] or
 // OSMPGroundTruthInit, gets its MIME type from that name. OSMPSensorViewInConfigRequest shows what
 // `calculate` put there until OSMPSensorViewInConfig is set, and then the kit makes it an echo.
@@ -67,6 +77,10 @@ typedef struct costep_kit_variable {
   const char *start_text;  // Of a string.
   double min, max;         // A parameter outside them is refused.
   bool has_min, has_max;
+  bool is_fixed;         // A parameter that refuses every value but its start value.
+  const char *quantity;  // Of a real: "ThermodynamicTemperature".
+  const costep_kit_enumeration *enumeration;  // Of an integer.
+  size_t given_flag;                          // See COSTEP_KIT_GIVEN.
   COSTEP_RESERVED(6);
 } costep_kit_variable;
 
@@ -82,6 +96,10 @@ typedef struct costep_kit_variable {
 
 #define COSTEP_KIT_MIN(value) .min = (value), .has_min = true
 #define COSTEP_KIT_MAX(value) .max = (value), .has_max = true
+
+// Names a bool of the state, which turns true when the importer sets the variable. With it,
+// `calculate` can derive one parameter's default from another.
+#define COSTEP_KIT_GIVEN(state, field) .given_flag = (offsetof(state, field) + 1)
 
 // clang-format off
 #define COSTEP_KIT_FIELD(state, field, its_name, its_role)                                         \
@@ -102,6 +120,7 @@ typedef struct costep_kit_run {
   double stop_s;          // Infinite if the importer gave none.
   const char *name;       // Of this instance.
   const char *resources;  // The folder of resources, ending in a slash. NULL if unknown.
+  double tolerance;       // The importer's, or else the model's default.
   COSTEP_RESERVED(8);
 } costep_kit_run;
 
@@ -117,8 +136,9 @@ typedef struct costep_kit_model {
   const char *version;
   const char *osi_version;  // Of the messages. The default is "3.8.0".
   double default_start_s;
-  double default_stop_s;  // Zero suggests none.
-  double default_step_s;  // Zero suggests none.
+  double default_stop_s;     // Zero suggests none.
+  double default_step_s;     // Zero suggests none.
+  double default_tolerance;  // Zero suggests none.
 
   size_t state_size;
   const costep_kit_variable *variables;
@@ -126,6 +146,8 @@ typedef struct costep_kit_model {
 
   // Only `step` is required.
 
+  // Runs first, on the zeroed state, before the variables get their start values.
+  costep_kit_function *create;
   // Sets the calculated parameters, and any outputs that the importer should see while it
   // initialises. Runs whenever they are read after something was set, and always before `init`.
   costep_kit_function *calculate;

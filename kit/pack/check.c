@@ -155,8 +155,20 @@ static const char *attribute_fault(const costep_kit_variable *variable) {
       !(is_int32(variable->start) && is_int32(variable->min) && is_int32(variable->max))) {
     return "has a start value or a limit that is not a 32-bit integer";
   }
+  if (variable->quantity && (type != COSTEP_KIT_REAL || !fits_xml(variable->quantity))) {
+    return "has a quantity with a control character, or is not a real";
+  }
+  if (variable->is_fixed &&
+      (variable->role != COSTEP_KIT_IS_PARAMETER || type == COSTEP_KIT_BINARY)) {
+    return "is fixed, but is binary or no parameter";
+  }
   bool shows_start =
       variable->role == COSTEP_KIT_IS_PARAMETER || variable->role == COSTEP_KIT_IS_INPUT;
+  const costep_kit_enumeration *names = variable->enumeration;
+  if (names && (type != COSTEP_KIT_INTEGER || !names->name || !names->literals ||
+                (shows_start && (variable->start < 1 || variable->start > (double)names->count)))) {
+    return "must be an integer that starts at one of the literals of a named enumeration";
+  }
   double min = variable->has_min ? variable->min : -INFINITY;
   double max = variable->has_max ? variable->max : INFINITY;
   if (!(min <= max) || (shows_start && (variable->start < min || variable->start > max))) {

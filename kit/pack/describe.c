@@ -12,6 +12,7 @@
 typedef struct writer {
   FILE *out;
   const costep_kit_model *model;
+  const kit_packaging *packaging;
   bool fmi2;
 } writer;
 
@@ -130,6 +131,44 @@ static void write_units(const writer *xml) {
   fputs(any ? "  </UnitDefinitions>\n" : "", xml->out);
 }
 
+static bool is_first_with_enumeration(const costep_kit_model *model,
+                                      const costep_kit_variable *variable) {
+  const costep_kit_variable *first = model->variables;
+  while (first->enumeration != variable->enumeration) {
+    first++;
+  }
+  return first == variable;
+}
+
+static void write_enumeration(const writer *xml, const costep_kit_enumeration *type) {
+  fputs(xml->fmi2 ? "    <SimpleType" : "    <EnumerationType", xml->out);
+  text_attribute(xml, "name", type->name);
+  text_attribute(xml, "description", type->description);
+  fputs(xml->fmi2 ? "><Enumeration>\n" : ">\n", xml->out);
+  for (size_t i = 0; i < type->count; i++) {
+    fputs("      <Item", xml->out);
+    text_attribute(xml, "name", type->literals[i]);
+    fprintf(xml->out, " value=\"%zu\"", i + 1);
+    text_attribute(xml, "description",
+                   type->literal_descriptions ? type->literal_descriptions[i] : NULL);
+    fputs("/>\n", xml->out);
+  }
+  fputs(xml->fmi2 ? "    </Enumeration></SimpleType>\n" : "    </EnumerationType>\n", xml->out);
+}
+
+static void write_types(const writer *xml) {
+  bool any = false;
+  for (size_t i = 0; i < xml->model->variable_count; i++) {
+    const costep_kit_variable *variable = &xml->model->variables[i];
+    if (variable->enumeration && is_first_with_enumeration(xml->model, variable)) {
+      fputs(any ? "" : "  <TypeDefinitions>\n", xml->out);
+      write_enumeration(xml, variable->enumeration);
+      any = true;
+    }
+  }
+  fputs(any ? "  </TypeDefinitions>\n" : "", xml->out);
+}
+
 static void write_log_categories(const writer *xml) {
   fputs("  <LogCategories>\n", xml->out);
   for (int severity = COSTEP_NOTE; severity <= COSTEP_ERROR; severity++) {
@@ -143,6 +182,9 @@ static void write_experiment(const writer *xml) {
   number_attribute(xml, "startTime", xml->model->default_start_s);
   if (xml->model->default_stop_s != 0) {
     number_attribute(xml, "stopTime", xml->model->default_stop_s);
+  }
+  if (xml->model->default_tolerance != 0) {
+    number_attribute(xml, "tolerance", xml->model->default_tolerance);
   }
   if (xml->model->default_step_s != 0) {
     number_attribute(xml, "stepSize", xml->model->default_step_s);
@@ -169,7 +211,14 @@ static void write_causality(const writer *xml, const costep_kit_variable *variab
   }
 }
 
+static const char *type_element(const writer *xml, const costep_kit_variable *variable) {
+  const char *const *elements = xml->fmi2 ? fmi2_types : fmi3_types;
+  return variable->enumeration ? "Enumeration" : elements[variable->type];
+}
+
 static void write_value_attributes(const writer *xml, const costep_kit_variable *variable) {
+  text_attribute(xml, "declaredType", variable->enumeration ? variable->enumeration->name : NULL);
+  text_attribute(xml, "quantity", variable->quantity);
   text_attribute(xml, "unit", variable->unit);
   if (variable->has_min) {
     number_attribute(xml, "min", variable->min);
@@ -203,7 +252,7 @@ static void write_fmi2_variable(const writer *xml, size_t number, size_t leg) {
   }
   fprintf(xml->out, "\" valueReference=\"%zu\"", number * KIT_FMI2_STRIDE + leg);
   write_causality(xml, variable);
-  fprintf(xml->out, ">\n      <%s", fmi2_types[variable->type]);
+  fprintf(xml->out, ">\n      <%s", type_element(xml, variable));
   write_value_attributes(xml, variable);
   fputs("/>\n", xml->out);
   if (is_binary) {
@@ -214,7 +263,7 @@ static void write_fmi2_variable(const writer *xml, size_t number, size_t leg) {
 
 static void write_fmi3_variable(const writer *xml, size_t number) {
   const costep_kit_variable *variable = &xml->model->variables[number];
-  fprintf(xml->out, "    <%s", fmi3_types[variable->type]);
+  fprintf(xml->out, "    <%s", type_element(xml, variable));
   text_attribute(xml, "name", variable->name);
   fprintf(xml->out, " valueReference=\"%zu\"", number);
   write_causality(xml, variable);
@@ -240,8 +289,10 @@ static void write_fmi3_variable(const writer *xml, size_t number) {
 
 static void write_variables(const writer *xml) {
   size_t count = xml->model->variable_count;
+  bool is_time_taken = false;
   fputs("  <ModelVariables>\n", xml->out);
   for (size_t number = 0; number < count; number++) {
+    is_time_taken |= strcmp(xml->model->variables[number].name, "time") == 0;
     if (!xml->fmi2) {
       write_fmi3_variable(xml, number);
       continue;
@@ -252,9 +303,9 @@ static void write_variables(const writer *xml) {
   }
   if (!xml->fmi2) {
     fprintf(xml->out,
-            "    <Float64 name=\"time\" valueReference=\"%zu\" causality=\"independent\" "
+            "    <Float64 name=\"%s\" valueReference=\"%zu\" causality=\"independent\" "
             "variability=\"continuous\"/>\n",
-            count);
+            is_time_taken ? "fmi.time" : "time", count);
   }
   fputs("  </ModelVariables>\n", xml->out);
 }
@@ -287,7 +338,17 @@ static void write_unknowns(const writer *xml, bool initial) {
   }
 }
 
-static void write_head(const writer *xml, const char *identifier) {
+static void write_sources(const writer *xml, const char *element) {
+  costep_strings sources = xml->packaging->sources;
+  for (size_t i = 0; i < sources.count; i++) {
+    fprintf(xml->out, "      <%s", element);
+    text_attribute(xml, "name", sources.items[i]);
+    fputs("/>\n", xml->out);
+  }
+}
+
+static void write_head(const writer *xml) {
+  const kit_packaging *packaging = xml->packaging;
   const costep_kit_model *model = xml->model;
   fputs("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<fmiModelDescription", xml->out);
   text_attribute(xml, "fmiVersion", xml->fmi2 ? "2.0" : "3.0");
@@ -296,19 +357,40 @@ static void write_head(const writer *xml, const char *identifier) {
   text_attribute(xml, "description", model->description);
   text_attribute(xml, "author", model->author);
   text_attribute(xml, "version", model->version);
-  text_attribute(xml, "generationTool", "costep model kit");
-  text_attribute(xml, "variableNamingConvention", "structured");
+  text_attribute(xml, "generationTool", packaging->tool);
+  text_attribute(xml, "variableNamingConvention",
+                 packaging->has_flat_names ? "flat" : "structured");
   fputs(">\n  <CoSimulation", xml->out);
-  text_attribute(xml, "modelIdentifier", identifier);
+  text_attribute(xml, "modelIdentifier", packaging->identifier);
   text_attribute(xml, "canHandleVariableCommunicationStepSize", "true");
   text_attribute(xml, "canNotUseMemoryManagementFunctions", xml->fmi2 ? "true" : NULL);
-  fputs("/>\n", xml->out);
+  if (xml->fmi2 && packaging->sources.count > 0) {
+    fputs(">\n    <SourceFiles>\n", xml->out);
+    write_sources(xml, "File");
+    fputs("    </SourceFiles>\n  </CoSimulation>\n", xml->out);
+  } else {
+    fputs("/>\n", xml->out);
+  }
 }
 
-void kit_describe(FILE *out, const costep_kit_model *model, const char *identifier, int fmi) {
-  const writer xml = {.out = out, .model = model, .fmi2 = fmi == 2};
-  write_head(&xml, identifier);
+void kit_describe_build(FILE *out, const kit_packaging *packaging) {
+  const writer xml = {.out = out, .packaging = packaging};
+  fputs("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
+        "<fmiBuildDescription fmiVersion=\"3.0\">\n  <BuildConfiguration",
+        out);
+  text_attribute(&xml, "modelIdentifier", packaging->identifier);
+  fputs(">\n    <SourceFileSet language=\"C11\">\n", out);
+  write_sources(&xml, "SourceFile");
+  fputs("    </SourceFileSet>\n    <Library name=\"m\" external=\"true\"/>\n"
+        "  </BuildConfiguration>\n</fmiBuildDescription>\n",
+        out);
+}
+
+void kit_describe(FILE *out, const costep_kit_model *model, const kit_packaging *packaging) {
+  const writer xml = {out, model, packaging, packaging->fmi == 2};
+  write_head(&xml);
   write_units(&xml);
+  write_types(&xml);
   write_log_categories(&xml);
   write_experiment(&xml);
   if (xml.fmi2) {

@@ -12,8 +12,10 @@ enum { ARCHIVE = 1, FMI_VERSION, IDENTIFIER, DESCRIPTION, FIRST_MEMBER };
 static costep_status write_description(char **arguments, costep_error *err) {
   FILE *out = fopen(arguments[DESCRIPTION], "wb");
   if (out) {
-    kit_describe(out, &costep_kit_fmu, arguments[IDENTIFIER],
-                 strcmp(arguments[FMI_VERSION], "2") == 0 ? 2 : 3);
+    kit_packaging packaging = {.fmi = strcmp(arguments[FMI_VERSION], "2") == 0 ? 2 : 3,
+                               .identifier = arguments[IDENTIFIER],
+                               .tool = "costep model kit"};
+    kit_describe(out, &costep_kit_fmu, &packaging);
     bool whole = !ferror(out);
     if (fclose(out) == 0 && whole) {
       return COSTEP_OK;

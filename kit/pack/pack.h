@@ -16,8 +16,19 @@ costep_status kit_check(const costep_kit_model *model, costep_error *err);
 
 // describe.c
 
-// Writes the modelDescription.xml of a checked model. `fmi` is 2 or 3.
-void kit_describe(FILE *out, const costep_kit_model *model, const char *identifier, int fmi);
+typedef struct kit_packaging {
+  int fmi;  // 2 or 3.
+  const char *identifier;
+  const char *tool;
+  bool has_flat_names;     // They need not follow FMI's grammar.
+  costep_strings sources;  // The files under sources/ that are to be compiled.
+} kit_packaging;
+
+// Writes the modelDescription.xml of a checked model.
+void kit_describe(FILE *out, const costep_kit_model *model, const kit_packaging *packaging);
+
+// Writes FMI 3's sources/buildDescription.xml.
+void kit_describe_build(FILE *out, const kit_packaging *packaging);
 
 // zip.c
 
