@@ -8,7 +8,7 @@ the library's Guideline 36 files.
 import os
 from pathlib import Path
 
-from harness import Bench, race
+from harness import Bench, Command, race
 
 CONTROLLER = "Buildings.Controls.OBC.ASHRAE.G36.AHUs.MultiZone.VAV.Controller"
 MODELICA_JSON_IN_FLOORS = 0  # At 85721b82, with Node.js 20.
@@ -47,9 +47,12 @@ def scale(bench: Bench) -> None:
     documents = [path.with_suffix(".jsonld") for path in sources]
     write_chain(sources[0], 3000)
     write_chain(sources[1], 30000)
-    pairs = zip(sources, documents, strict=True)
-    writing = race(*([bench.costep, "convert", source, output] for source, output in pairs))
-    reading = race(*([bench.costep, "check", document] for document in documents))
+    writes: list[Command] = [
+        [bench.costep, "convert", source, output]
+        for source, output in zip(sources, documents, strict=True)
+    ]
+    reads: list[Command] = [[bench.costep, "check", document] for document in documents]
+    writing, reading = race(*writes), race(*reads)
     for job, (small, large) in (("writing", writing), ("reading", reading)):
         label = f"{job} CXF with ten times the blocks"
         bench.report(f"{label}, CPU", large.cpu_s / small.cpu_s, "times", at_most=12)

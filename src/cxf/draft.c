@@ -5,7 +5,8 @@
 
 const char *cxf_fmu_path(cdl_library *library, const cdl_class *definition,
                          const cdl_component *use) {
-  if (!definition->is_extension && !(use && (use->fmu_path || cdl_notes_mark_extension(use->notes)))) {
+  if (!definition->is_extension &&
+      !(use && (use->fmu_path || cdl_notes_mark_extension(use->notes)))) {
     return NULL;
   }
   const char *paths[] = {use ? use->fmu_path : NULL, definition->fmu_path};
@@ -87,7 +88,9 @@ bool cxf_takes_field(const cxf_draft *draft, const cdl_field *field) {
                       field->role == CDL_ROLE_OUTPUT;
   if (draft->made->elementary || draft->made->is_extension) {
     // The size of a connector may depend on a protected parameter.
-    return is_interface && (!field->is_protected || (field->type == CDL_INTEGER && field->role == CDL_ROLE_PARAMETER && !draft->made->elementary));
+    return is_interface && (!field->is_protected ||
+                            (field->type == CDL_INTEGER && field->role == CDL_ROLE_PARAMETER &&
+                             !draft->made->elementary));
   }
   if (!is_interface && (field->role != CDL_ROLE_BLOCK || !field->definition)) {
     cdl_report_add(&draft->job->library->report, CDL_BROKEN, "cxf.untranslatable",
@@ -120,8 +123,8 @@ static size_t add_class(cxf_translation *translation, cdl_class *made) {
   number = number == NAME_NOT_FOUND ? 1 : number;
   while (taken != NAME_NOT_FOUND && !library->report.is_out_of_memory) {
     made->name = cxf_suffixed(library, name, cxf_printf(library, "_%zu", ++number));
-    made->full_name =
-        cxf_printf(library, "%.*s%s", (int)(strlen(full_name) - strlen(name)), full_name, made->name);
+    made->full_name = cxf_printf(library, "%.*s%s", (int)(strlen(full_name) - strlen(name)),
+                                 full_name, made->name);
     taken = name_index_get(&translation->names, made->full_name);
   }
   size_t at = translation->class_count;
@@ -181,7 +184,8 @@ static void inherit_experiment(cdl_library *library, const cdl_layout *source, c
   for (size_t i = source->lineage_count; i-- > 0 && !cdl_note_find(made->notes, "experiment");) {
     const cdl_note *note = cdl_note_find(source->lineage[i]->notes, "experiment");
     if (note) {
-      cdl_notes_add(library, &made->notes, cdl_keep(library, note->text.data, note->text.size), note->place);
+      cdl_notes_add(library, &made->notes, cdl_keep(library, note->text.data, note->text.size),
+                    note->place);
     }
   }
 }
@@ -221,15 +225,17 @@ void cxf_translate(cxf_translation *translation, cdl_netlist *netlist, const cdl
   cxf_job job = {.translation = translation,
                  .library = library,
                  .netlist = netlist,
+                 .keeps_removed = options->keeps_removed,
                  .is_driven = CDL_NEW(library, bool, netlist->pin_count)};
   if (library->report.is_out_of_memory) {
     return;
   }
-  const cdl_class *root = translation->flattens || translation->evaluates
-                              ? cxf_specialise(&job, netlist->top)
-                              : cxf_resolve_top(&job, options->setting_count > 0 || options->component);
+  const cdl_class *root =
+      translation->flattens || translation->evaluates
+          ? cxf_specialise(&job, netlist->top)
+          : cxf_resolve_top(&job, options->setting_count > 0 || options->component);
   if (root) {
-    CXF_APPEND(library, translation->roots, translation->root_count, root);
+    CDL_APPEND(library, translation->roots, translation->root_count, root);
   }
 }
 

@@ -10,6 +10,7 @@ typedef struct cxf_job {
   cxf_translation *translation;
   cdl_library *library;
   cdl_netlist *netlist;
+  bool keeps_removed;  // As the netlist was made.
   bool *is_driven;     // For each pin.
   size_t loops_seen;   // Classes whose connections needed an instance.
   int constant_depth;  // Of constants that are being written out inside each other.
@@ -22,7 +23,8 @@ typedef struct cxf_draft {
   cdl_instance *instance;  // NULL if there is none, as for a removed block.
   cdl_class *made;
   bool flattens;
-  bool *is_split;  // For each field: its elements differ, so each is declared by itself. May be NULL.
+  bool *
+      is_split;  // For each field: its elements differ, so each is declared by itself. May be NULL.
 } cxf_draft;
 
 // draft.c
@@ -50,12 +52,13 @@ const cdl_class *cxf_add_holder(cxf_job *job, const cdl_class *source);
 bool cxf_is_imposed(const cxf_job *job, const cdl_binding *binding);
 
 // The FMU of an extension block, or NULL for any other. `use` may be NULL.
-const char *cxf_fmu_path(cdl_library *library, const cdl_class *definition, const cdl_component *use);
+const char *cxf_fmu_path(cdl_library *library, const cdl_class *definition,
+                         const cdl_component *use);
 
 // resolve.c: classes as they were written.
 
-// Gives constants and literals their full names, and adds their classes to the translation. Names of
-// `members`, which may be NULL, stay. Others are looked up from `owner`.
+// Gives constants and literals their full names, and adds their classes to the translation. Names
+// of `members`, which may be NULL, stay. Others are looked up from `owner`.
 const cdl_expression *cxf_qualify(cxf_job *job, const cdl_expression *expression,
                                   const cdl_class *owner, const cdl_layout *members);
 

@@ -55,25 +55,26 @@ static picks rest_of(picks from, size_t taken) {
 }
 
 static cdl_value evaluate(const flattening *flat, const cdl_expression *expression) {
-  cdl_binding binding = {
-      .expression = expression, .scope = flat->scope, .owner = flat->owner};
+  cdl_binding binding = {.expression = expression, .scope = flat->scope, .owner = flat->owner};
   return cdl_evaluate(flat->job->netlist, &binding);
 }
 
 static const cdl_member *member_of(const flattening *flat, const cdl_expression *reference) {
   const cdl_instance *scope = flat->scope;
-  return scope && !reference->integer ? cdl_instance_member(scope, reference->operands[0]->text) : NULL;
+  return scope && !reference->integer ? cdl_instance_member(scope, reference->operands[0]->text)
+                                      : NULL;
 }
 
 static int rank_of_name(void *context, const cdl_expression *reference) {
   const cdl_member *member = member_of(context, reference);
-  return !member                                   ? 0
+  return !member                                  ? 0
          : member->shape && reference->count == 1 ? (int)member->shape->rank
-                                                   : CXF_UNKNOWN_RANK;
+                                                  : CXF_UNKNOWN_RANK;
 }
 
 static const cdl_expression *with_subscripts(cdl_library *library, const cdl_expression *array,
-                                             const cdl_expression *const *subscripts, size_t count) {
+                                             const cdl_expression *const *subscripts,
+                                             size_t count) {
   const cdl_expression *operands[1 + MOST_SUBSCRIPTS] = {array};
   if (!array || count == 0 || count > MOST_SUBSCRIPTS) {
     return array;
@@ -98,7 +99,9 @@ static const cdl_expression *flatten_reference(void *context, const cdl_expressi
   cdl_shape shape = *member->shape;
   size_t first = 0;
   size_t taken = 0;
-  for (; taken < part->count && shape.rank > 0 && part->operands[taken]->form == CDL_INTEGER_LITERAL; taken++) {
+  for (;
+       taken < part->count && shape.rank > 0 && part->operands[taken]->form == CDL_INTEGER_LITERAL;
+       taken++) {
     int64_t subscript = part->operands[taken]->integer;
     if (subscript < 1 || subscript > shape.sizes[0]) {
       break;
@@ -109,10 +112,13 @@ static const cdl_expression *flatten_reference(void *context, const cdl_expressi
   }
   const cdl_expression **items = CDL_NEW(library, const cdl_expression *, shape.count);
   for (size_t i = 0; items && i < shape.count; i++) {
-    items[i] = cxf_reference(library, cxf_element_name(library, member, first + i, false), part->place);
+    items[i] =
+        cxf_reference(library, cxf_element_name(library, member, first + i, false), part->place);
   }
   const cdl_expression *array = items ? cxf_nest(library, items, &shape, part->place) : NULL;
-  return taken == part->count ? array : with_subscripts(library, array, part->operands + taken, part->count - taken);
+  return taken == part->count
+             ? array
+             : with_subscripts(library, array, part->operands + taken, part->count - taken);
 }
 
 typedef struct substitution {
@@ -135,7 +141,8 @@ static const cdl_expression *pick_from_loop(flattening *flat, const cdl_expressi
   if (loop->count != 2 || iterator->count != 1) {
     return NULL;
   }
-  substitution each = {iterator->text, pick(flat, iterator->operands[0], (picks){subscripts.at, 1})};
+  substitution each = {iterator->text,
+                       pick(flat, iterator->operands[0], (picks){subscripts.at, 1})};
   const cdl_expression *body =
       each.value ? cxf_rewrite(flat->job->library, loop->operands[0], substitute, &each) : NULL;
   return body ? pick(flat, body, rest_of(subscripts, 1)) : NULL;
@@ -155,7 +162,8 @@ static const cdl_expression *pick_from_operands(flattening *flat, const cdl_expr
   }
   bool is_product = from->form == CDL_POWER || (from->form == CDL_MULTIPLY && arrays == 2);
   return is_product ? NULL
-                    : cdl_expression_new(flat->job->library, from->form, from->place, operands, from->count);
+                    : cdl_expression_new(flat->job->library, from->form, from->place, operands,
+                                         from->count);
 }
 
 static bool mentions_end(const cdl_expression *expression) {
@@ -242,8 +250,9 @@ static const cdl_expression *pick(flattening *flat, const cdl_expression *from, 
     numbers[i] = cxf_number(library, subscripts.at[i] + 1.0, from->place);
   }
   picked = with_subscripts(library, from, numbers, subscripts.count);
-  const cdl_expression *value =
-      picked && is_fixed(flat, from) ? cxf_literal(flat->job, evaluate(flat, picked), from->place) : NULL;
+  const cdl_expression *value = picked && is_fixed(flat, from)
+                                    ? cxf_literal(flat->job, evaluate(flat, picked), from->place)
+                                    : NULL;
   return value ? value : picked;
 }
 
@@ -263,9 +272,11 @@ const cdl_expression *cxf_element_expression(cxf_job *job, const cdl_binding *bi
     return NULL;
   }
   // A value with too few dimensions is for each element, as if it had said so.
-  int rank = binding->subscript_count > 0 ? cxf_rank_of(qualified, rank_of_name, &flat) : CXF_UNKNOWN_RANK;
+  int rank =
+      binding->subscript_count > 0 ? cxf_rank_of(qualified, rank_of_name, &flat) : CXF_UNKNOWN_RANK;
   size_t surplus = rank >= 0 && (size_t)rank < count ? count - (size_t)rank : 0;
-  const cdl_expression *picked = pick(&flat, qualified, rest_of((picks){subscripts, count}, surplus));
+  const cdl_expression *picked =
+      pick(&flat, qualified, rest_of((picks){subscripts, count}, surplus));
   return cxf_rewrite(job->library, picked, flatten_reference, &flat);
 }
 

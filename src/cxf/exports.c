@@ -34,7 +34,7 @@ static void search_class(search *job, const cdl_class *definition, const char *p
     const cdl_field *field = &layout->fields[i];
     field_resolve(library, field);
     if (is_marked(field->declaration->notes)) {
-      CXF_APPEND(library, job->paths, job->count, cdl_join(library, prefix, field->name, ""));
+      CDL_APPEND(library, job->paths, job->count, cdl_join(library, prefix, field->name, ""));
     } else if (field->role == CDL_ROLE_BLOCK && field->definition) {
       search_class(job, field->definition, cdl_join(library, prefix, field->name, "."), depth + 1);
     }
@@ -48,7 +48,8 @@ void cxf_find_exports(cdl_library *library, const cdl_class *model, const char *
                       size_t *count) {
   search job = {.library = library};
   search_class(&job, model, "", 0);
-  bool is_whole = job.count > 0 && model->kind == CDL_BLOCK && cdl_layout_of(library, model) && !cdl_report_reaches(&library->report, CDL_BROKEN);
+  bool is_whole = job.count > 0 && model->kind == CDL_BLOCK && cdl_layout_of(library, model) &&
+                  !cdl_report_reaches(&library->report, CDL_BROKEN);
   *paths = job.paths;
   *count = is_whole ? 0 : job.count;
 }

@@ -199,8 +199,7 @@ static costep_status add_statement(expander *x, cxf_node *subject, cxf_value val
     return COSTEP_OK;
   }
   x->graph->uses_standard = true;
-  return value.text &&
-                 ARENA_APPEND(&x->graph->memory, subject->values, subject->value_count, value)
+  return value.text && ARENA_APPEND(&x->graph->memory, subject->values, subject->value_count, value)
              ? COSTEP_OK
              : costep_fail_memory(x->err);
 }
@@ -250,7 +249,8 @@ static costep_status add_values(expander *x, const context *scope, cxf_node *sub
     json_t *items = member(x, scope, json, "@list");
     items = items ? items : member(x, scope, json, "@set");
     if (literal) {
-      return add_literal(x, subject, term, literal, json_string_value(member(x, scope, json, "@type")));
+      return add_literal(x, subject, term, literal,
+                         json_string_value(member(x, scope, json, "@type")));
     }
     if (items) {
       return add_values(x, scope, subject, term, items);
@@ -272,10 +272,9 @@ static costep_status add_nodes(expander *x, const context *scope, json_t *json) 
     return COSTEP_OK;
   }
   cxf_node *node = NULL;
-  return json_is_object(json)
-             ? add_node(x, scope, json, &node)
-             : costep_fail(x->err, COSTEP_MALFORMED,
-                           "the graph holds something that is not a JSON object");
+  return json_is_object(json) ? add_node(x, scope, json, &node)
+                              : costep_fail(x->err, COSTEP_MALFORMED,
+                                            "the graph holds something that is not a JSON object");
 }
 
 static costep_status look_up_key(expander *x, const context *scope, const char *key,

@@ -12,12 +12,11 @@ typedef struct known_type {
 } known_type;
 
 static const known_type known_types[] = {
-    {"ASHRAEClimateZone",
-     "Not_Specified Zone_1A Zone_1B Zone_2A Zone_2B Zone_3A Zone_3B Zone_3C Zone_4A Zone_4B Zone_4C "
-     "Zone_5A Zone_5B Zone_5C Zone_6A Zone_6B Zone_7 Zone_8"},
-    {"ControlEconomizer",
-     "FixedDryBulb DifferentialDryBulb FixedDryBulbWithDifferentialDryBulb "
-     "FixedEnthalpyWithFixedDryBulb DifferentialEnthalpyWithFixedDryBulb"},
+    {"ASHRAEClimateZone", "Not_Specified Zone_1A Zone_1B Zone_2A Zone_2B Zone_3A Zone_3B Zone_3C "
+                          "Zone_4A Zone_4B Zone_4C "
+                          "Zone_5A Zone_5B Zone_5C Zone_6A Zone_6B Zone_7 Zone_8"},
+    {"ControlEconomizer", "FixedDryBulb DifferentialDryBulb FixedDryBulbWithDifferentialDryBulb "
+                          "FixedEnthalpyWithFixedDryBulb DifferentialEnthalpyWithFixedDryBulb"},
     {"CoolingCoil", "None WaterBased DXCoil"},
     {"DemandLimitLevels",
      "cooling0=0 cooling1=1 cooling2=2 cooling3=3 heating0=0 heating1=1 heating2=2 heating3=3"},
@@ -55,12 +54,13 @@ static void add_words(cdl_library *library, cdl_class *definition, const char *w
     size_t length = strcspn(word, "= ");
     const char *name = cxf_printf(library, "%.*s", (int)length, word);
     if (definition->kind == CDL_ENUMERATION) {
-      CXF_APPEND(library, definition->literals, definition->literal_count, (cdl_literal){name, NULL});
+      CDL_APPEND(library, definition->literals, definition->literal_count,
+                 (cdl_literal){name, NULL});
     } else {
       cdl_component constant = {.name = name, .class_name = "Integer", .variability = CDL_CONSTANT};
       constant.modifier.value =
           cxf_number(library, (double)strtol(word + length + 1, NULL, 10), definition->place);
-      CXF_APPEND(library, definition->components, definition->component_count, constant);
+      CDL_APPEND(library, definition->components, definition->component_count, constant);
     }
   }
 }
@@ -81,8 +81,9 @@ const cdl_class *cxf_supply_type(cdl_library *library, const cdl_class *scope, c
 }
 
 bool cxf_order_known_literals(cdl_class *enumeration) {
-  const known_type *known =
-      string_starts_with(enumeration->full_name, TYPES_PACKAGE) ? find_known(enumeration->name) : NULL;
+  const known_type *known = string_starts_with(enumeration->full_name, TYPES_PACKAGE)
+                                ? find_known(enumeration->name)
+                                : NULL;
   cdl_literal *literals = enumeration->literals;
   size_t sorted = 0;
   for (const char *word = known ? known->words : ""; *word; word = next_word(word)) {

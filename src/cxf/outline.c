@@ -27,7 +27,8 @@ static const cxf_node *find_stem(const cxf_graph *graph, const cxf_node *node) {
 
 static bool goes_on_from(const cxf_node *node, const cxf_node *stem) {
   size_t length = strlen(stem->iri);
-  return strncmp(node->iri, stem->iri, length) == 0 && strchr(".#[", node->iri[length]);  // Or ends.
+  return strncmp(node->iri, stem->iri, length) == 0 &&
+         strchr(".#[", node->iri[length]);  // Or ends.
 }
 
 static void own_by_id(cxf_part *part, cxf_part *owner) {
@@ -81,7 +82,8 @@ static void settle_kind(cxf_part *parts, cxf_part *part) {
     part->is_class = node->traits & CXF_IS_CLASS || (has_members && !part->owner);
     part->owner = part->is_class ? NULL : part->owner;
   }
-  const char *order = cxf_text(node, is_literal && !cxf_has(node, CXF_ORDER) ? CXF_VALUE : CXF_ORDER);
+  const char *order =
+      cxf_text(node, is_literal && !cxf_has(node, CXF_ORDER) ? CXF_VALUE : CXF_ORDER);
   double number = 0;
   if (order && number_parse_double(order, strlen(order), &number) && number < UNLISTED) {
     part->order = number;

@@ -44,7 +44,7 @@ static void add_literals(cxf_reader *reader, const cxf_part *owner) {
       is_ordered &= cxf_has(node, CXF_ORDER) || (ordinal && ordinal->kind == CXF_NUMBER);
       cdl_literal added = {cxf_printf(library, "%s", owner->members[i]->name),
                            cxf_text(node, CXF_DESCRIPTION)};
-      CXF_APPEND(library, definition->literals, definition->literal_count, added);
+      CDL_APPEND(library, definition->literals, definition->literal_count, added);
     }
   }
   definition->is_unordered = !is_ordered && !cxf_order_known_literals(definition);
@@ -70,7 +70,7 @@ static void define_class(cxf_reader *reader, cxf_part *part, const char *wanted)
   if (definition->kind == CDL_ENUMERATION) {
     add_literals(reader, part);
   } else {
-    CXF_APPEND(library, reader->classes, reader->class_count, part);
+    CDL_APPEND(library, reader->classes, reader->class_count, part);
   }
 }
 
@@ -113,9 +113,9 @@ static const cdl_class *choose_main_class(cxf_reader *reader) {
     best_score = score > best_score ? score : best_score;
   }
   if (rivals > 0) {
-    cdl_report_add(&reader->library->report, CDL_DOUBT, "cxf.several-blocks",
-                   cxf_place_of(graph, best->node),
-                   "this is taken as the main block, but the document has %zu more like it", rivals);
+    cdl_report_add(
+        &reader->library->report, CDL_DOUBT, "cxf.several-blocks", cxf_place_of(graph, best->node),
+        "this is taken as the main block, but the document has %zu more like it", rivals);
   }
   return best ? best->instance_of : NULL;
 }
@@ -128,7 +128,8 @@ static void report_no_class(const cxf_graph *graph) {
                    "that one into the document",
                    graph->remote_context);
   } else {
-    bool is_empty = graph->node_count == 0 || (graph->node_count == 1 && !graph->nodes[0]->is_described);
+    bool is_empty =
+        graph->node_count == 0 || (graph->node_count == 1 && !graph->nodes[0]->is_described);
     cdl_report_add(graph->report, CDL_BROKEN, "cxf.no-block", place, "%s",
                    is_empty               ? "the document is empty"
                    : graph->uses_standard ? "the document defines no block, package or enumeration"
@@ -146,7 +147,8 @@ static void import_top_names(cxf_reader *reader) {
   for (size_t i = 0; i < reader->graph.node_count; i++) {
     const cdl_class *holder = reader->parts[i].is_class ? reader->parts[i].definition : NULL;
     if (holder && (holder->kind == CDL_PACKAGE || holder->kind == CDL_ENUMERATION)) {
-      const char *top = cdl_keep(library, holder->full_name, cdl_first_name_length(holder->full_name));
+      const char *top =
+          cdl_keep(library, holder->full_name, cdl_first_name_length(holder->full_name));
       if (name_index_get(&known, top) == NAME_NOT_FOUND) {
         cxf_index(library, &known, top, 0);
         CDL_APPEND(library, imports, count, (cdl_import){.alias = top, .name = top});
@@ -199,7 +201,7 @@ static void repair_classes(cxf_reader *reader) {
     if (declares_elements(part)) {
       cxf_refer_to_elements(library, part->definition);
     }
-    if (part->component) {
+    if (part->component && part->owner && part->owner->definition) {
       const cdl_class *around[CXF_DEEPEST_MEMBER + 1] = {0};
       size_t depth = 0;
       for (const cxf_part *at = part->owner; at && at->definition; at = at->owner) {

@@ -30,7 +30,8 @@ static const cdl_expression *read_end(cxf_reader *reader, const cxf_part *holder
   const cdl_expression *parts[CXF_LONGEST_PATH];
   for (size_t i = 0; i < path.count; i++) {
     const cxf_step *step = &path.steps[i];
-    const cdl_expression *subscripts = step->subscripts ? cxf_read_subscripts(&site, step->subscripts) : NULL;
+    const cdl_expression *subscripts =
+        step->subscripts ? cxf_read_subscripts(&site, step->subscripts) : NULL;
     if (step->subscripts && !subscripts) {
       return NULL;
     }
@@ -42,9 +43,9 @@ static const cdl_expression *read_end(cxf_reader *reader, const cxf_part *holder
 }
 
 static const char *key_of_pair(cxf_reader *reader, const cxf_node *a, const cxf_node *b) {
-  const char *key = arena_printf(&reader->graph.memory, "%zx %zx",
-                                 a->number < b->number ? a->number : b->number,
-                                 a->number < b->number ? b->number : a->number);
+  const char *key =
+      arena_printf(&reader->graph.memory, "%zx %zx", a->number < b->number ? a->number : b->number,
+                   a->number < b->number ? b->number : a->number);
   return cxf_check_memory(reader->library, key != NULL) ? key : "";
 }
 
@@ -78,7 +79,7 @@ static void read_edge(cxf_reader *reader, const cxf_part *from, const cxf_part *
     cxf_read_notes(&site, &added.notes);
   }
   if (added.ends[0] && added.ends[1]) {
-    CXF_APPEND(reader->library, holder->definition->connections,
+    CDL_APPEND(reader->library, holder->definition->connections,
                holder->definition->connection_count, added);
   }
 }

@@ -46,7 +46,8 @@ static void declare_parameter(const cxf_site *site, const cxf_part *part, cdl_co
 
 static bool declare_connector(const cxf_site *site, const cxf_part *part, cdl_component *added) {
   unsigned traits = part->node->traits;
-  bool is_input = traits & CXF_IS_CONNECTOR ? traits & CXF_IS_INPUT : part->listed_as == CXF_HAS_INPUT;
+  bool is_input =
+      traits & CXF_IS_CONNECTOR ? traits & CXF_IS_INPUT : part->listed_as == CXF_HAS_INPUT;
   const char *type = cxf_stated_type(part->node);
   cdl_library *library = site->reader->library;
   if (part->listed_as == (is_input ? CXF_HAS_OUTPUT : CXF_HAS_INPUT)) {
@@ -75,7 +76,8 @@ static bool has_typed_connectors(const cxf_part *part) {
 }
 
 // open-control-engine spells a composite block out inside each instance of it.
-static bool is_defined_in_place(const cxf_site *site, const cxf_part *part, const char *class_name) {
+static bool is_defined_in_place(const cxf_site *site, const cxf_part *part,
+                                const char *class_name) {
   const cxf_node *node = part->node;
   cdl_library *library = site->reader->library;
   if (!class_name) {
@@ -97,8 +99,7 @@ static const char *define_in_place(const cxf_site *site, cxf_part *part, const c
          !cdl_library_add(library, full_name, definition)) {
     full_name = cxf_printf(library, "%s_", full_name);
   }
-  if (library->report.is_out_of_memory ||
-      !CXF_APPEND(library, reader->classes, reader->class_count, part)) {
+  if (!definition || !CXF_APPEND(library, reader->classes, reader->class_count, part)) {
     return NULL;
   }
   definition->is_extension = part->node->traits & CXF_IS_EXTENSION;

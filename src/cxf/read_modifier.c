@@ -66,9 +66,10 @@ static group *group_of_path(gathering *job, const cxf_path *path) {
   }
   const char *key = arena_string(memory, buffer_string(&reader->text));
   group added = {ARENA_NEW(memory, const char *, path->count), path->count - 1, NULL, 0};
-  if (!cxf_check_memory(library, key && added.names && !reader->text.failed &&
-                                     ARENA_APPEND(memory, job->groups, job->group_count, added) &&
-                                     name_index_put(&job->index, memory, key, job->group_count - 1))) {
+  if (!cxf_check_memory(library,
+                        key && added.names && !reader->text.failed &&
+                            ARENA_APPEND(memory, job->groups, job->group_count, added) &&
+                            name_index_put(&job->index, memory, key, job->group_count - 1))) {
     return NULL;
   }
   for (size_t i = 0; i < added.depth; i++) {
@@ -88,7 +89,8 @@ static void add_leaf(gathering *job, const cxf_part *part) {
   }
   // open-control-engine also gives the sizes that an elementary block works out for itself.
   const cdl_component *declaration = path.steps[path.count - 1].declaration;
-  if (declaration && !declaration->place.file && (declaration->is_protected || declaration->is_final)) {
+  if (declaration && !declaration->place.file &&
+      (declaration->is_protected || declaration->is_final)) {
     return;
   }
   leaf added = {0};
@@ -162,7 +164,8 @@ static void apply_group(cdl_library *library, const group *from, cdl_modifier *t
   const cdl_modifier *first = &from->leaves[0].says;
   for (size_t i = 0; to && i < from->depth; i++) {
     // The tree is ours to change.
-    cdl_modifier *known = i + 1 < from->depth ? (cdl_modifier *)cdl_modifier_find(to, from->names[i]) : NULL;
+    cdl_modifier *known =
+        i + 1 < from->depth ? (cdl_modifier *)cdl_modifier_find(to, from->names[i]) : NULL;
     to = known ? known : cdl_modifier_add(library, to, from->names[i], NULL, first->place);
   }
   if (!to) {
@@ -177,10 +180,16 @@ static void apply_group(cdl_library *library, const group *from, cdl_modifier *t
   if (from->leaves[from->leaf_count - 1].rank == 0) {
     return;
   }
-  to->value = to->value ? to->value : join_elements(library, from, NULL);
+  if (!to->value) {
+    to->value = join_elements(library, from, NULL);
+  } else if (from->leaves[from->leaf_count - 1].says.value) {
+    cdl_report_add(&library->report, CDL_DOUBT, "cxf.element", first->place,
+                   "the array has a value, so those of its elements are not used");
+  }
   for (size_t i = 0; i < CXF_ATTRIBUTE_COUNT; i++) {
     const char *name = cxf_attributes[i].name;
-    const cdl_expression *value = cdl_modifier_find(to, name) ? NULL : join_elements(library, from, name);
+    const cdl_expression *value =
+        cdl_modifier_find(to, name) ? NULL : join_elements(library, from, name);
     if (value) {
       cdl_modifier_add(library, to, name, value, first->place);
     }
@@ -211,7 +220,7 @@ static void read_replacements(const cxf_site *site, cdl_component *component) {
     const cdl_modifier *parsed =
         cxf_read_modification(site, cxf_printf(library, "(redeclare %s)", text->text));
     for (size_t i = 0; parsed && i < parsed->child_count; i++) {
-      CXF_APPEND(library, component->modifier.children, component->modifier.child_count,
+      CDL_APPEND(library, component->modifier.children, component->modifier.child_count,
                  parsed->children[i]);
     }
   }
@@ -233,8 +242,10 @@ static void modify_member(cxf_reader *reader, cxf_part *part) {
   cdl_class *scope = part->owner->definition;
   cdl_component *component = &scope->components[part->component - 1];
   cxf_site site = cxf_site_of(reader, part->node, scope);
-  bool is_block = component->variability == CDL_VARIABLE && !(part->node->traits & CXF_IS_CONNECTOR);
-  part->instance_of = is_block ? cdl_library_find(reader->library, scope, component->class_name) : NULL;
+  bool is_block =
+      component->variability == CDL_VARIABLE && !(part->node->traits & CXF_IS_CONNECTOR);
+  part->instance_of =
+      is_block ? cdl_library_find(reader->library, scope, component->class_name) : NULL;
   component->modifier.place = site.place;
   if (!part->definition) {
     gathering job = {.reader = reader, .owner = part->owner};
@@ -254,7 +265,7 @@ void cxf_modify_members(cxf_reader *reader, cxf_part *owner) {
   CXF_EACH(text, owner->node, CXF_EXTENDS) {
     cdl_base base;
     if (read_base(&site, text->text, &base)) {
-      CXF_APPEND(reader->library, definition->bases, definition->base_count, base);
+      CDL_APPEND(reader->library, definition->bases, definition->base_count, base);
     }
   }
   for (size_t i = 0; i < owner->member_count; i++) {

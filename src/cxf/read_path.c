@@ -48,7 +48,8 @@ static void restore_array(cdl_library *library, const cdl_class *definition, cxf
     if (length == end || length == 0) {
       return;
     }
-    subscripts = cxf_printf(library, ",%.*s%s", (int)(end - length), step->name + length, subscripts);
+    subscripts =
+        cxf_printf(library, ",%.*s%s", (int)(end - length), step->name + length, subscripts);
     length -= step->name[length - 1] == '_';
     const cdl_class *owner = definition;
     const cdl_component *array =

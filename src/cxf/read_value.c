@@ -32,7 +32,8 @@ static const cdl_expression *inspect_reference(void *context, const cdl_expressi
 
 // open-control-engine writes the logical operators as C does.
 static const cdl_expression *parse_with_c_operators(const cxf_site *site, const char *text) {
-  static const char *const words[][2] = {{"!=", "<>"}, {"!", " not "}, {"&&", " and "}, {"||", " or "}};
+  static const char *const words[][2] = {
+      {"!=", "<>"}, {"!", " not "}, {"&&", " and "}, {"||", " or "}};
   buffer changed = {0};
   for (const char *at = text; *at;) {
     size_t i = 0;
@@ -44,7 +45,8 @@ static const cdl_expression *parse_with_c_operators(const cxf_site *site, const 
     at += is_operator ? strlen(words[i][0]) : 1;
   }
   cdl_library *library = site->reader->library;
-  const cdl_expression *parsed = cdl_expression_parse(library, cxf_keep(library, &changed), site->place, NULL);
+  const cdl_expression *parsed =
+      cdl_expression_parse(library, cxf_keep(library, &changed), site->place, NULL);
   buffer_free(&changed);
   return parsed;
 }
@@ -58,8 +60,8 @@ const cdl_expression *cxf_read_expression(const cxf_site *site, const char *text
     expression = parse_with_c_operators(site, text);
   }
   // These are what JavaScript prints for a missing value, and for a tree.
-  loss_search search = {site, !expression && (strstr(text, "[object Object]") ||
-                                              strstr(text, "undefined"))};
+  loss_search search = {site, !expression &&
+                                  (strstr(text, "[object Object]") || strstr(text, "undefined"))};
   cxf_rewrite(library, expression, inspect_reference, &search);
   if (search.is_lost) {
     cdl_report_add(&library->report, CDL_BROKEN, "cxf.expression.lost", site->place,
@@ -164,7 +166,9 @@ static const cdl_expression *read_text_attribute(const cxf_site *site,
   cdl_library *library = site->reader->library;
   bool is_qudt = value->node && strstr(value->node->iri, "qudt.org/vocab/unit");
   const char *unit = is_qudt ? cxf_unit_of_qudt(value->text) : NULL;
-  const char *text = unit ? unit : value->node ? cxf_printf(library, "%s", value->text) : value->text;
+  const char *text = unit          ? unit
+                     : value->node ? cxf_printf(library, "%s", value->text)
+                                   : value->text;
   return cxf_string(library, text, site->place);
 }
 
@@ -188,9 +192,9 @@ void cxf_read_modifier(const cxf_site *site, bool is_string, cdl_modifier *modif
         attribute->qudt_term == CXF_TYPE
             ? cxf_read_value(site, attribute->term, is_string && attribute->term == CXF_START)
             : read_text_attribute(site, attribute);
-    cdl_modifier *added =
-        value ? cdl_modifier_add(site->reader->library, modifier, attribute->name, value, site->place)
-              : NULL;
+    cdl_modifier *added = value ? cdl_modifier_add(site->reader->library, modifier, attribute->name,
+                                                   value, site->place)
+                                : NULL;
     if (added) {
       added->is_each = lists(node, CXF_EACH_OF, attribute->name);
       added->is_final = lists(node, CXF_FINAL_OF, attribute->name);
@@ -259,8 +263,8 @@ void cxf_read_dimensions(const cxf_site *site, cdl_component *component) {
   cdl_library *library = site->reader->library;
   const char *stated = cxf_text(site->node, CXF_RANK);
   uint64_t rank = cxf_is_true(site->node, CXF_IS_ARRAY);
-  if (stated && (!number_parse_unsigned(stated, strlen(stated), &rank) ||
-                 rank > CDL_MOST_DIMENSIONS)) {
+  if (stated &&
+      (!number_parse_unsigned(stated, strlen(stated), &rank) || rank > CDL_MOST_DIMENSIONS)) {
     cdl_report_add(&library->report, CDL_BROKEN, "cxf.dimensions", site->place,
                    "numberDimensions is %s, and should be at most %d", stated, CDL_MOST_DIMENSIONS);
     return;
@@ -274,7 +278,7 @@ void cxf_read_dimensions(const cxf_site *site, cdl_component *component) {
                                      ? cdl_expression_new(library, CDL_COLON, site->place, NULL, 0)
                                      : sizes->operands[i - open];
     if (size) {
-      CXF_APPEND(library, component->dimensions, component->rank, size);
+      CDL_APPEND(library, component->dimensions, component->rank, size);
     }
   }
 }
@@ -292,7 +296,8 @@ static const char *without_surplus_brackets(cxf_reader *reader, const char *text
 }
 
 // Graphics that are not Modelica are left out.
-static void add_graphics(const cxf_site *site, cdl_note **notes, const char *name, const char *text) {
+static void add_graphics(const cxf_site *site, cdl_note **notes, const char *name,
+                         const char *text) {
   cdl_library *library = site->reader->library;
   if (text && text[0] != '{' && text[0] != '\0') {
     const char *whole = name ? cxf_printf(library, "%s(%s)", name, text) : text;
@@ -333,9 +338,10 @@ static void add_vendor_note(const cxf_site *site, cdl_note **notes) {
   for (size_t i = 0; i < COUNT_OF(keys); i++) {
     const char *given = cxf_text(site->node, keys[i].term);
     const cdl_expression *value =
-        !given                       ? NULL
-        : keys[i].term == CXF_DEVICE ? cxf_string(library, given, site->place)
-                                     : read_item(site, cxf_next(site->node, keys[i].term, NULL), false);
+        !given ? NULL
+        : keys[i].term == CXF_DEVICE
+            ? cxf_string(library, given, site->place)
+            : read_item(site, cxf_next(site->node, keys[i].term, NULL), false);
     if (value) {
       buffer_printf(&text, "%s%s=", text.size > 0 ? ", " : "", keys[i].key);
       cdl_expression_print(value, &text);
@@ -345,9 +351,9 @@ static void add_vendor_note(const cxf_site *site, cdl_note **notes) {
   if (rest) {
     buffer_printf(&text, "%s%s", text.size > 0 ? ", " : "", rest);
   }
-  if (text.size > 0 && !cdl_notes_add(library, notes,
-                                      cxf_printf(library, "__cdl(%s)", cxf_keep(library, &text)),
-                                      site->place)) {
+  if (text.size > 0 &&
+      !cdl_notes_add(library, notes, cxf_printf(library, "__cdl(%s)", cxf_keep(library, &text)),
+                     site->place)) {
     cdl_report_add(&library->report, CDL_DOUBT, "cxf.annotation", site->place,
                    "%s is garbled, and is left out", cxf_term_key(CXF_VENDOR_ANNOTATION));
   }

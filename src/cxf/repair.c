@@ -35,7 +35,8 @@ static const char *absolute_type(cdl_library *library, const cdl_class *owner,
   if (name == cxf_unstated_type || component->variability == CDL_VARIABLE) {
     return NULL;
   }
-  const cdl_class *type = strchr(name, '.') || owner->is_built_in ? cdl_library_find(library, owner, name) : NULL;
+  const cdl_class *type =
+      strchr(name, '.') || owner->is_built_in ? cdl_library_find(library, owner, name) : NULL;
   return type && strchr(type->full_name, '.') ? cxf_printf(library, ".%s", type->full_name) : name;
 }
 
@@ -57,29 +58,29 @@ static const char *type_of_reference(workpiece *piece, const cdl_expression *ref
   if (holder && holder->kind == CDL_ENUMERATION) {
     return cxf_printf(piece->library, ".%s", holder->full_name);
   }
-  return meant ? absolute_type(piece->library, holder, meant) : NULL;
+  return meant && holder ? absolute_type(piece->library, holder, meant) : NULL;
 }
 
 // NULL for a number, which may be meant as Real or as Integer.
 static const char *type_of(workpiece *piece, const cdl_expression *value) {
   switch (value->form) {
-    case CDL_REFERENCE:
-      return type_of_reference(piece, value);
-    case CDL_STRING_LITERAL:
-      return "String";
-    case CDL_IF:
-      return type_of(piece, value->operands[1]);
-    case CDL_ARRAY:
-    case CDL_FOR:
-    case CDL_CALL:
-      return value->count > 0 && (value->form != CDL_CALL || strcmp(value->text, "fill") == 0)
-                 ? type_of(piece, value->operands[0])
-                 : NULL;
-    default:
-      return value->form == CDL_BOOLEAN_LITERAL || value->form == CDL_NOT ||
-                     (value->form >= CDL_OR && value->form <= CDL_UNEQUAL)
-                 ? "Boolean"
-                 : NULL;
+  case CDL_REFERENCE:
+    return type_of_reference(piece, value);
+  case CDL_STRING_LITERAL:
+    return "String";
+  case CDL_IF:
+    return type_of(piece, value->operands[1]);
+  case CDL_ARRAY:
+  case CDL_FOR:
+  case CDL_CALL:
+    return value->count > 0 && (value->form != CDL_CALL || strcmp(value->text, "fill") == 0)
+               ? type_of(piece, value->operands[0])
+               : NULL;
+  default:
+    return value->form == CDL_BOOLEAN_LITERAL || value->form == CDL_NOT ||
+                   (value->form >= CDL_OR && value->form <= CDL_UNEQUAL)
+               ? "Boolean"
+               : NULL;
   }
 }
 
@@ -102,7 +103,8 @@ static void learn_from_use(workpiece *piece, const cdl_expression *use, const ch
       asked = "Boolean";
     } else if (use->form == CDL_EQUAL || use->form == CDL_UNEQUAL) {
       asked = type_of(piece, use->operands[1 - i]);
-    } else if (use->form == CDL_PART || (use->form == CDL_CALL && i > 0 && !strcmp(use->text, "fill"))) {
+    } else if (use->form == CDL_PART ||
+               (use->form == CDL_CALL && i > 0 && !strcmp(use->text, "fill"))) {
       asked = "Integer";
     } else if (use->form >= CDL_ADD && use->form <= CDL_MULTIPLY) {
       asked = type && strcmp(type, "Integer") == 0 ? type : NULL;
@@ -162,7 +164,8 @@ static int rank_of_name(void *context, const cdl_expression *reference) {
 }
 
 // `rank` is that of the component which the modifier belongs to, and `inside` its class.
-static void infer_each(workpiece *piece, cdl_modifier *parent, size_t rank, const cdl_class *inside) {
+static void infer_each(workpiece *piece, cdl_modifier *parent, size_t rank,
+                       const cdl_class *inside) {
   for (size_t i = 0; i < parent->child_count; i++) {
     cdl_modifier *modifier = &parent->children[i];
     const cdl_class *owner = inside;
@@ -255,9 +258,9 @@ static const cdl_expression *borrow(void *context, const cdl_expression *referen
                            .description = outer->description};
     const cdl_expression *colon = cdl_expression_new(library, CDL_COLON, added.place, NULL, 0);
     for (size_t i = 0; colon && i < outer->rank; i++) {
-      CXF_APPEND(library, added.dimensions, added.rank, colon);
+      CDL_APPEND(library, added.dimensions, added.rank, colon);
     }
-    CXF_APPEND(library, job->borrowed, job->borrowed_count, added);
+    CDL_APPEND(library, job->borrowed, job->borrowed_count, added);
     cxf_index(library, &job->piece.index, name, 0);
     cdl_modifier_add(library, &job->instance->modifier, name,
                      cxf_reference(library, name, added.place), added.place);
@@ -284,7 +287,7 @@ void cxf_pass_down_parameters(cdl_library *library, cdl_class *definition, cdl_c
     component->variability = component->variability == CDL_VARIABLE ? CDL_VARIABLE : CDL_PARAMETER;
   }
   for (size_t i = 0; i < job.borrowed_count; i++) {
-    CXF_APPEND(library, definition->components, definition->component_count, job.borrowed[i]);
+    CDL_APPEND(library, definition->components, definition->component_count, job.borrowed[i]);
   }
 }
 
@@ -310,7 +313,7 @@ static void imply_member(cdl_library *library, cdl_class *implied, cdl_component
   const cdl_class *owner = implied;
   member.class_place = member.place;
   if (!cxf_find_declaration(library, &owner, member.name)) {
-    CXF_APPEND(library, implied->components, implied->component_count, member);
+    CDL_APPEND(library, implied->components, implied->component_count, member);
   }
 }
 
@@ -325,9 +328,10 @@ static void imply_members(workpiece *piece, const cdl_component *instance, cdl_c
                                  .place = given->place,
                                  .variability = CDL_PARAMETER};
       const cdl_expression *colon = cdl_expression_new(library, CDL_COLON, given->place, NULL, 0);
-      int rank = cxf_rank_of(given->value, rank_of_name, piece) - (given->is_each ? 0 : (int)instance->rank);
+      int rank = cxf_rank_of(given->value, rank_of_name, piece) -
+                 (given->is_each ? 0 : (int)instance->rank);
       for (int d = 0; colon && d < rank; d++) {
-        CXF_APPEND(library, parameter.dimensions, parameter.rank, colon);
+        CDL_APPEND(library, parameter.dimensions, parameter.rank, colon);
       }
       imply_member(library, implied, parameter);
     }

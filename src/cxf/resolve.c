@@ -17,7 +17,8 @@ static const cdl_field *field_named(const cdl_layout *layout, const char *name) 
   return at == NAME_NOT_FOUND ? NULL : &layout->fields[at];
 }
 
-static cdl_component resolve_component(cxf_job *job, const cdl_layout *members, const cdl_field *field);
+static cdl_component resolve_component(cxf_job *job, const cdl_layout *members,
+                                       const cdl_field *field);
 
 static void add_constant(cxf_job *job, const cdl_layout *source, const cdl_field *field) {
   // The translation's own classes may be changed.
@@ -32,8 +33,24 @@ static void add_constant(cxf_job *job, const cdl_layout *source, const cdl_field
   }
 }
 
+void cxf_translate_holder(cxf_translation *translation, const cdl_class *holder) {
+  cxf_job job = {.translation = translation, .library = translation->library};
+  const cdl_class *made = cxf_add_holder(&job, holder);
+  const cdl_layout *source =
+      holder->kind == CDL_PACKAGE ? cdl_layout_of(job.library, holder) : NULL;
+  for (size_t i = 0; source && i < source->field_count; i++) {
+    if (source->fields[i].role == CDL_ROLE_PARAMETER) {
+      add_constant(&job, source, &source->fields[i]);
+    }
+  }
+  if (made != holder) {
+    CDL_APPEND(job.library, translation->roots, translation->root_count, made);
+  }
+}
+
 // A constant that the document cannot hold in a package stands there as its value.
-static const cdl_expression *write_out(cxf_job *job, const cdl_field *field, const cdl_expression *part) {
+static const cdl_expression *write_out(cxf_job *job, const cdl_field *field,
+                                       const cdl_expression *part) {
   const cdl_expression *operands[1 + CDL_MOST_DIMENSIONS] = {
       resolve_component(job, NULL, field).modifier.value};
   if (part->count == 0 || part->count > CDL_MOST_DIMENSIONS) {
@@ -45,9 +62,10 @@ static const cdl_expression *write_out(cxf_job *job, const cdl_field *field, con
 
 static const cdl_expression *in_full(cdl_library *library, const cdl_class *holder,
                                      const char *name, const cdl_expression *part) {
-  cdl_expression *reference =
-      cdl_reference_new(library, cxf_printf(library, "%s.%s", holder->full_name, name), part->place);
-  const cdl_expression *last = cxf_part_named(library, name, part->operands, part->count, part->place);
+  cdl_expression *reference = cdl_reference_new(
+      library, cxf_printf(library, "%s.%s", holder->full_name, name), part->place);
+  const cdl_expression *last =
+      cxf_part_named(library, name, part->operands, part->count, part->place);
   if (!reference || !last) {
     return NULL;
   }
@@ -140,7 +158,8 @@ static const cdl_component *bare_redeclaration(const naming *names, const cdl_co
   cdl_component *bare = CDL_NEW(library, cdl_component, 1);
   if (bare) {
     *bare = *from;
-    bare->class_name = definition ? cxf_printf(library, ".%s", definition->full_name) : from->class_name;
+    bare->class_name =
+        definition ? cxf_printf(library, ".%s", definition->full_name) : from->class_name;
     bare->modifier = (cdl_modifier){0};
     bare->constraint = NULL;
   }
@@ -188,7 +207,8 @@ cdl_modifier cxf_merge_modifiers(cxf_job *job, const cdl_layout *members, const 
   return merged;
 }
 
-static cdl_component resolve_component(cxf_job *job, const cdl_layout *members, const cdl_field *field) {
+static cdl_component resolve_component(cxf_job *job, const cdl_layout *members,
+                                       const cdl_field *field) {
   const cdl_component *source = field->declaration;
   cdl_component made = cxf_bare_component(field);
   made.condition = cxf_qualify(job, source->condition, field->owner, members);
@@ -197,7 +217,7 @@ static cdl_component resolve_component(cxf_job *job, const cdl_layout *members, 
   made.modifier.is_final = false;
   for (size_t i = 0; i < field->rank; i++) {
     const cdl_class *owner = i < source->rank || !field->sized_by ? field->owner : field->sized_by;
-    CXF_APPEND(job->library, made.dimensions, made.rank,
+    CDL_APPEND(job->library, made.dimensions, made.rank,
                cxf_qualify(job, field->dimensions[i], owner, members));
   }
   return made;
@@ -218,7 +238,7 @@ static void take_redeclarations(cdl_library *library, cdl_modifier *from, cdl_mo
     }
     taken.redeclared_class = child.redeclared_class;
     if (taken.redeclared || taken.redeclared_class || taken.child_count > 0) {
-      CXF_APPEND(library, to->children, to->child_count, taken);
+      CDL_APPEND(library, to->children, to->child_count, taken);
     }
     child.redeclared = NULL;
     child.redeclared_class = NULL;
@@ -230,7 +250,8 @@ static void take_redeclarations(cdl_library *library, cdl_modifier *from, cdl_mo
 }
 
 // The layout of a block's class, or of one that extends it with the redeclarations of `modifier`.
-static const cdl_layout *layout_after(cdl_library *library, const cdl_field *field, cdl_modifier *modifier) {
+static const cdl_layout *layout_after(cdl_library *library, const cdl_field *field,
+                                      cdl_modifier *modifier) {
   const cdl_class *definition = field->definition;
   cdl_base base = {.place = modifier->place};
   take_redeclarations(library, modifier, &base.modifier);
@@ -253,8 +274,8 @@ static const cdl_layout *layout_after(cdl_library *library, const cdl_field *fie
   return cdl_layout_of(library, heir);
 }
 
-static const cdl_class *resolve_block(cxf_job *job, const cdl_layout *source, cdl_instance *instance,
-                                      const cdl_component *use, int depth);
+static const cdl_class *resolve_block(cxf_job *job, const cdl_layout *source,
+                                      cdl_instance *instance, const cdl_component *use, int depth);
 
 static void add_field(cxf_draft *draft, size_t at, int depth) {
   cxf_job *job = draft->job;
@@ -264,13 +285,16 @@ static void add_field(cxf_draft *draft, size_t at, int depth) {
   if (field->role == CDL_ROLE_BLOCK && field->definition->elementary) {
     block = cdl_library_elementary(job->library, field->definition->elementary);
   } else if (field->role == CDL_ROLE_BLOCK) {
-    const cdl_member *member = draft->instance ? cdl_instance_member(draft->instance, field->name) : NULL;
-    bool has_sample = member && member->presence != CDL_REMOVED && (!member->shape || member->shape->count > 0);
+    const cdl_member *member =
+        draft->instance ? cdl_instance_member(draft->instance, field->name) : NULL;
+    bool has_sample =
+        member && member->presence != CDL_REMOVED && (!member->shape || member->shape->count > 0);
     block = resolve_block(job, layout_after(job->library, field, &made.modifier),
                           has_sample ? member->instances : NULL, field->declaration, depth + 1);
   }
   const cdl_expression *fallback = cdl_note_value(field->declaration->notes, "__cdl", "default");
-  cxf_add_component(draft, field, made, block, cxf_qualify(job, fallback, field->owner, draft->source));
+  cxf_add_component(draft, field, made, block,
+                    cxf_qualify(job, fallback, field->owner, draft->source));
 }
 
 // The names in a connection's end are members, but those in its subscripts may be constants.
@@ -278,12 +302,12 @@ static void add_connection(cxf_draft *draft, const cdl_class *owner, const cdl_c
   cxf_job *job = draft->job;
   if (source->control_count > 0) {
     job->loops_seen++;
-    cdl_report_add(&job->library->report, draft->instance ? CDL_DOUBT : CDL_BROKEN, "cxf.loop",
-                   source->place,
-                   draft->instance ? "CXF has no 'for' or 'if', so this connection is written out for "
-                                     "the parameters as they are now"
-                                   : "CXF has no 'for' or 'if', and in a removed block this connection "
-                                     "cannot be written out; --evaluate leaves the block out");
+    cdl_report_add(
+        &job->library->report, draft->instance ? CDL_DOUBT : CDL_BROKEN, "cxf.loop", source->place,
+        draft->instance ? "CXF has no 'for' or 'if', so this connection is written out for "
+                          "the parameters as they are now"
+                        : "CXF has no 'for' or 'if', and in a removed block this connection "
+                          "cannot be written out; --evaluate leaves the block out");
     if (draft->instance) {
       cxf_add_pairs(draft, owner, source);
     }
@@ -293,7 +317,7 @@ static void add_connection(cxf_draft *draft, const cdl_class *owner, const cdl_c
   for (size_t i = 0; i < 2; i++) {
     made.ends[i] = cxf_qualify(job, source->ends[i], owner, draft->source);
   }
-  CXF_APPEND(job->library, draft->made->connections, draft->made->connection_count, made);
+  CDL_APPEND(job->library, draft->made->connections, draft->made->connection_count, made);
 }
 
 static void fill_draft(cxf_draft *draft, int depth) {
@@ -311,16 +335,16 @@ static void fill_draft(cxf_draft *draft, int depth) {
   }
 }
 
-static const cdl_class *resolve_block(cxf_job *job, const cdl_layout *source, cdl_instance *instance,
-                                      const cdl_component *use, int depth) {
+static const cdl_class *resolve_block(cxf_job *job, const cdl_layout *source,
+                                      cdl_instance *instance, const cdl_component *use, int depth) {
   cxf_translation *translation = job->translation;
   cdl_library *library = job->library;
   if (!source || cdl_report_reaches(&library->report, CDL_BROKEN)) {
     return NULL;
   }
   if (depth > DEEPEST_BLOCK) {
-    cdl_report_add(&library->report, CDL_BROKEN, "cxf.nesting", use->place,
-                   "%s contains itself", source->definition->full_name);
+    cdl_report_add(&library->report, CDL_BROKEN, "cxf.nesting", use->place, "%s contains itself",
+                   source->definition->full_name);
     return NULL;
   }
   const char *fmu_path = cxf_fmu_path(library, source->definition, use);
@@ -334,7 +358,8 @@ static const cdl_class *resolve_block(cxf_job *job, const cdl_layout *source, cd
   fill_draft(&draft, depth);
   const cdl_class *made = cxf_finish_draft(&draft);
   if (made && job->loops_seen == loops_seen) {
-    cxf_index(library, &translation->sources, key, name_index_get(&translation->names, made->full_name));
+    cxf_index(library, &translation->sources, key,
+              name_index_get(&translation->names, made->full_name));
   }
   return made;
 }
@@ -350,7 +375,8 @@ static const cdl_expression *value_across(cxf_job *job, const cdl_instance *inst
   if (count == 1) {
     return cxf_literal(job, cdl_member_value(member), place);
   }
-  const cdl_expression **items = CDL_NEW(job->library, const cdl_expression *, member->shape->count);
+  const cdl_expression **items =
+      CDL_NEW(job->library, const cdl_expression *, member->shape->count);
   for (size_t i = 0; items && i < member->shape->count; i++) {
     items[i] = value_across(job, &member->instances[i], names + 1, count - 1);
   }
@@ -393,13 +419,15 @@ static void impose_within(imposition *walk, const cdl_instance *instance, size_t
     const cdl_member *member = &instance->members[i];
     cdl_role role = member->presence == CDL_REMOVED ? CDL_ROLE_NONE : member->field->role;
     walk->names[depth] = member->field->name;
-    size_t count = role == CDL_ROLE_BLOCK && member->instances && member->shape ? member->shape->count : 0;
+    size_t count =
+        role == CDL_ROLE_BLOCK && member->instances && member->shape ? member->shape->count : 0;
     for (size_t element = 0; element < count; element++) {
       impose_within(walk, &member->instances[element], depth + 1);
     }
-    cdl_binding binding = role == CDL_ROLE_PARAMETER ? cdl_binding_of(job->netlist, instance, member, NULL)
-                                                     : (cdl_binding){0};
-    if (cxf_is_imposed(job, &binding)) {
+    cdl_binding binding = role == CDL_ROLE_PARAMETER
+                              ? cdl_binding_of(job->netlist, instance, member, NULL)
+                              : (cdl_binding){0};
+    if (binding.expression && cxf_is_imposed(job, &binding)) {
       impose(walk, depth + 1, binding.expression->place);
     }
   }

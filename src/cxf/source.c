@@ -68,7 +68,8 @@ costep_status cxf_open_source(const char *source, const char *const *folders, si
   if (is_class_name(source)) {
     *root = cdl_library_open_class(*library, source);
   } else {
-    const char *path = cxf_printf(*library, "%s%s", source, path_is_folder(source) ? "/package.mo" : "");
+    const char *path =
+        cxf_printf(*library, "%s%s", source, path_is_folder(source) ? "/package.mo" : "");
     TRY(open_file(*library, path, root, err));
   }
   if (*root && !(*root)->layout) {

@@ -7,6 +7,8 @@
 
 #define WHOLE SIZE_MAX
 
+enum { MOST_BLAMED = 1000 };
+
 // The value, or an attribute, of a parameter or connector in some instance.
 typedef struct slot {
   cdl_instance *instance;
@@ -15,6 +17,15 @@ typedef struct slot {
   cdl_binding binding;
   bool is_literal;  // It is written as its value.
 } slot;
+
+static const char *path_of(cxf_job *job, const cdl_instance *instance, const cdl_member *member) {
+  buffer path = {0};
+  cdl_print_path(job->netlist, instance, &path);
+  buffer_printf(&path, "%s%s", path.size > 0 ? "." : "", member->field->name);
+  const char *kept = cxf_keep(job->library, &path);
+  buffer_free(&path);
+  return kept;
+}
 
 typedef struct blame {
   cxf_job *job;
@@ -29,7 +40,8 @@ static const cdl_expression *blame_reference(void *context, const cdl_expression
   cxf_job *job = search->job;
   const cdl_member *member =
       search->scope ? cdl_instance_member(search->scope, reference->operands[0]->text) : NULL;
-  if (!member || member->field->role != CDL_ROLE_PARAMETER || member->has_value || !*search->steps_left) {
+  if (!member || member->field->role != CDL_ROLE_PARAMETER || member->has_value ||
+      !*search->steps_left) {
     return reference;
   }
   --*search->steps_left;
@@ -37,26 +49,27 @@ static const cdl_expression *blame_reference(void *context, const cdl_expression
   blame further = {job, binding.scope, search->what, search->steps_left, false};
   cxf_rewrite(job->library, binding.expression, blame_reference, &further);
   if (!binding.expression) {
-    buffer name = {0};
-    cdl_print_path(job->netlist, search->scope, &name);
-    buffer_printf(&name, "%s%s", name.size > 0 ? "." : "", member->field->name);
-    cdl_report_add(&job->library->report, CDL_BROKEN, "cxf.unbound", member->field->declaration->place,
+    cdl_report_add(&job->library->report, CDL_BROKEN, "cxf.unbound",
+                   member->field->declaration->place,
                    "the parameter '%s' has no value, so %s cannot be evaluated; --set gives it one",
-                   buffer_string(&name), search->what);
-    buffer_free(&name);
+                   path_of(job, search->scope, member), search->what);
   }
   search->is_placed |= further.is_placed || !binding.expression;
   return reference;
 }
 
-static void report_unbound(cxf_job *job, const cdl_expression *expression, cdl_instance *scope,
-                           const char *kind, const cdl_field *field) {
-  size_t steps_left = 1000;
-  blame search = {job, scope, cxf_printf(job->library, "the %s of '%s'", kind, field->name), &steps_left, false};
-  cxf_rewrite(job->library, expression, blame_reference, &search);
+// Names the parameters without a value on which the slot's binding depends.
+static void report_unbound(cxf_job *job, const slot *at) {
+  size_t steps_left = MOST_BLAMED;
+  const char *what =
+      cxf_printf(job->library, "the %s of '%s'", at->attribute ? at->attribute : "value",
+                 path_of(job, at->instance, at->member));
+  blame search = {job, at->binding.scope, what, &steps_left, false};
+  cxf_rewrite(job->library, at->binding.expression, blame_reference, &search);
   if (!search.is_placed) {
-    cdl_report_add(&job->library->report, CDL_BROKEN, "cxf.unbound", field->declaration->place,
-                   "%s cannot be evaluated, as it depends on something that has no value", search.what);
+    cdl_report_add(&job->library->report, CDL_BROKEN, "cxf.unbound",
+                   at->member->field->declaration->place,
+                   "%s cannot be evaluated, as it depends on something that has no value", what);
   }
 }
 
@@ -76,11 +89,11 @@ static bool is_bound_from_above(const slot *at) {
 }
 
 static const cdl_expression *literal_of(cxf_job *job, const slot *at, size_t element) {
-  cdl_value value = at->attribute ? cdl_evaluate(job->netlist, &at->binding) : cdl_member_value(at->member);
+  cdl_value value =
+      at->attribute ? cdl_evaluate(job->netlist, &at->binding) : cdl_member_value(at->member);
   value = element == WHOLE ? value : cxf_element_of(value, element);
   if (value.type == CDL_UNKNOWN && at->binding.expression) {
-    report_unbound(job, at->binding.expression, at->binding.scope,
-                   at->attribute ? at->attribute : "value", at->member->field);
+    report_unbound(job, at);
   }
   return cxf_literal(job, value, at->member->field->declaration->place);
 }
@@ -114,45 +127,59 @@ static const cdl_expression *expression_of(cxf_job *job, const slot *at, size_t 
 static bool belongs_in(const cxf_draft *draft, const slot *at) {
   bool is_own = at->instance == draft->instance;
   if (!at->is_literal) {
-    return at->binding.expression && (is_bound_from_above(at) ? at->binding.scope == draft->instance : is_own);
+    return at->binding.expression &&
+           (is_bound_from_above(at) ? at->binding.scope == draft->instance : is_own);
   }
   if (is_own) {
     return at->binding.expression || !at->attribute;
   }
   // Between composite blocks the value is repeated, so that a reader sees what was handed down.
-  return at->instance->parent == draft->instance && is_bound_from_above(at) && (is_leaf(at->instance) || !at->attribute);
+  return at->instance->parent == draft->instance && is_bound_from_above(at) &&
+         (is_leaf(at->instance) || !at->attribute);
+}
+
+// Nothing that was worked out from a value would follow a change to it, so it is final. But a value
+// that stands twice is final only in the outer place.
+static bool is_final_in(const cxf_draft *draft, const slot *at) {
+  const cxf_job *job = draft->job;
+  bool is_own = at->instance == draft->instance;
+  if (is_own && at->instance != job->netlist->top && is_bound_from_above(at)) {
+    return false;
+  }
+  if (at->binding.is_final || at->attribute || is_leaf(at->instance)) {
+    return at->binding.is_final;
+  }
+  bool shapes_structure =
+      at->member->is_structural && (at->member->field->type == CDL_INTEGER || !job->keeps_removed);
+  return job->translation->evaluates ||
+         (shapes_structure && is_own && at->instance == job->netlist->top);
 }
 
 static void fill_modifier(cxf_draft *draft, cdl_instance *instance, const cdl_member *member,
                           size_t element, cdl_modifier *to) {
   cxf_job *job = draft->job;
-  slot value = member->field->role == CDL_ROLE_PARAMETER ? slot_of(job, instance, member, NULL) : (slot){0};
-  if (value.member && belongs_in(draft, &value)) {
-    to->value = expression_of(job, &value, element);
-    to->is_final = value.binding.is_final;
-  }
-  for (size_t i = 0; i < CXF_ATTRIBUTE_COUNT; i++) {
-    slot attribute = slot_of(job, instance, member, cxf_attributes[i].name);
-    const cdl_expression *said = belongs_in(draft, &attribute) ? expression_of(job, &attribute, element) : NULL;
-    cdl_modifier *added = said ? cdl_modifier_add(job->library, to, attribute.attribute, said, said->place) : NULL;
-    if (added) {
-      added->is_final = attribute.binding.is_final && !(attribute.is_literal && instance == draft->instance && is_bound_from_above(&attribute));
+  for (size_t i = member->field->role != CDL_ROLE_PARAMETER; i <= CXF_ATTRIBUTE_COUNT; i++) {
+    slot at = slot_of(job, instance, member, i == 0 ? NULL : cxf_attributes[i - 1].name);
+    const cdl_expression *said = belongs_in(draft, &at) ? expression_of(job, &at, element) : NULL;
+    cdl_modifier *filled = said && at.attribute
+                               ? cdl_modifier_add(job->library, to, at.attribute, said, said->place)
+                               : to;
+    if (said && filled) {
+      filled->value = said;
+      filled->is_final = is_final_in(draft, &at);
     }
-  }
-  // Nothing that was worked out from a value would follow a change to it.
-  if (value.member && to->value && value.is_literal && job->translation->evaluates && !is_leaf(instance)) {
-    to->is_final = instance != draft->instance || instance == job->netlist->top ||
-                   !is_bound_from_above(&value);
   }
 }
 
 static bool is_usable(const cdl_member *member) {
   cdl_role role = member->field->role;
   return member->presence != CDL_REMOVED && member->shape && role != CDL_ROLE_NONE &&
-         role != CDL_ROLE_RECORD && (role != CDL_ROLE_BLOCK || member->instances || member->shape->count == 0);
+         role != CDL_ROLE_RECORD &&
+         (role != CDL_ROLE_BLOCK || member->instances || member->shape->count == 0);
 }
 
-// What the draft says about the members of an instance inside it. `written` is what the source says.
+// What the draft says about the members of an instance inside it. `written` is what the source
+// says.
 static void modify_instance(cxf_draft *draft, cdl_instance *instance, const cdl_modifier *written,
                             cdl_modifier *to) {
   cdl_library *library = draft->job->library;
@@ -161,16 +188,19 @@ static void modify_instance(cxf_draft *draft, cdl_instance *instance, const cdl_
     const cdl_member *member = &instance->members[i];
     bool is_block = member->field->role == CDL_ROLE_BLOCK;
     const cdl_modifier *deeper = is_block ? cdl_modifier_find(written, member->field->name) : NULL;
-    size_t count = !is_usable(member) || (is_block && !deeper) ? 0 : flattens ? member->shape->count : 1;
+    size_t count = !is_usable(member) || (is_block && !deeper) ? 0
+                   : flattens                                  ? member->shape->count
+                                                               : 1;
     for (size_t element = 0; element < count; element++) {
-      cdl_modifier made = {.name = flattens ? cxf_element_name(library, member, element, false) : member->field->name};
+      cdl_modifier made = {.name = flattens ? cxf_element_name(library, member, element, false)
+                                            : member->field->name};
       if (is_block) {
         modify_instance(draft, &member->instances[element], deeper, &made);
       } else {
         fill_modifier(draft, instance, member, flattens ? element : WHOLE, &made);
       }
       if (made.value || made.child_count > 0) {
-        CXF_APPEND(library, to->children, to->child_count, made);
+        CDL_APPEND(library, to->children, to->child_count, made);
       }
     }
   }
@@ -178,7 +208,7 @@ static void modify_instance(cxf_draft *draft, cdl_instance *instance, const cdl_
 
 static void add_sizes(cdl_library *library, const cdl_shape *shape, cdl_component *to) {
   for (size_t i = 0; i < shape->rank; i++) {
-    CXF_APPEND(library, to->dimensions, to->rank, cxf_number(library, shape->sizes[i], to->place));
+    CDL_APPEND(library, to->dimensions, to->rank, cxf_number(library, shape->sizes[i], to->place));
   }
 }
 
@@ -196,9 +226,11 @@ static cdl_component start_component(cxf_draft *draft, const cdl_field *field) {
   return made;
 }
 
-static const cdl_expression *fallback_of(cxf_draft *draft, const cdl_member *member, size_t element) {
+static const cdl_expression *fallback_of(cxf_draft *draft, const cdl_member *member,
+                                         size_t element) {
   cxf_job *job = draft->job;
-  const cdl_expression *written = cdl_note_value(member->field->declaration->notes, "__cdl", "default");
+  const cdl_expression *written =
+      cdl_note_value(member->field->declaration->notes, "__cdl", "default");
   slot fallback = {draft->instance, member, "default", binding_in(draft, member->field, written),
                    job->translation->evaluates};
   return written ? expression_of(job, &fallback, element) : NULL;
@@ -216,11 +248,7 @@ static void add_data(cxf_draft *draft, const cdl_member *member) {
       add_sizes(job->library, member->shape, &made);
     }
     fill_modifier(draft, draft->instance, member, element, &made.modifier);
-    bool is_size = draft->flattens && !job->translation->evaluates && member->is_structural &&
-                   field->type == CDL_INTEGER && draft->instance == job->netlist->top;
-    bool is_repeated = job->translation->evaluates && draft->instance != job->netlist->top && !made.modifier.is_final;
-    made.is_final = made.modifier.value && field->declaration->variability == CDL_PARAMETER &&
-                    (made.modifier.is_final || is_size || (made.is_final && !is_repeated));
+    made.is_final = made.modifier.is_final && made.variability == CDL_PARAMETER;
     made.modifier.is_final = false;
     cxf_add_component(draft, field, made, NULL, fallback_of(draft, member, element));
   }
@@ -233,7 +261,8 @@ static bool stack(cdl_library *library, const cdl_modifier *const *each, const c
   const cdl_modifier **children = CDL_NEW(library, const cdl_modifier *, shape->count);
   const cdl_modifier *first = each[0];
   for (size_t i = 0; i < shape->count; i++) {
-    if (!values || !children || !each[i]->value != !first->value || each[i]->child_count != first->child_count ||
+    if (!values || !children || !each[i]->value != !first->value ||
+        each[i]->child_count != first->child_count ||
         (first->name && strcmp(each[i]->name, first->name) != 0)) {
       return false;
     }
@@ -265,12 +294,14 @@ static void add_blocks(cxf_draft *draft, const cdl_member *member) {
     return;
   }
   bool is_literal = job->translation->evaluates;
-  cdl_modifier written = is_literal ? (cdl_modifier){0} : cxf_merge_modifiers(job, draft->source, field);
+  cdl_modifier written =
+      is_literal ? (cdl_modifier){0} : cxf_merge_modifiers(job, draft->source, field);
   bool is_one_array = !draft->flattens;
   for (size_t i = 0; i < count; i++) {
     cdl_instance *instance = &member->instances[i];
     const char *elementary = instance->layout->definition->elementary;
-    classes[i] = elementary ? cdl_library_elementary(library, elementary) : cxf_specialise(job, instance);
+    classes[i] =
+        elementary ? cdl_library_elementary(library, elementary) : cxf_specialise(job, instance);
     modify_instance(draft, instance, &written, &modifiers[i]);
     each[i] = &modifiers[i];
     is_one_array &= classes[i] == classes[0];
@@ -300,7 +331,8 @@ static void refuse_clashes(const cxf_draft *draft, const cdl_member *member, nam
     other = other == NAME_NOT_FOUND ? name_index_get(taken, name) : other;
     if (other != NAME_NOT_FOUND) {
       bool is_element = strcmp(source->fields[other].name, name) != 0;
-      cdl_report_add(&library->report, CDL_BROKEN, "cxf.flatten.clash", member->field->declaration->place,
+      cdl_report_add(&library->report, CDL_BROKEN, "cxf.flatten.clash",
+                     member->field->declaration->place,
                      "flattening would turn '%s' into '%s', which is already the name of %s'%s'",
                      cxf_element_name(library, member, i, true), name,
                      is_element ? "an element of " : "the instance ", source->fields[other].name);
@@ -310,14 +342,22 @@ static void refuse_clashes(const cxf_draft *draft, const cdl_member *member, nam
 }
 
 static bool is_settled(cxf_draft *draft, const cdl_member *member) {
+  cxf_job *job = draft->job;
   const cdl_field *field = member->field;
-  if (member->presence == CDL_UNDECIDED && draft->job->translation->evaluates) {
-    report_unbound(draft->job, field->declaration->condition, draft->instance, "condition", field);
+  slot at = {draft->instance, member, "condition",
+             binding_in(draft, field, field->declaration->condition), true};
+  if (member->presence == CDL_UNDECIDED && job->translation->evaluates) {
+    report_unbound(job, &at);
     return false;
   }
   if (!member->shape && field->rank > 0) {
-    const cdl_expression *sizes = cdl_expression_new(draft->job->library, CDL_ARRAY, field->declaration->place, field->dimensions, field->rank);
-    report_unbound(draft->job, sizes, draft->instance, "size", field);
+    at.attribute = "size";
+    cdl_place place = field->declaration->place;
+    at.binding.expression =
+        field->dimensions[0]->form == CDL_COLON
+            ? cxf_reference(job->library, field->name, place)
+            : cdl_expression_new(job->library, CDL_ARRAY, place, field->dimensions, field->rank);
+    report_unbound(job, &at);
   }
   return is_usable(member);
 }
@@ -334,7 +374,8 @@ const cdl_class *cxf_specialise(cxf_job *job, cdl_instance *instance) {
   name_index taken = {0};
   for (size_t i = 0; i < source->field_count && !job->library->report.is_out_of_memory; i++) {
     const cdl_member *member = &instance->members[i];
-    if (member->presence == CDL_REMOVED || !cxf_takes_field(&draft, member->field) || !is_settled(&draft, member)) {
+    if (member->presence == CDL_REMOVED || !cxf_takes_field(&draft, member->field) ||
+        !is_settled(&draft, member)) {
       continue;
     }
     if (job->translation->flattens) {

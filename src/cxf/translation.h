@@ -10,7 +10,8 @@
 // Start with the first three members set. It lives in the library's memory.
 typedef struct cxf_translation {
   cdl_library *library;
-  bool flattens;   // The arrays of elementary and extension blocks stay whole until they are written.
+  bool
+      flattens;  // The arrays of elementary and extension blocks stay whole until they are written.
   bool evaluates;
 
   cdl_class **classes;  // Each after the blocks and enumerations that it uses.
@@ -23,12 +24,16 @@ typedef struct cxf_translation {
   name_index sources;
 } cxf_translation;
 
-// Adds the netlist's top as a root, or reports why it cannot be translated. The netlist was made with
-// `options`, and must last as long as the translation.
+// Adds the netlist's top as a root, or reports why it cannot be translated. The netlist was made
+// with `options`, and must last as long as the translation.
 void cxf_translate(cxf_translation *translation, cdl_netlist *netlist, const cdl_options *options);
 
+// The same for an enumeration, or for the constants of a package.
+void cxf_translate_holder(cxf_translation *translation, const cdl_class *holder);
+
 // The instances that are marked `export` or `isControls`, as paths such as "plant.controller".
-// There are none if the class can be translated whole. Looking may spoil the library for other uses.
+// There are none if the class can be translated whole. Looking may spoil the library for other
+// uses.
 void cxf_find_exports(cdl_library *library, const cdl_class *model, const char ***paths,
                       size_t *count);
 

@@ -275,24 +275,24 @@ static int rank_of_reference(const cdl_expression *reference, cxf_ranker *rank_o
 int cxf_rank_of(const cdl_expression *expression, cxf_ranker *rank_of_name, void *context) {
   const cdl_expression *const *operands = expression->operands;
   switch (expression->form) {
-    case CDL_REFERENCE:
-      return rank_of_reference(expression, rank_of_name, context);
-    case CDL_CALL:
-      return rank_of_call(expression, rank_of_name, context);
-    case CDL_RANGE:
-      return 1;
-    case CDL_MATRIX:
-      return 2;
-    case CDL_INDEX:
-      return CXF_UNKNOWN_RANK;
-    case CDL_ARRAY:
-      return expression->count ? add_ranks(cxf_rank_of(operands[0], rank_of_name, context), 1) : 1;
-    case CDL_FOR:
-      return add_ranks(cxf_rank_of(operands[0], rank_of_name, context), (int)expression->count - 2);
-    case CDL_IF:
-      return cxf_rank_of(operands[1], rank_of_name, context);
-    default:
-      break;
+  case CDL_REFERENCE:
+    return rank_of_reference(expression, rank_of_name, context);
+  case CDL_CALL:
+    return rank_of_call(expression, rank_of_name, context);
+  case CDL_RANGE:
+    return 1;
+  case CDL_MATRIX:
+    return 2;
+  case CDL_INDEX:
+    return CXF_UNKNOWN_RANK;
+  case CDL_ARRAY:
+    return expression->count ? add_ranks(cxf_rank_of(operands[0], rank_of_name, context), 1) : 1;
+  case CDL_FOR:
+    return add_ranks(cxf_rank_of(operands[0], rank_of_name, context), (int)expression->count - 2);
+  case CDL_IF:
+    return cxf_rank_of(operands[1], rank_of_name, context);
+  default:
+    break;
   }
   int left = expression->count > 0 ? cxf_rank_of(operands[0], rank_of_name, context) : 0;
   int right = expression->count > 1 ? cxf_rank_of(operands[1], rank_of_name, context) : 0;

@@ -7,9 +7,10 @@
 
 #include "cdl/layout.h"
 
-// Like ARENA_APPEND and arena_printf.
-#define CXF_APPEND(library, items, count, ...)                                                     \
-  cxf_check_memory(library, ARENA_APPEND(&(library)->memory, items, count, __VA_ARGS__))
+// CDL_APPEND, which yields whether there is still memory.
+#define CXF_APPEND(library, ...)                                                                   \
+  (CDL_APPEND(library, __VA_ARGS__), !(library)->report.is_out_of_memory)
+
 PRINTF_LIKE(2) const char *cxf_printf(cdl_library *library, const char *format, ...);
 
 static inline bool cxf_check_memory(cdl_library *library, bool has_worked) {
@@ -64,8 +65,8 @@ const cdl_expression *cxf_rewrite(cdl_library *library, const cdl_expression *ex
 void cxf_rewrite_component(cdl_library *library, cdl_component *component, cxf_rewriter *rewrite,
                            void *context);
 
-// Appends the arguments of all `__cdl` notes, but those whose names are in a list that ends in NULL.
-// Each follows a comma, unless `out` is empty.
+// Appends the arguments of all `__cdl` notes, but those whose names are in a list that ends in
+// NULL. Each follows a comma, unless `out` is empty.
 void cxf_print_vendor_notes(const cdl_note *notes, const char *const *left_out, buffer *out);
 
 enum { CXF_UNKNOWN_RANK = -1 };

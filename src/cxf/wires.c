@@ -26,19 +26,23 @@ static const cdl_expression *end_for(const cxf_draft *draft, const cdl_selection
   const cdl_expression *parts[LONGEST_END];
   size_t first = LONGEST_END;
   parts[--first] = part_for(draft, pin->instance, pin->member, pin->first, place);
-  for (const cdl_instance *at = pin->instance; at != draft->instance && first > 0; at = at->parent) {
-    parts[--first] = part_for(draft, at->parent, &at->parent->members[at->member], at->element, place);
+  for (const cdl_instance *at = pin->instance; at != draft->instance && first > 0;
+       at = at->parent) {
+    parts[--first] =
+        part_for(draft, at->parent, &at->parent->members[at->member], at->element, place);
   }
-  return cdl_expression_new(draft->job->library, CDL_REFERENCE, place, parts + first, LONGEST_END - first);
+  return cdl_expression_new(draft->job->library, CDL_REFERENCE, place, parts + first,
+                            LONGEST_END - first);
 }
 
-static bool is_sink(const cxf_draft *draft, const cdl_instance *instance, const cdl_member *member) {
+static bool is_sink(const cxf_draft *draft, const cdl_instance *instance,
+                    const cdl_member *member) {
   return member->field->role == (instance == draft->instance ? CDL_ROLE_OUTPUT : CDL_ROLE_INPUT);
 }
 
 static void add_connection(cxf_draft *draft, cdl_connection made) {
   if (made.ends[0] && made.ends[1]) {
-    CXF_APPEND(draft->job->library, draft->made->connections, draft->made->connection_count, made);
+    CDL_APPEND(draft->job->library, draft->made->connections, draft->made->connection_count, made);
   }
 }
 
@@ -61,9 +65,13 @@ static void add_pair(void *context, const cdl_selection *a, const cdl_selection 
 }
 
 void cxf_add_pairs(cxf_draft *draft, const cdl_class *owner, const cdl_connection *connection) {
-  pairing pairs = {draft, {.place = connection->place, .description = connection->description, .notes = connection->notes}};
+  pairing pairs = {draft,
+                   {.place = connection->place,
+                    .description = connection->description,
+                    .notes = connection->notes}};
   cdl_library *library = draft->job->library;
-  if (!cdl_connection_expand(draft->job->netlist, draft->instance, owner, connection, add_pair, &pairs) &&
+  if (!cdl_connection_expand(draft->job->netlist, draft->instance, owner, connection, add_pair,
+                             &pairs) &&
       !cdl_report_reaches(&library->report, CDL_BROKEN)) {
     cdl_report_add(&library->report, CDL_BROKEN, "cxf.unbound", connection->place,
                    "which elements this connection joins depends on a parameter that has no value; "
@@ -77,7 +85,9 @@ static void add_constant(cxf_draft *draft, const cdl_selection *pin, const cdl_f
                                        [CDL_BOOLEAN] = "Logical.Sources.Constant"};
   cdl_library *library = draft->job->library;
   cdl_place place = pin->member->field->declaration->place;
-  cdl_component constant = {.place = place, .is_protected = true, .description = "The default of an input that was removed"};
+  cdl_component constant = {.place = place,
+                            .is_protected = true,
+                            .description = "The default of an input that was removed"};
   size_t number = draft->made->component_count;
   do {
     constant.name = cxf_printf(library, "default%zu", ++number);
@@ -87,8 +97,10 @@ static void add_constant(cxf_draft *draft, const cdl_selection *pin, const cdl_f
   cdl_modifier_add(library, &constant.modifier, "k", cxf_literal(draft->job, value, place), place);
   cxf_add_component(draft, &(cdl_field){.role = CDL_ROLE_BLOCK}, constant,
                     cdl_library_elementary(library, blocks[fallback->type]), NULL);
-  const cdl_expression *source = cdl_reference_new(library, cdl_join(library, constant.name, ".y", ""), place);
-  add_connection(draft, (cdl_connection){.ends = {source, end_for(draft, pin, place)}, .place = place});
+  const cdl_expression *source =
+      cdl_reference_new(library, cdl_join(library, constant.name, ".y", ""), place);
+  add_connection(draft,
+                 (cdl_connection){.ends = {source, end_for(draft, pin, place)}, .place = place});
 }
 
 // A pin whose only driver was an input that has been removed gets that input's default.
@@ -99,7 +111,8 @@ static void add_fallbacks(cxf_draft *draft, const cdl_instance *instance) {
     const cdl_member *member = &instance->members[i];
     size_t count = member->presence != CDL_REMOVED && member->shape ? member->shape->count : 0;
     for (size_t element = 0; element < count; element++) {
-      if (member->field->role == CDL_ROLE_BLOCK && instance == draft->instance && member->instances) {
+      if (member->field->role == CDL_ROLE_BLOCK && instance == draft->instance &&
+          member->instances) {
         add_fallbacks(draft, &member->instances[element]);
       } else if (is_sink(draft, instance, member)) {
         size_t pin = member->first_pin + element;

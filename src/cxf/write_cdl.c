@@ -19,7 +19,8 @@ static const char *legal(cdl_library *library, const char *name) {
   const char *plain = cxf_keep(library, &flat);
   buffer_add_char(&quoted, '\'');
   for (const char *at = plain; *at; at++) {
-    buffer_add_char(&quoted, (unsigned char)*at < ' ' || strchr("'\\\x7f", *at) || *at & 0x80 ? '_' : *at);
+    buffer_add_char(&quoted,
+                    (unsigned char)*at < ' ' || strchr("'\\\x7f", *at) || *at & 0x80 ? '_' : *at);
   }
   buffer_add_string(&quoted, *plain ? "'" : "_'");
   const char *chosen = cdl_is_identifier(plain) ? plain : cxf_keep(library, &quoted);
@@ -37,11 +38,12 @@ static const cdl_expression *rename_reference(void *context, const cdl_expressio
   const renaming *job = context;
   cdl_library *library = job->library;
   size_t count = reference->count;
-  const cdl_class *holder = count > 1 ? class_named(job, cxf_dotted_name(library, reference, count - 1)) : NULL;
+  const cdl_class *holder =
+      count > 1 ? class_named(job, cxf_dotted_name(library, reference, count - 1)) : NULL;
   bool is_nested = holder && (holder->kind == CDL_ENUMERATION || holder->kind == CDL_PACKAGE);
   size_t first = is_nested ? count - 2 : 0;
-  cdl_expression *renamed =
-      cdl_expression_new(library, CDL_REFERENCE, reference->place, reference->operands + first, count - first);
+  cdl_expression *renamed = cdl_expression_new(library, CDL_REFERENCE, reference->place,
+                                               reference->operands + first, count - first);
   for (size_t i = 0; renamed && i < renamed->count; i++) {
     const cdl_expression *part = renamed->operands[i];
     const char *name = is_nested && i == 0 ? holder->name : legal(library, part->text);
@@ -86,7 +88,8 @@ static void choose_name(renaming *job, cdl_class *definition) {
   const char *stem = legal(library, definition->name);
   definition->name = stem;
   for (size_t n = 2; name_index_get(&job->taken, definition->name) != NAME_NOT_FOUND &&
-                     !library->report.is_out_of_memory; n++) {
+                     !library->report.is_out_of_memory;
+       n++) {
     definition->name = cxf_suffixed(library, stem, cxf_printf(library, "_%zu", n));
   }
   cxf_index(library, &job->taken, definition->name, 0);
@@ -118,7 +121,7 @@ void cxf_write_cdl(cxf_translation *translation, buffer *out) {
   for (size_t i = 0; i < translation->class_count; i++) {
     if (translation->classes[i] != root) {
       choose_name(&job, translation->classes[i]);
-      CXF_APPEND(library, root->classes, root->class_count, translation->classes[i]);
+      CDL_APPEND(library, root->classes, root->class_count, translation->classes[i]);
     }
   }
   for (size_t i = 0; i < translation->class_count; i++) {

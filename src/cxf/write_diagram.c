@@ -42,7 +42,8 @@ static void end_line(drawing *job, const char *before) {
   buffer_clear(&job->line);
 }
 
-static void add_line(drawing *job, const char *name, const char *sign, const cdl_expression *value) {
+static void add_line(drawing *job, const char *name, const char *sign,
+                     const cdl_expression *value) {
   if (value) {
     buffer_printf(&job->line, "%s%s", name, sign);
     size_t start = job->line.size;
@@ -82,12 +83,15 @@ static void draw_node(drawing *job, size_t at) {
     bool is_shown = is_block || strcmp(modifier->name, "unit") == 0;
     add_line(job, modifier->name, " = ", is_shown ? modifier->value : NULL);
   }
-  buffer_add_string(job->out, is_block && component->modifier.child_count > MOST_LINES ? "\\n..." : "");
+  buffer_add_string(job->out,
+                    is_block && component->modifier.child_count > MOST_LINES ? "\\n..." : "");
   add_line(job, "if", " ", component->condition);
   buffer_add_string(job->out, "\", tooltip=\"");
   add_escaped(job->out, component->description ? component->description : component->name, 1000);
   buffer_printf(job->out, "\", shape=%s%s];\n",
-                !is_block ? "ellipse" : field->definition->elementary ? "box" : "box3d",
+                !is_block                       ? "ellipse"
+                : field->definition->elementary ? "box"
+                                                : "box3d",
                 component->condition ? ", style=dashed" : "");
 }
 
@@ -116,18 +120,19 @@ static void draw_edge(drawing *job, const cdl_connection *connection) {
   buffer_printf(job->out, "    n%zu_%zu -> n%zu_%zu [color=\"%s\"", job->number,
                 name_index_get(&layout->index, from->operands[0]->text), job->number,
                 name_index_get(&layout->index, to->operands[0]->text),
-                type == CDL_BOOLEAN ? "#ff00ff" : type == CDL_INTEGER ? "#ff7f00" : "#00007f");
+                type == CDL_BOOLEAN   ? "#ff00ff"
+                : type == CDL_INTEGER ? "#ff7f00"
+                                      : "#00007f");
   add_port(job, "taillabel", from);
   add_port(job, "headlabel", to);
   buffer_add_string(job->out, "];\n");
 }
 
 void cxf_write_diagram(const cxf_translation *translation, buffer *out) {
-  buffer_add_string(out,
-                    "digraph logic {\n"
-                    "  graph [rankdir=LR, ranksep=0.8, fontname=Helvetica];\n"
-                    "  node [fontname=Helvetica, fontsize=11];\n"
-                    "  edge [fontname=Helvetica, fontsize=9];\n");
+  buffer_add_string(out, "digraph logic {\n"
+                         "  graph [rankdir=LR, ranksep=0.8, fontname=Helvetica];\n"
+                         "  node [fontname=Helvetica, fontsize=11];\n"
+                         "  edge [fontname=Helvetica, fontsize=9];\n");
   for (size_t n = 0; n < translation->root_count; n++) {
     const cdl_class *root = translation->roots[n];
     drawing job = {.library = translation->library, .definition = root, .number = n, .out = out};

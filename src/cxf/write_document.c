@@ -36,7 +36,7 @@ static node *node_for(sheet *page, node *parent, const char *name, const cdl_fie
   buffer_add_string(id, !parent ? "#" : *name == '[' ? "" : ".");
   buffer_add_string(id, name);
   size_t known = name_index_get(&page->index, buffer_string(id));
-  if (known != NAME_NOT_FOUND) {
+  if (known < page->count) {
     return page->nodes[known];
   }
   arena *memory = &page->memory;
@@ -63,11 +63,13 @@ static const cdl_field *field_inside(const sheet *page, const cdl_field *outer, 
 static void add_modifiers(sheet *page, node *to, const cdl_modifier *modifier);
 
 static bool is_filled_array(const cdl_expression *value) {
-  return value && value->form == CDL_ARRAY && value->count > 0 && value->operands[0]->form != CDL_FOR;
+  return value && value->form == CDL_ARRAY && value->count > 0 &&
+         value->operands[0]->form != CDL_FOR;
 }
 
 // The array of an elementary or an extension block is flattened here, where it is written.
-static void add_elements(sheet *page, node *parent, const cdl_field *field, const cdl_modifier *whole) {
+static void add_elements(sheet *page, node *parent, const cdl_field *field,
+                         const cdl_modifier *whole) {
   size_t count = is_filled_array(whole->value) ? whole->value->count : 0;
   for (size_t i = 0; !whole->value && i < whole->child_count; i++) {
     count = is_filled_array(whole->children[i].value) ? whole->children[i].value->count : count;
@@ -77,14 +79,15 @@ static void add_elements(sheet *page, node *parent, const cdl_field *field, cons
     return;
   }
   for (size_t i = 0; i < count; i++) {
-    cdl_modifier element = {.name = cxf_suffixed(page->library, whole->name, cxf_printf(page->library, "_%zu", i + 1)),
-                            .is_final = whole->is_final,
-                            .value = whole->value ? whole->value->operands[i] : NULL};
+    cdl_modifier element = {
+        .name = cxf_suffixed(page->library, whole->name, cxf_printf(page->library, "_%zu", i + 1)),
+        .is_final = whole->is_final,
+        .value = whole->value ? whole->value->operands[i] : NULL};
     for (size_t n = 0; n < whole->child_count; n++) {
       cdl_modifier attribute = whole->children[n];
       bool is_split = is_filled_array(attribute.value) && attribute.value->count == count;
       attribute.value = is_split ? attribute.value->operands[i] : attribute.value;
-      CXF_APPEND(page->library, element.children, element.child_count, attribute);
+      CDL_APPEND(page->library, element.children, element.child_count, attribute);
     }
     add_elements(page, parent, field, &element);
   }
@@ -143,7 +146,8 @@ static node *node_of_end(sheet *page, const cdl_expression *end) {
 static void lay_out(sheet *page) {
   const cdl_class *definition = page->definition;
   for (size_t i = 0; i < definition->component_count; i++) {
-    node *member = node_for(page, NULL, definition->components[i].name, &definition->layout->fields[i]);
+    node *member =
+        node_for(page, NULL, definition->components[i].name, &definition->layout->fields[i]);
     if (!member) {
       return;
     }
@@ -157,11 +161,14 @@ static void lay_out(sheet *page) {
   for (size_t i = 0; i < definition->connection_count; i++) {
     const cdl_connection *connection = &definition->connections[i];
     // modelica-json puts the edge on the first argument.
-    size_t source = page->writer->is_chapter ? cxf_source_end(page->library, definition->layout, connection) : 0;
+    size_t source = page->writer->is_chapter
+                        ? cxf_source_end(page->library, definition->layout, connection)
+                        : 0;
     node *from = node_of_end(page, connection->ends[source]);
     node *to = node_of_end(page, connection->ends[1 - source]);
     page->writer->out->failed |=
-        !from || !to || !ARENA_APPEND(&page->memory, from->edges, from->edge_count, (edge){to, connection});
+        !from || !to ||
+        !ARENA_APPEND(&page->memory, from->edges, from->edge_count, (edge){to, connection});
   }
 }
 
@@ -177,9 +184,12 @@ static void put_types(cxf_writer *writer, const node *of) {
   const cdl_component *declaration = of->declaration ? of->declaration : field->declaration;
   bool is_constant = declaration && declaration->variability == CDL_CONSTANT;
   char connector[32];
-  stpcpy(stpcpy(connector, cdl_type_name(field->type)), field->role == CDL_ROLE_INPUT ? "Input" : "Output");
+  stpcpy(stpcpy(connector, cdl_type_name(field->type)),
+         field->role == CDL_ROLE_INPUT ? "Input" : "Output");
   cxf_put_standard(writer, CXF_TYPE,
-                   field->role != CDL_ROLE_PARAMETER ? connector : is_constant ? "Constant" : "Parameter");
+                   field->role != CDL_ROLE_PARAMETER ? connector
+                   : is_constant                     ? "Constant"
+                                                     : "Parameter");
   if (field->type == CDL_ENUMERATED) {
     cxf_put_class(writer, CXF_DATA_TYPE, field->definition);
   } else if (writer->is_chapter || field->role == CDL_ROLE_PARAMETER) {
@@ -197,7 +207,8 @@ static void put_declaration(cxf_writer *writer, const cdl_component *declaration
   const char *list = declaration->rank > 0 ? cxf_keep(library, &sizes) : NULL;
   buffer_free(&sizes);
   cxf_put_text(writer, CXF_LABEL,
-               list && !writer->is_chapter ? cxf_printf(library, "%s[%s]", declaration->name, list) : declaration->name);
+               list && !writer->is_chapter ? cxf_printf(library, "%s[%s]", declaration->name, list)
+                                           : declaration->name);
   cxf_put_text(writer, CXF_DESCRIPTION, declaration->description);
   cxf_put_text(writer, CXF_ACCESS, declaration->is_protected ? "protected" : "public");
   if (list) {
@@ -226,13 +237,15 @@ static void write_node(cxf_writer *writer, const node *written, size_t order) {
   if (written->declaration && writer->is_chapter) {
     cxf_put_count(writer, CXF_ORDER, order);
   }
-  cdl_type type = written->field && written->field->role != CDL_ROLE_BLOCK ? written->field->type : CDL_UNKNOWN;
+  cdl_type type =
+      written->field && written->field->role != CDL_ROLE_BLOCK ? written->field->type : CDL_UNKNOWN;
   cxf_put_modifier(writer, modifier, type);
   for (size_t i = 0; i < written->child_count; i++) {
     cxf_put_link(writer, CXF_HAS_INSTANCE, written->children[i]->id);
   }
   for (size_t i = 0; i < written->edge_count; i++) {
-    cxf_put_link(writer, writer->is_chapter ? CXF_CONNECTED_TO : CXF_IS_CONNECTED_TO, written->edges[i].to->id);
+    cxf_put_link(writer, writer->is_chapter ? CXF_CONNECTED_TO : CXF_IS_CONNECTED_TO,
+                 written->edges[i].to->id);
   }
   for (size_t i = 0; i < written->edge_count; i++) {
     cxf_put_connection(writer, written->edges[i].to->id, written->edges[i].connection);
@@ -249,7 +262,8 @@ static cxf_term listing_of(const node *member) {
                                    [CDL_ROLE_INPUT] = CXF_HAS_INPUT,
                                    [CDL_ROLE_OUTPUT] = CXF_HAS_OUTPUT,
                                    [CDL_ROLE_BLOCK] = CXF_CONTAINS_BLOCK};
-  return member->declaration->variability == CDL_CONSTANT ? CXF_HAS_CONSTANT : terms[member->field->role];
+  return member->declaration->variability == CDL_CONSTANT ? CXF_HAS_CONSTANT
+                                                          : terms[member->field->role];
 }
 
 static const char *type_of_class(const cxf_writer *writer, const cdl_class *definition) {
@@ -326,7 +340,8 @@ void cxf_write_document(const cxf_translation *translation, cxf_dialect dialect,
                 "    \"unit\": \"" CXF_UNIT_IRI "\",\n"
                 "    \"q\": \"" CXF_QUANTITY_IRI "\",\n"
                 "    \"costep\": \"" CXF_OWN_IRI "\"\n  },\n  \"@graph\": [",
-                writer.is_chapter ? "\"@base\": \"http://example.org/\"" : "\"ex\": \"http://example.org#\"");
+                writer.is_chapter ? "\"@base\": \"http://example.org/\""
+                                  : "\"ex\": \"http://example.org#\"");
   if (only) {
     write_class(&writer, only, true);
   }

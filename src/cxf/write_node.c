@@ -58,7 +58,7 @@ static buffer *open_value(cxf_writer *writer, cxf_term term) {
     writer->value_start = out->size;
     writer->value_count = 0;
   } else {
-    size_t length = strlen(list_start);
+    size_t length = sizeof list_start - 1;
     if (writer->value_count == 1 && buffer_room(out, length)) {
       uint8_t *first = out->data + writer->value_start;
       memmove(first + length, first, out->size - writer->value_start);
@@ -162,6 +162,14 @@ void cxf_put_value(cxf_writer *writer, cxf_term term, const cdl_expression *valu
   }
 }
 
+static bool is_plain_unit(const char *text) {
+  bool is_plain = is_word(*text);
+  for (; *text; text++) {
+    is_plain &= is_word(*text) || strchr("/.()-", *text);
+  }
+  return is_plain;
+}
+
 static void put_text_attribute(cxf_writer *writer, const cxf_attribute *attribute,
                                const cdl_expression *value) {
   if (value->form != CDL_STRING_LITERAL) {
@@ -174,8 +182,13 @@ static void put_text_attribute(cxf_writer *writer, const cxf_attribute *attribut
   if (writer->is_chapter || !qudt) {
     cxf_put_text(writer, attribute->term, value->text);
   }
+  // The other two are what modelica-json writes where QUDT has no name.
   if (qudt) {
     put_prefixed(writer, attribute->qudt_term, is_quantity ? "q" : "unit", qudt);
+  } else if (!writer->is_chapter && strcmp(value->text, "PressureDifference") == 0) {
+    put_prefixed(writer, attribute->qudt_term, "q", "Pressure");
+  } else if (!writer->is_chapter && !is_quantity && is_plain_unit(value->text)) {
+    put_prefixed(writer, attribute->qudt_term, "S231", value->text);
   }
 }
 
@@ -260,9 +273,11 @@ void cxf_put_notes(cxf_writer *writer, const cdl_note *notes, cdl_type type) {
     }
   }
   cxf_put_value(writer, CXF_DEFAULT, cdl_note_value(notes, "__cdl", "default"), type);
-  cxf_put_value(writer, CXF_POINT_LIST, cdl_note_value(notes, "__cdl", "generatePointlist"), CDL_BOOLEAN);
+  cxf_put_value(writer, CXF_POINT_LIST, cdl_note_value(notes, "__cdl", "generatePointlist"),
+                CDL_BOOLEAN);
   const cdl_expression *device = cdl_note_value(notes, "__cdl", "controlledDevice");
-  cxf_put_text(writer, CXF_DEVICE, device && device->form == CDL_STRING_LITERAL ? device->text : NULL);
+  cxf_put_text(writer, CXF_DEVICE,
+               device && device->form == CDL_STRING_LITERAL ? device->text : NULL);
   buffer_clear(&writer->text);
   cxf_print_vendor_notes(notes, standard, &writer->text);
   put_scratch(writer, CXF_VENDOR_ANNOTATION);
@@ -283,7 +298,8 @@ void cxf_put_connection(cxf_writer *writer, const char *id, const cdl_connection
   for (const cdl_note *note = connection->notes; note; note = note->next) {
     add_note(&writer->text, note);
   }
-  const char *texts[] = {connection->description, connection->notes ? buffer_string(&writer->text) : NULL};
+  const char *texts[] = {connection->description,
+                         connection->notes ? buffer_string(&writer->text) : NULL};
   const cxf_term terms[] = {CXF_DESCRIPTION, CXF_ANNOTATION};
   for (size_t i = 0; i < COUNT_OF(terms); i++) {
     if (texts[i]) {

@@ -38,7 +38,8 @@ static int by_bytes(const struct dirent **a, const struct dirent **b) {
 static void add_folder(logic_source *source, const cdl_class *package, int depth) {
   cdl_library *library = source->library;
   const char *path = package->place.file;
-  const char *folder = cdl_join(library, cdl_keep(library, path, (size_t)(path_name(path) - path)), ".", "");
+  const char *folder =
+      cdl_join(library, cdl_keep(library, path, (size_t)(path_name(path) - path)), ".", "");
   struct dirent **entries = NULL;
   int count = scandir(folder, &entries, NULL, by_bytes);
   for (int i = 0; i < count; i++) {
@@ -47,7 +48,8 @@ static void add_folder(logic_source *source, const cdl_class *package, int depth
     bool is_class = cdl_is_identifier(name) && strcmp(name, "package") != 0 &&
                     (!strchr(file, '.') || path_has_extension(file, ".mo"));
     const cdl_class *member =
-        is_class ? cdl_library_find(library, NULL, cdl_join(library, package->full_name, ".", name)) : NULL;
+        is_class ? cdl_library_find(library, NULL, cdl_join(library, package->full_name, ".", name))
+                 : NULL;
     if (member) {
       add_units(source, member, depth + 1);
     }
@@ -58,8 +60,10 @@ static void add_folder(logic_source *source, const cdl_class *package, int depth
 
 static void add_units(logic_source *source, const cdl_class *definition, int depth) {
   bool is_block = definition->kind == CDL_BLOCK || definition->kind == CDL_MODEL;
-  if (is_block && (depth == 0 || !(definition->is_partial || definition->is_built_in || definition->is_damaged))) {
-    CDL_APPEND(source->library, source->units, source->unit_count, (logic_unit){.definition = definition});
+  if (is_block && (depth == 0 || !(definition->is_partial || definition->is_built_in ||
+                                   definition->is_damaged))) {
+    CDL_APPEND(source->library, source->units, source->unit_count,
+               (logic_unit){.definition = definition});
   }
   if (definition->kind != CDL_PACKAGE || depth == DEEPEST_PACKAGE) {
     return;
@@ -87,7 +91,8 @@ static costep_status add_exports(const char *path, costep_strings folders, logic
       cxf_open_source(path, folders.items, folders.count, &source->library, &source->root, err);
   for (size_t i = 0; status == COSTEP_OK && source->root && i < count; i++) {
     cdl_options options = {.component = cdl_join(source->library, paths[i], "", "")};
-    CDL_APPEND(source->library, source->units, source->unit_count, (logic_unit){source->root, options, NULL});
+    CDL_APPEND(source->library, source->units, source->unit_count,
+               (logic_unit){source->root, options, NULL});
   }
   cdl_library_free(searched);
   return status;

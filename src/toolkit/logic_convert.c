@@ -3,6 +3,7 @@
 #include <sys/stat.h>
 
 #include "base/file.h"
+#include "base/observer.h"
 #include "base/output.h"
 #include "cxf/translation.h"
 #include "toolkit/logic.h"
@@ -26,7 +27,8 @@ static costep_status choose_target(const char *path, target *chosen, costep_erro
     }
   }
   return costep_fail(err, COSTEP_USAGE,
-                     "%s: logic becomes CXF (.jsonld, or a folder), CDL (.mo) or a diagram (.dot)", path);
+                     "%s: logic becomes CXF (.jsonld, or a folder), CDL (.mo) or a diagram (.dot)",
+                     path);
 }
 
 static costep_status save(const char *path, buffer *text, costep_error *err) {
@@ -103,6 +105,29 @@ static costep_status write_out(cxf_translation *translation, target chosen, cxf_
   return status;
 }
 
+// Flattening keeps conditional parts, which needs their sizes to agree even where they are removed.
+// If they do not, it starts again and decides the conditions.
+static costep_status elaborate(const char *path, const costep_convert_options *options,
+                               logic_source *source, costep_error *err) {
+  bool keeps_removed = options->flatten_arrays && !options->evaluate;
+  TRY(logic_source_open(path, &options->logic, source, err));
+  logic_source_elaborate(source, keeps_removed);
+  if (!keeps_removed || !source->root ||
+      !cdl_report_reaches(&source->library->report, CDL_BROKEN)) {
+    return COSTEP_OK;
+  }
+  logic_source_close(source);
+  *source = (logic_source){0};
+  TRY(logic_source_open(path, &options->logic, source, err));
+  logic_source_elaborate(source, false);
+  if (!cdl_report_reaches(&source->library->report, CDL_BROKEN)) {
+    observer_warn(
+        options->observer,
+        "%s: parts whose condition is false cannot be flattened here, so they are left out", path);
+  }
+  return COSTEP_OK;
+}
+
 static costep_status translate(logic_source *source, const char *path, target chosen,
                                const costep_convert_options *options, cxf_translation *translation,
                                costep_error *err) {
@@ -110,18 +135,24 @@ static costep_status translate(logic_source *source, const char *path, target ch
   *translation = (cxf_translation){.library = source->library,
                                    .flattens = options->flatten_arrays,
                                    .evaluates = options->evaluate};
-  logic_source_elaborate(source, options->flatten_arrays && !options->evaluate);
   for (size_t i = 0; i < source->unit_count && !cdl_report_reaches(report, CDL_BROKEN); i++) {
     if (source->units[i].netlist) {
       cxf_translate(translation, source->units[i].netlist, &source->units[i].options);
     }
+  }
+  const cdl_class *root = source->root;
+  bool is_holder = root && (root->kind == CDL_ENUMERATION ||
+                            (root->kind == CDL_PACKAGE && root->component_count > 0));
+  if (is_holder && !options->flatten_arrays && !options->evaluate) {
+    cxf_translate_holder(translation, root);
   }
   TRY(cdl_report_conclude(report, CDL_BROKEN, options->observer, err));
   if (translation->root_count == 0) {
     return costep_fail(err, COSTEP_USAGE, "%s: holds no block to translate", path);
   }
   if (chosen == TO_CDL && (translation->root_count > 1 || translation->roots[0]->elementary)) {
-    return costep_fail(err, COSTEP_USAGE, "%s: a .mo file holds one composite block, and this is %s", path,
+    return costep_fail(err, COSTEP_USAGE,
+                       "%s: a .mo file holds one composite block, and this is %s", path,
                        translation->root_count > 1 ? "several" : "an elementary one");
   }
   return COSTEP_OK;
@@ -131,15 +162,17 @@ costep_status logic_convert(const char *const *inputs, size_t input_count, const
                             const costep_convert_options *options, buffer *written,
                             costep_error *err) {
   if (input_count > 1) {
-    return costep_fail(err, COSTEP_USAGE,
-                       "logic is converted from one source at a time; -L names the folders of others");
+    return costep_fail(
+        err, COSTEP_USAGE,
+        "logic is converted from one source at a time; -L names the folders of others");
   }
   target chosen = TO_DOCUMENT;
   TRY(choose_target(output_path, &chosen, err));
-  cxf_dialect dialect = options->dialect == COSTEP_DIALECT_MODELICA_JSON ? CXF_MODELICA_JSON : CXF_CHAPTER;
+  cxf_dialect dialect =
+      options->dialect == COSTEP_DIALECT_MODELICA_JSON ? CXF_MODELICA_JSON : CXF_CHAPTER;
   logic_source source = {0};
   cxf_translation translation;
-  costep_status status = logic_source_open(inputs[0], &options->logic, &source, err);
+  costep_status status = elaborate(inputs[0], options, &source, err);
   if (status == COSTEP_OK) {
     status = translate(&source, inputs[0], chosen, options, &translation, err);
   }

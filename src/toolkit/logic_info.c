@@ -26,7 +26,8 @@ typedef struct entry {
   bool is_final;
 } entry;
 
-static const char *printed(cdl_library *library, const cdl_expression *const *expressions, size_t count) {
+static const char *printed(cdl_library *library, const cdl_expression *const *expressions,
+                           size_t count) {
   buffer text = {0};
   for (size_t i = 0; i < count && expressions[i]; i++) {
     buffer_add_string(&text, i > 0 ? "," : "");
@@ -41,7 +42,8 @@ static entry describe(cdl_netlist *netlist, const cdl_member *member) {
   cdl_library *library = netlist->library;
   const cdl_field *field = member->field;
   entry made = {.member = member,
-                .type = field->type == CDL_ENUMERATED ? field->definition->full_name : cdl_type_name(field->type),
+                .type = field->type == CDL_ENUMERATED ? field->definition->full_name
+                                                      : cdl_type_name(field->type),
                 .sizes = printed(library, field->dimensions, field->rank),
                 .condition = printed(library, &field->declaration->condition, 1),
                 .attributes = cdl_attributes_of(netlist, netlist->top, member, 0)};
@@ -69,12 +71,12 @@ static bool is_listed(const cdl_member *member, cdl_role role) {
 
 static const char *kind_of(const logic_source *source) {
   const cdl_class *root = source->root;
-  return root->kind == CDL_ENUMERATION                                   ? "enumeration"
-         : root->kind != CDL_BLOCK && root->kind != CDL_MODEL            ? cdl_kind_name(root->kind)
+  return root->kind == CDL_ENUMERATION                                  ? "enumeration"
+         : root->kind != CDL_BLOCK && root->kind != CDL_MODEL           ? cdl_kind_name(root->kind)
          : source->unit_count > 0 && source->units[0].options.component ? "model"
-         : root->elementary                                              ? "elementary block"
-         : root->is_extension                                            ? "extension block"
-                                                                         : "composite block";
+         : root->elementary                                             ? "elementary block"
+         : root->is_extension                                           ? "extension block"
+                                                                        : "composite block";
 }
 
 static const char *format_of(const cdl_class *root) {
@@ -83,7 +85,8 @@ static const char *format_of(const cdl_class *root) {
 
 // The netlist whose interface is shown, if the source stands for just one block.
 static cdl_netlist *only_netlist(const logic_source *source) {
-  return source->root->kind != CDL_PACKAGE && source->unit_count == 1 ? source->units[0].netlist : NULL;
+  return source->root->kind != CDL_PACKAGE && source->unit_count == 1 ? source->units[0].netlist
+                                                                      : NULL;
 }
 
 // What a package, an enumeration or a model with exports holds. NULL after the last.
@@ -97,7 +100,8 @@ static const char *member_name(const logic_source *source, size_t index) {
     return root->kind == CDL_PACKAGE ? unit->definition->full_name : unit->options.component;
   }
   index -= source->unit_count;
-  return root->kind == CDL_PACKAGE && index < root->component_count ? root->components[index].name : NULL;
+  return root->kind == CDL_PACKAGE && index < root->component_count ? root->components[index].name
+                                                                    : NULL;
 }
 
 static void add_json_text(buffer *out, const char *key, const char *text) {
@@ -130,7 +134,9 @@ static void add_json_items(buffer *out, cdl_value *value, size_t level) {
   } else if (value->type == CDL_BOOLEAN) {
     buffer_add_string(out, item.integer ? "true" : "false");
   } else {
-    const char *text = value->type == CDL_STRING ? item.string : value->enumeration->literals[item.integer - 1].name;
+    const char *text = value->type == CDL_STRING
+                           ? item.string
+                           : value->enumeration->literals[item.integer - 1].name;
     buffer_add_json_string(out, bytes_of_string(text));
   }
 }
@@ -140,7 +146,8 @@ static void add_json_entry(buffer *out, entry shown) {
   buffer_add_string(out, "{\"name\": ");
   buffer_add_json_string(out, bytes_of_string(member->field->name));
   add_json_text(out, "type", shown.type);
-  buffer_add_string(out, member->shape || !shown.sizes ? ", \"dimensions\": [" : ", \"dimensions\": null");
+  buffer_add_string(out, member->shape || !shown.sizes ? ", \"dimensions\": ["
+                                                       : ", \"dimensions\": null");
   for (size_t i = 0; member->shape && i < member->shape->rank; i++) {
     buffer_printf(out, "%s%u", i > 0 ? ", " : "", member->shape->sizes[i]);
   }
@@ -150,14 +157,17 @@ static void add_json_entry(buffer *out, entry shown) {
   add_json_text(out, "quantity", shown.attributes.quantity);
   add_json_number(out, "min", shown.attributes.min);
   add_json_number(out, "max", shown.attributes.max);
-  buffer_add_string(out, shown.value.type == CDL_UNKNOWN ? ", \"default\": null" : ", \"default\": ");
+  buffer_add_string(out,
+                    shown.value.type == CDL_UNKNOWN ? ", \"default\": null" : ", \"default\": ");
   if (shown.value.type != CDL_UNKNOWN) {
     add_json_items(out, &shown.value, 0);
   }
   add_json_text(out, "expression", shown.expression);
   add_json_text(out, "condition", shown.condition);
   buffer_printf(out, ", \"present\": %s, \"final\": %s",
-                member->presence == CDL_UNDECIDED ? "null" : member->presence == CDL_PRESENT ? "true" : "false",
+                member->presence == CDL_UNDECIDED ? "null"
+                : member->presence == CDL_PRESENT ? "true"
+                                                  : "false",
                 shown.is_final ? "true" : "false");
   add_json_text(out, "description", member->field->declaration->description);
   buffer_add_char(out, '}');
@@ -200,14 +210,19 @@ static row row_of(cdl_library *library, entry shown) {
   const cdl_field *field = shown.member->field;
   const cdl_expression *literal = cdl_value_expression(library, &shown.value, (cdl_place){0});
   const char *value = literal ? printed(library, &literal, 1) : shown.expression;
-  value = value && field->type == CDL_ENUMERATED && !shown.sizes && literal ? cdl_last_name(value) : value;
+  value = value && field->type == CDL_ENUMERATED && !shown.sizes && literal ? cdl_last_name(value)
+                                                                            : value;
   const char *description = field->declaration->description;
-  const char *condition = shown.condition ? cxf_printf(library, "(%sif %s) ", shown.member->presence == CDL_REMOVED ? "absent; only " : "", shown.condition) : "";
+  const char *condition =
+      shown.condition ? cxf_printf(library, "(%sif %s) ",
+                                   shown.member->presence == CDL_REMOVED ? "absent; only " : "",
+                                   shown.condition)
+                      : "";
   return (row){{shown.sizes ? cxf_printf(library, "%s[%s]", field->name, shown.sizes) : field->name,
                 cdl_last_name(shown.type), shown.attributes.unit,
-                value                                 ? cdl_join(library, shown.is_final ? "final " : "= ", value, "")
+                value ? cdl_join(library, shown.is_final ? "final " : "= ", value, "")
                 : field->role == CDL_ROLE_PARAMETER ? "no default"
-                                                      : "",
+                                                    : "",
                 cdl_join(library, condition, description ? description : "", "")}};
 }
 
@@ -259,7 +274,8 @@ static void add_text(const logic_source *source, buffer *out) {
   const cdl_experiment *experiment = &netlist->experiment;
   if (!isnan(experiment->stop_s)) {
     add_line(out, "experiment",
-             cxf_printf(library, "from %s s to %s s", number_text(isnan(experiment->start_s) ? 0 : experiment->start_s).text,
+             cxf_printf(library, "from %s s to %s s",
+                        number_text(isnan(experiment->start_s) ? 0 : experiment->start_s).text,
                         number_text(experiment->stop_s).text));
   }
   for (size_t n = 0; n < COUNT_OF(sections); n++) {
@@ -267,7 +283,8 @@ static void add_text(const logic_source *source, buffer *out) {
     size_t count = 0;
     for (size_t i = 0; i < netlist->top->layout->field_count; i++) {
       if (is_listed(&netlist->top->members[i], sections[n].role)) {
-        CDL_APPEND(library, rows, count, row_of(library, describe(netlist, &netlist->top->members[i])));
+        CDL_APPEND(library, rows, count,
+                   row_of(library, describe(netlist, &netlist->top->members[i])));
       }
     }
     if (count > 0) {

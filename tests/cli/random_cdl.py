@@ -12,8 +12,12 @@ SCALAR_BLOCKS = [
     ("Reals.AddParameter", "final p={real}", {"u": "Real"}, "Real"),
     ("Reals.Switch", "", {"u1": "Real", "u2": "Boolean", "u3": "Real"}, "Real"),
     ("Reals.GreaterThreshold", "t={real}", {"u": "Real"}, "Boolean"),
-    ("Reals.PID", "controllerType=CDL.Types.SimpleController.P, k=1+abs({real})",
-     {"u_s": "Real", "u_m": "Real"}, "Real"),
+    (
+        "Reals.PID",
+        "controllerType=CDL.Types.SimpleController.P, k=1+abs({real})",
+        {"u_s": "Real", "u_m": "Real"},
+        "Real",
+    ),
     ("Discrete.UnitDelay", "samplePeriod=1.5, y_start={real}", {"u": "Real"}, "Real"),
     ("Logical.Xor", "", {"u1": "Boolean", "u2": "Boolean"}, "Boolean"),
     ("Logical.TrueDelay", "delayTime=0.75, delayOnInit={boolean}", {"u": "Boolean"}, "Boolean"),
@@ -39,7 +43,7 @@ class Dice(random.Random):
     def vector(self):
         a = self.real(1)
         forms = ["w", f"fill({a}, n)", f"{{i*({a}) for i in 1:n}}", f"({a})*w - w", "w[n:-1:1]"]
-        return self.choice([*forms, "1:n", f"cat(1, {{{a}}}, w[2:n])", f"if on then w else 2*w"])
+        return self.choice([*forms, "1:n", f"cat(1, {{{a}}}, w[2:n])", "if on then w else 2*w"])
 
 
 def block(dice, name, inner):
@@ -99,7 +103,9 @@ def block(dice, name, inner):
         signals["Real"].append(f"{b}.y")
 
     for number in range(dice.randint(4, 7)):
-        dice.choice([scalar, scalar, array, matrix, either] + [composite] * len(inner))(f"b{number}")
+        dice.choice([scalar, scalar, array, matrix, either] + [composite] * len(inner))(
+            f"b{number}"
+        )
     lines.append(f"Reals.MultiSum all(nin={len(signals['Real'])}); Reals.AddParameter last(p=k);")
     wires += [(signal, f"all.u[{i + 1}]") for i, signal in enumerate(signals["Real"])]
     wires += [("all.y", "last.u"), ("last.y", "y")]

@@ -4,10 +4,10 @@ import os
 from pathlib import Path
 
 import pytest
+from cxf_files import MODES
 from random_cdl import random_package
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples/logic"
-MODES = [(), ("--flatten-arrays",), ("--evaluate",), ("--flatten-arrays", "--evaluate")]
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("COSTEP_SEEDS", "12"))))
@@ -44,4 +44,4 @@ def test_the_example_runs_alike_from_both_files(table):
     )
     assert cdl == cxf
     valve_while_airing = [row["yVal"] for row in cdl if 12800 < float(row["time"]) < 13400]
-    assert valve_while_airing and not any(map(float, valve_while_airing))
+    assert set(map(float, valve_while_airing)) == {0}

@@ -4,37 +4,8 @@ import json
 import re
 
 import pytest
-from cxf_files import CDL, S231, edges_of, links, listed, nodes_of, write_cdl
+from cxf_files import CDL, EVERYTHING, MODES, S231, edges_of, links, listed, nodes_of, write_cdl
 from pyld import jsonld
-
-MODES = [(), ("--flatten-arrays",), ("--evaluate",), ("--flatten-arrays", "--evaluate")]
-
-EVERYTHING = """ "Has one of everything"
-  type Mode = enumeration(off "Stopped", auto, hand);
-  parameter Mode mode = Mode.auto;
-  parameter Real k(final unit="K", displayUnit="degC", quantity="TemperatureDifference",
-    min=0, max=9.5, nominal=2) = 2 "Gain" annotation(Dialog(group="Tuning"));
-  parameter String text = "it's \\"r2\\"";
-  constant Integer n = 2;
-  RealInput u[n](each unit="1/s") "Measured" annotation(Placement(visible=true));
-  IntegerInput uInt;
-  BooleanInput uBoo if mode <> Mode.off
-    annotation(__cdl(default=true, trend(interval=60)));
-  RealOutput y;
-  IntegerOutput yInt;
-  BooleanOutput yBoo if mode <> Mode.off;
-  Reals.MultiplyByParameter gain[n](each final k=2*k);
-protected
-  Reals.MultiSum total(nin=n, k={1, k});
-equation
-  connect(gain.u, u) "Feeds" annotation(Line(points={{0,0},{1,1}}));
-  connect(gain.y, total.u);
-  connect(total.y, y);
-  connect(uInt, yInt);
-  connect(uBoo, yBoo);
-  annotation(experiment(StopTime=5), __cdl(generatePointlist=true, controlledDevice="Fan"),
-    Icon(graphics={Ellipse()}), Documentation(info="<html>A \\"b\\"</html>", revisions="None"));
-"""
 
 
 @pytest.fixture
@@ -77,7 +48,10 @@ def test_members_have_the_classes_and_properties_of_the_tables(translate):
         "hasConstant": {"n": "Constant"},
         "hasInput": {"u": "RealInput", "uInt": "IntegerInput", "uBoo": "BooleanInput"},
         "hasOutput": {"y": "RealOutput", "yInt": "IntegerOutput", "yBoo": "BooleanOutput"},
-        "containsBlock": {"gain": CDL + "Reals.MultiplyByParameter", "total": CDL + "Reals.MultiSum"},
+        "containsBlock": {
+            "gain": CDL + "Reals.MultiplyByParameter",
+            "total": CDL + "Reals.MultiSum",
+        },
     }
     for key, members in expected.items():
         assert {name: nodes[name]["@type"] for name in links(block, f"S231:{key}")} == {
@@ -122,7 +96,11 @@ def test_an_enumeration_counts_from_one_and_types_its_parameters(translate):
     nodes = translate(EVERYTHING)
     assert nodes["P.C.Mode"]["@type"] == "S231:EnumerationType"
     literals = [node for node in nodes.values() if node["@type"] == "P.C.Mode"]
-    assert {node["S231:label"]: node["S231:value"] for node in literals} == {"off": 1, "auto": 2, "hand": 3}
+    assert {node["S231:label"]: node["S231:value"] for node in literals} == {
+        "off": 1,
+        "auto": 2,
+        "hand": 3,
+    }
     assert links(nodes["P.C#mode"], "S231:isOfDataType") == ["P.C.Mode"]
     assert nodes["P.C#mode"]["S231:value"] == "P.C.Mode.auto"
 
@@ -173,7 +151,8 @@ def test_instances_have_the_ids_of_the_chapters_example(costep, tmp_path):
 ARRAYS = """parameter Real B[2,3] = {{1,2,3},{4,5,k}}; parameter Real k = 6;
   RealInput A[2]; RealOutput y; Reals.MultiplyByParameter gai[2](k=B[:,3]);
   Reals.MultiSum total(nin=2, k={k, 2*B[1,2]});
-equation connect(A[1], gai[2].u); connect(A[2], gai[1].u); connect(gai.y, total.u); connect(total.y, y);"""
+equation connect(A[1], gai[2].u); connect(A[2], gai[1].u);
+  connect(gai.y, total.u); connect(total.y, y);"""
 
 
 def test_array_references_are_preserved_by_default(translate):
@@ -191,7 +170,11 @@ def test_flattening_goes_row_by_row_and_keeps_expressions(translate):
     assert [values(nodes)[name] for name in names[:6]] == [1, 2, 3, 4, 5, "k"]
     assert values(nodes)["total.k_2"].replace(" ", "") == "2*B_1_2"
     assert [values(nodes)[f"gai_{i}.k"] for i in (1, 2)] == ["B_1_3", "B_2_3"]
-    assert edges_of(nodes) >= {("A_1", "gai_2.u"), ("gai_1.y", "total.u_1"), ("gai_2.y", "total.u_2")}
+    assert edges_of(nodes) >= {
+        ("A_1", "gai_2.u"),
+        ("gai_1.y", "total.u_1"),
+        ("gai_2.y", "total.u_2"),
+    }
     assert not any("[" in name or "S231:isArray" in node for name, node in nodes.items())
 
 
@@ -277,7 +260,10 @@ def test_settings_reach_any_depth(translate, table, tmp_path, options):
         *options,
         *("--set", "s[2].gai.k=7", "--set", "k[1]=5"),
     )
-    assert [float(cell) for cell in list(table("out.jsonld", "--stop", 1)[-1].values())[1:]] == [10, 14]
+    assert [float(cell) for cell in list(table("out.jsonld", "--stop", 1)[-1].values())[1:]] == [
+        10,
+        14,
+    ]
 
 
 def test_the_default_of_a_removed_input_becomes_a_constant(translate):
@@ -329,7 +315,8 @@ def test_inheritance_and_redeclarations_are_resolved_away(translate, table, tmp_
 
 def test_a_loop_of_connections_gives_an_edge_for_each(translate):
     nodes = translate(
-        "RealInput u[2]; RealOutput y[2]; equation for i in 1:2 loop connect(u[i], y[3-i]); end for;"
+        """RealInput u[2]; RealOutput y[2];
+        equation for i in 1:2 loop connect(u[i], y[3-i]); end for;"""
     )
     assert edges_of(nodes) == {("u[1]", "y[2]"), ("u[2]", "y[1]")}
 
@@ -356,7 +343,8 @@ def test_exports_are_found_in_submodels_and_in_redeclarations(translate, tmp_pat
     write_cdl(
         tmp_path,
         "P.Unit",
-        "parameter Real g = 1; extends Box(redeclare Scale ctl(k=g) annotation(__cdl(isControls=true)));",
+        """parameter Real g = 1;
+        extends Box(redeclare Scale ctl(k=g) annotation(__cdl(isControls=true)));""",
         "model",
     )
     nodes = translate("Unit east(g=2), west(g=3);", kind="model")
@@ -378,14 +366,21 @@ def test_an_extension_block_has_its_interface_and_the_path_of_its_fmu(
         equation der(x) = a*u; y = x; {note + ";" if place == "class" else ""}""",
     )
     nodes = translate(
-        f"""RealInput u[2]; RealOutput y; Filter f(a={{3, 4}}) {note if place == "instance" else ""};
+        f"""RealInput u[2]; RealOutput y;
+        Filter f(final a={{3, 4}}) {note if place == "instance" else ""};
         equation connect(u, f.u); connect(f.y, y);""",
         *options,
     )
     assert nodes["P.Filter"]["@type"] == "S231:ExtensionBlock"
     assert nodes["P.C#f"]["@type"] == ["S231:ExtensionBlock", "P.Filter"]
-    assert nodes["P.Filter"]["S231:hasFmuPath"] == nodes["P.C#f"]["S231:hasFmuPath"] == "P.Filter.fmu"
-    assert links(nodes["P.Filter"], "S231:hasInstance") == ["P.Filter#a", "P.Filter#u", "P.Filter#y"]
+    assert (
+        nodes["P.Filter"]["S231:hasFmuPath"] == nodes["P.C#f"]["S231:hasFmuPath"] == "P.Filter.fmu"
+    )
+    assert links(nodes["P.Filter"], "S231:hasInstance") == [
+        "P.Filter#a",
+        "P.Filter#u",
+        "P.Filter#y",
+    ]
     costep("check", "out.jsonld")
 
 
@@ -420,7 +415,9 @@ def test_every_link_leads_to_a_node_of_the_document_or_of_a_vocabulary(translate
             for item in listed(value)
             if isinstance(item, dict) and "@id" in item
         }
-        assert {name for name in targets if not name.startswith(("S231:", "unit:", "q:"))} <= set(nodes)
+        assert {name for name in targets if not name.startswith(("S231:", "unit:", "q:"))} <= set(
+            nodes
+        )
 
 
 @pytest.mark.parametrize("options", MODES)
@@ -440,14 +437,28 @@ def test_cdl_comes_back_from_cxf_with_nothing_lost(costep, translate, tmp_path):
     costep("convert", "C.mo", "again.jsonld")
     assert nodes_of(tmp_path / "again.jsonld") == before
     text = (tmp_path / "C.mo").read_text()
-    for kept in ("Line(points=", "trend(interval=60)", 'Dialog(group="Tuning")', "final unit=", "each"):
+    for kept in (
+        "Line(points=",
+        "trend(interval=60)",
+        'Dialog(group="Tuning")',
+        "final unit=",
+        "each",
+    ):
         assert kept in text
 
 
 @pytest.mark.parametrize(
     "name",
-    ["CustomPWithLimiter", "CustomPWithLimiterExtensionBlock", "GainOutputsTwo", "TestEvaluation_4",
-     "PointList", "VariableModification", "BlockWithArray1", "Parameter2"],
+    [
+        "CustomPWithLimiter",
+        "CustomPWithLimiterExtensionBlock",
+        "GainOutputsTwo",
+        "TestEvaluation_4",
+        "PointList",
+        "VariableModification",
+        "BlockWithArray1",
+        "Parameter2",
+    ],
 )
 def test_the_other_dialect_says_what_modelica_json_says(costep, corpus, tmp_path, name):
     """Its own files go to CDL and back. We may add to a node, and leave out a surplus bracket."""
@@ -482,3 +493,23 @@ def test_a_folder_gets_a_file_for_each_class(costep, table, tmp_path, dialect):
     written = {str(path.relative_to(tmp_path)) for path in tmp_path.glob("cxf/**/*.*")}
     assert written == {"cxf/P/C.jsonld", "cxf/Q/Scale.jsonld", "cxf/Q/Numbers.jsonld"}
     assert float(table("cxf/P/C.jsonld", "--stop", 1)[-1]["y"]) == 4
+
+
+def test_flattening_decides_conditions_only_if_the_removed_parts_do_not_fit(costep, tmp_path):
+    body = """parameter Boolean wide = false; RealInput u[if wide then 2 else 1];
+    Reals.MultiSum both(nin=2) if wide; equation connect(u, both.u);"""
+    result = costep("convert", write_cdl(tmp_path, "P.C", body), "out.jsonld", "--flatten-arrays")
+    assert "left out" in result.stderr
+    nodes = nodes_of(tmp_path / "out.jsonld")
+    assert set(nodes) == {"P.C", "P.C#wide", "P.C#u_1"}
+    assert nodes["P.C#wide"]["S231:isFinal"]
+
+
+def test_a_package_gives_all_its_blocks_and_constants(costep, tmp_path):
+    write_cdl(tmp_path, "P.Scale", SCALE)
+    write_cdl(tmp_path, "P.Other", "")
+    (tmp_path / "P/package.mo").write_text("package P constant Integer one = 1; end P;")
+    costep("convert", "P", "out.jsonld")
+    nodes = nodes_of(tmp_path / "out.jsonld")
+    assert {name for name in nodes if "#" not in name} == {"P", "P.Other", "P.Scale"}
+    assert links(nodes["P"], "S231:hasConstant") == ["P#one"]
