@@ -12,7 +12,9 @@ static costep_error name_of(const logic_model *self, uint32_t block_index) {
 
 // Alarms
 
-static void warn_of_alarm(const logic_model *self, const alarm_watch *alarm) {
+static void warn_of_alarm(const logic_model *self, uint32_t island, const alarm_watch *alarm) {
+  bool is_island = island < self->compiled.code.island_count;
+  double time_s = is_island ? self->machine.core.islands[island].time_s : self->now_s;
   const char *text = self->compiled.blocks[alarm->block].kind->warning;
   if (!text) {
     const cdl_instance *instance = self->netlist->blocks[alarm->block].instance;
@@ -20,7 +22,7 @@ static void warn_of_alarm(const logic_model *self, const alarm_watch *alarm) {
   }
   observer_warn(self->observer, "%s.%s at t = %s s: %s", self->base.name,
                 name_of(self, alarm->block).message,
-                number_text(logic_rounded_time(self->now_s)).text, text);
+                number_text(logic_rounded_time(time_s)).text, text);
 }
 
 void logic_check_alarms(logic_model *self, uint32_t island) {
@@ -29,7 +31,7 @@ void logic_check_alarms(logic_model *self, uint32_t island) {
     alarm_watch *alarm = &watch->alarms[i];
     bool is_on = logic_cells(self)[alarm->cell].integer;
     if (is_on && !alarm->is_on && ++alarm->count <= MOST_WARNINGS_OF_A_BLOCK) {
-      warn_of_alarm(self, alarm);
+      warn_of_alarm(self, island, alarm);
     }
     alarm->is_on = is_on;
   }

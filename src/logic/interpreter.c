@@ -1,50 +1,62 @@
 #include "logic/interpreter.h"
 
-// Each loop below has every block inlined, with the phase known and the block in registers.
-#define SPECIALISED __attribute__((flatten, noinline)) static
+// A building does not fit in the nearer caches, so what comes some blocks later is asked for now.
+enum { CELLS_AHEAD = 1024 };
 
-static inline void run_instruction(const instruction *at, const uint32_t *operands, cell *cells,
-                                   block *b) {
+static inline void aim(block *b, const instruction *at, const uint32_t *operands, cell *cells) {
   b->inputs = operands + at->inputs;
   b->input_count = at->input_count;
   b->y = cells + at->y;
   b->output_count = at->self - at->y;
   b->self = cells + at->self;
-  block_run(at->action, b);
+  __builtin_prefetch(b->y + CELLS_AHEAD);
 }
 
-static inline block run_all(const interpreter *self, program_range routine, block b) {
-  const instruction *at = self->logic->instructions + routine.first;
-  const uint32_t *operands = self->logic->operands;
-  cell *cells = self->core.cells;
-  b.cells = cells;
-  b.refusal = NULL;
-  for (const instruction *end = at + routine.count; at < end; at++) {
-    run_instruction(at, operands, cells, &b);
+// clang-format off
+#define LABEL_OF(function) &&do_##function,
+#define CODE_OF(function)                                                                          \
+  do_##function:                                                                                   \
+  aim(&b, at, operands, cells);                                                                    \
+  function(&b);                                                                                    \
+  if (++at == end) {                                                                               \
+    goto done;                                                                                     \
+  }                                                                                                \
+  goto *labels[at->action];
+
+// Defines a loop that has every block inlined, each jumping straight to the next. What `known` sets
+// in the block is a constant there. Only where `collects` is set does the caller get anything back.
+#define DEFINE_LOOP(name, known, collects)                                                         \
+  __attribute__((flatten)) static void name(const interpreter *self, program_range routine,        \
+                                            block *moment) {                                       \
+    static const void *const labels[] = {&&done, BLOCK_ACTIONS(LABEL_OF)};                         \
+    const instruction *at = self->logic->instructions + routine.first;                             \
+    const instruction *end = at + routine.count;                                                   \
+    const uint32_t *operands = self->logic->operands;                                              \
+    cell *cells = self->core.cells;                                                                \
+    block b = *moment;                                                                             \
+    b.cells = cells;                                                                               \
+    (void)(known);                                                                                 \
+    goto *labels[at < end ? at->action : DO_NOTHING];                                              \
+    BLOCK_ACTIONS(CODE_OF)                                                                         \
+  done:                                                                                            \
+    if (collects) {                                                                                \
+      moment->is_unsettled = b.is_unsettled;                                                       \
+      moment->deadline_s = b.deadline_s;                                                           \
+      moment->pace_s = b.pace_s;                                                                   \
+    }                                                                                              \
   }
-  return b;
-}
 
-SPECIALISED void run_scan(const interpreter *self, program_range routine, block b) {
-  b.phase = BLOCK_ROUND;
-  b.is_scanned = true;
-  (void)run_all(self, routine, b);
-}
+DEFINE_LOOP(run_scan, (b.phase = BLOCK_ROUND, b.is_scanned = true, b.refusal = NULL), false)
+DEFINE_LOOP(run_round, (b.phase = BLOCK_ROUND, b.is_scanned = false, b.lead_s = 0), true)
+DEFINE_LOOP(run_flow, (b.phase = BLOCK_FLOW, b.is_scanned = false), false)
+// clang-format on
 
-SPECIALISED void run_flow(const interpreter *self, program_range routine, block b) {
-  b.phase = BLOCK_FLOW;
-  b.is_scanned = false;
-  (void)run_all(self, routine, b);
-}
-
-SPECIALISED void run_any(const interpreter *self, program_range routine, block *b) {
-  *b = run_all(self, routine, *b);
-}
-
-static void run_start(interpreter *self, program_range routine, block *b) {
+// For the rarer phases.
+static void run_plainly(interpreter *self, program_range routine, block *b) {
   for (uint32_t i = 0; i < routine.count && !b->refusal; i++) {
     self->refused = &self->logic->instructions[routine.first + i];
-    run_any(self, (program_range){routine.first + i, 1}, b);
+    aim(b, self->refused, self->logic->operands, self->core.cells);
+    block_run(self->refused->action, b);
   }
 }
 
@@ -52,13 +64,13 @@ void interpreter_run(engine *core, uint32_t routine, block *b) {
   interpreter *self = (interpreter *)core;
   program_range range = self->logic->routines[routine];
   if (b->phase == BLOCK_FLOW) {
-    run_flow(self, range, *b);
-  } else if (b->phase == BLOCK_START) {
-    run_start(self, range, b);
+    run_flow(self, range, b);
+  } else if (b->phase != BLOCK_ROUND) {
+    run_plainly(self, range, b);
   } else if (b->is_scanned) {
-    run_scan(self, range, *b);
+    run_scan(self, range, b);
   } else {
-    run_any(self, range, b);
+    run_round(self, range, b);
   }
 }
 
@@ -66,7 +78,7 @@ costep_status interpreter_init(interpreter *self, const compiled_logic *logic, a
                                costep_error *err) {
   engine core = {.code = &logic->code,
                  .run = interpreter_run,
-                 .cells = ARENA_NEW(memory, cell, logic->cell_count),
+                 .cells = ARENA_NEW(memory, cell, logic->cell_count + CELLS_AHEAD),
                  .islands = ARENA_NEW(memory, island_state, logic->code.island_count),
                  .work = ARENA_NEW(memory, double, logic->code.work_count)};
   if (!core.cells || !core.islands || !core.work) {

@@ -180,11 +180,28 @@ static costep_status report_progress(logic_model *self, costep_error *err) {
                            number_text(self->now_s).text);
 }
 
+// An island that no port shows need not wait for the others, and keeps its cells in the cache.
+static costep_status plan_island(logic_model *self, uint32_t island, double limit_s,
+                                 costep_error *err) {
+  engine *core = &self->machine.core;
+  const island_state *state = island_at(self, island);
+  for (;;) {
+    TRY(judge(self, island_plan(core, island, limit_s), err));
+    if (self->watches[island].shown.count > 0 || state->end_s >= limit_s) {
+      return COSTEP_OK;
+    }
+    island_commit(core, island);
+    TRY(state->has_event ? judge(self, island_settle(core, island), err) : COSTEP_OK);
+    logic_check_alarms(self, island);
+    TRY(progress_due(&self->ticker) ? report_progress(self, err) : COSTEP_OK);
+  }
+}
+
 // Stops at the first event that a port shows, or when every island has planned up to the limit.
 static costep_status move_islands(logic_model *self, double limit_s, costep_error *err) {
   for (;;) {
     while (self->queued < island_count(self)) {
-      TRY(judge(self, island_plan(&self->machine.core, self->queue[self->queued], limit_s), err));
+      TRY(plan_island(self, self->queue[self->queued], limit_s, err));
       queue_grow(self);
     }
     if (self->queued == 0 || island_at(self, self->queue[0])->end_s >= limit_s) {

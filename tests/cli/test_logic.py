@@ -299,12 +299,12 @@ def test_two_integrators_in_a_loop_oscillate(write, table):
 
 def test_anti_windup_holds_the_integral(table):
     settings = ["--set=u_s=2", "--set=u_m=0", "--set=k=3", "--stop=1000", "--record=I.y"]
-    # The drive e - (k e + I - yMax) / (k Ni) is zero, also where Euler's method would diverge.
-    for mode in [], ["--scan"]:
-        rows = table("CDL.Reals.PID", *settings, "--step=100", *mode)
-        if not mode:
-            assert float(rows[-1]["I.y"]) == pytest.approx(1 - 6 + 6 * 0.9)
-        assert max(map(abs, numbers(rows, "I.y"))) <= 1200
+    # The drive e - (k e + I - yMax) / (k Ni) is zero.
+    held = numbers(table("CDL.Reals.PID", *settings, "--step=100"), "I.y")
+    assert held[1:] == pytest.approx([1 - 6 + 6 * 0.9] * 10)
+    # Euler's method would diverge here. What is left is one scan's growth, k e / Ti times 100 s.
+    scanned = numbers(table("CDL.Reals.PID", *settings, "--step=100", "--scan"), "I.y")
+    assert scanned[1:] == pytest.approx([1 - 6 + 1200] * 10)
 
 
 def test_a_moving_average_remembers_more_steps_than_it_has_points(write, table):
@@ -347,6 +347,23 @@ BLINKER = (
 def test_a_scan_is_one_pass_and_one_row(write, table):
     rows = table(write(*BLINKER), "--scan", "--stop=3", "--step=1", "--record=flip.y")
     assert (numbers(rows, "time"), numbers(rows, "flip.y")) == ([0, 1, 2, 3], [1, 0, 1, 0])
+
+
+def test_a_trigger_that_is_true_from_the_start_fires_only_in_a_scan(table):
+    sampler = ["CDL.Discrete.TriggeredSampler", "--set=u=5", "--set=trigger=true"]
+    assert set(numbers(table(*sampler), "y")) == {0}
+    assert set(numbers(table(*sampler, "--scan"), "y")) == {5}
+
+
+def test_a_slew_limiter_on_a_loop_is_one_scan_late(write, table):
+    logic = write(
+        """Reals.LimitSlewRate slew(raisingSlewRate=1, Td=1e-9)
+        Reals.Sources.Ramp rise(duration=1, height=9)
+        Reals.Max most""",
+        "rise.y > most.u1, slew.y > most.u2, most.y > slew.u",
+    )
+    rows = table(logic, "--scan", "--stop=3", "--step=1", "--record=slew.y")
+    assert numbers(rows, "slew.y") == [0, 0, 1, 2]
 
 
 def test_a_scan_sees_what_came_due_since_the_last(write, table, play):
