@@ -112,7 +112,7 @@ struct pid {
   cell integral_start, derivative_start, is_reverse_acting, reset_output;
   block_state integral;
   lag_filter filter;
-  cell difference, error, proportional, derivative, unlimited, drive, trigger;
+  cell difference, error, proportional, derivative, unlimited, excess, drive, trigger;
 };
 
 static inline bool pid_integrates(const struct pid *self) {
@@ -126,15 +126,15 @@ static inline double pid_integral(block *b, struct pid *self, double others) {
   }
   double gain = self->gain.real / self->integral_s.real;
   double drain_s = self->integral_s.real * self->windup_ratio.real;
+  if (b->is_scanned && b->lead_s >= 2 * drain_s) {
+    // Euler would diverge, so drain no more than the excess.
+    self->integral.rate.real += self->excess.real * (1 / drain_s - 1 / b->lead_s);
+  }
   double unlimited = others + (b->is_scanned ? integral_value(b, &self->integral)
                                              : state_base(b, &self->integral) +
                                                    b->lead_s * gain * self->error.real);
   double excess = unlimited - clipped(unlimited, self->low.real, self->high.real);
-  if (!b->is_scanned) {
-    excess /= 1 + b->lead_s / drain_s;
-  } else if (b->lead_s >= 2 * drain_s) {
-    excess *= drain_s / b->lead_s;  // Euler would diverge, so drain no more than the excess.
-  }
+  excess = self->excess.real = b->is_scanned ? excess : excess / (1 + b->lead_s / drain_s);
   self->drive.real = self->error.real - excess / (self->gain.real * self->windup_ratio.real);
   integral_set_rate(b, &self->integral, gain * self->drive.real);
   return self->integral.value.real;
@@ -162,6 +162,7 @@ static inline void real_pid_update(block *b) {
   if (is_triggered(b, &self->trigger, boolean_input(b, 2)) && pid_integrates(self)) {
     double others = self->proportional.real + self->derivative.real;
     integral_reset(b, &self->integral, self->reset_output.real - others);
+    self->excess.real = 0;
   }
 }
 
