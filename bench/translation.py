@@ -11,7 +11,7 @@ from pathlib import Path
 from harness import Bench, Command, race
 
 CONTROLLER = "Buildings.Controls.OBC.ASHRAE.G36.AHUs.MultiZone.VAV.Controller"
-MODELICA_JSON_IN_FLOORS = 0  # At 85721b82, with Node.js 20.
+MODELICA_JSON_IN_FLOORS = 48  # At 85721b82 with Node.js 20 it took 12.7 s, and the floor 0.26 s.
 CDL = "Buildings.Controls.OBC.CDL"
 
 
