@@ -14,7 +14,7 @@ typedef enum costep_report_checks {
 typedef struct costep_report_options {
   const char *title;           // By default the names of the first files.
   const char *type;            // As for costep_trace_open.
-  costep_selection selection;  // Of each trace. A topic needs to be in only one of them.
+  costep_selection selection;  // A topic needs to be in only one of the traces.
   costep_logic_options logic;
   costep_report_checks checks;
   // Each file of its kind, table or trace, is compared with this one. May be NULL.

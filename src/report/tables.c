@@ -14,6 +14,11 @@ static costep_status open_all_signals(samples *source, const char *path, costep_
   return COSTEP_OK;
 }
 
+static bool is_shown(const costep_selection *wanted, double time_s) {
+  return (!wanted->has_from || time_s >= (double)wanted->from_ns / 1e9) &&
+         (!wanted->has_to || time_s <= (double)wanted->to_ns / 1e9);
+}
+
 static series heading_of(const samples *source, const sampled_signal *signal, const char *path) {
   const table *rows = &source->table;
   return (series){.name = signal->name,
@@ -43,7 +48,8 @@ static costep_status read_table(report_page *page, samples *source, const char *
   }
   for (progress_ticker ticker = {.observer = page->options->observer};;) {
     TRY(samples_next(source, err));
-    for (size_t i = 0; i < source->signal_count; i++) {
+    bool is_wanted = is_shown(&page->options->selection, source->table.time_s);
+    for (size_t i = 0; is_wanted && i < source->signal_count; i++) {
       add_sample(&page->plots, lines[i], &source->table, &source->signals[i]);
     }
     TRY(progress_due(&ticker) ? progress_report(&ticker, -1, err) : COSTEP_OK);
@@ -61,6 +67,7 @@ costep_status page_add_table(report_page *page, const char *path, costep_error *
 
 typedef struct funnels {
   plots *all;
+  const costep_selection *selection;
   samples reference;  // Only its first row, for the units.
   series **items;     // As the comparison counts them.
   size_t count;
@@ -102,12 +109,14 @@ static void see_point(void *context, size_t item, curve_point result,
       [AT_TIME] = result.time_s,   [AT_VALUE] = result.value,
       [AT_LOWER] = section->lower, [AT_REFERENCE] = section->reference,
       [AT_UPPER] = section->upper, [AT_EXCESS] = funnel_excess(section, result.value)};
-  plots_add_point(self->all, item < self->count ? self->items[item] : NULL, point);
+  if (item < self->count && is_shown(self->selection, result.time_s)) {
+    plots_add_point(self->all, self->items[item], point);
+  }
 }
 
 costep_status page_add_funnels(report_page *page, const char *path, costep_error *err) {
   const costep_report_options *given = page->options;
-  funnels self = {.all = &page->plots};
+  funnels self = {.all = &page->plots, .selection = &given->selection};
   arena memory = {0};
   costep_comparison outcome = {0};
   costep_status status = start_funnels(&self, path, given->reference, given->comparison, err);

@@ -307,7 +307,7 @@ def test_plots_share_their_zoom_and_draw_events_as_steps(report, tmp_path):
         "time,T [K],level,mode\n0,280,0.5,idle\n5,285,0.5,idle\n5,285,2.5,heat\n10,290,2.5,heat\n"
     )
     page = report("r.csv")
-    first, second = (f"#signals > :nth-child({n}) .chart" for n in (3, 4))
+    first, second = (f".rows > :nth-child({n}) .chart" for n in (1, 2))
     assert page.texts("#signals h3") == ["T [K]", "level", "mode"]
     for share, rest in {0.48: ["0.5", "idle"], 0.52: ["2.5", "heat"]}.items():
         time = time_at(page, first, share)
@@ -332,6 +332,18 @@ def test_thinning_keeps_a_peak_of_one_row(report, tmp_path):
     page = report("long.csv", "--no-check")
     assert "1 signal of up to 120,000 rows" in page.texts("#signals .note")[0]
     assert {"1000", "-1000"} <= set(page.texts(".dygraph-axis-label-y"))
+    page = report("long.csv", "--no-check", "--from", 31000, "--to", 31111)
+    assert (page.texts("#signals .note"), page.texts("#signals .value")) == ([], ["1000"])
+
+
+def test_the_filter_finds_a_signal_among_more_than_are_listed(report, tmp_path):
+    names, values = (",".join(f"{prefix}{i}" for i in range(150)) for prefix in ("y", ""))
+    (tmp_path / "wide.csv").write_text(f"time,{names}\n0,{values}\n")
+    page = report("wide.csv")
+    assert "y149" not in page.texts("#signals h3")
+    page.enter("#signals input[type=search]", "Y149")
+    page.wait_for("document.querySelector('#signals canvas')")
+    assert (page.texts("#signals h3"), page.texts("#signals .value")) == (["y149"], ["149"])
 
 
 def test_the_funnel_is_marked_where_it_is_left(report, tmp_path):

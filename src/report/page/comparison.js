@@ -1,6 +1,6 @@
 // Results beside their reference: the funnel, and where it is left. What differs comes first.
 import { report } from "./data.js";
-import { colour, counted, html, pair, seconds, swatch } from "./dom.js";
+import { colour, counted, html, pair, rowList, seconds, swatch } from "./dom.js";
 import { Plot, spellTime, zoomAround } from "./plot.js";
 import { EXCESS, LOWER, REFERENCE, TIME, UPPER, VALUE } from "./series.js";
 import { plotBar, thinningNote } from "./signals.js";
@@ -96,10 +96,11 @@ export function comparisonSection(allSeries) {
       const summary =
         `${result} against ${reference}: ${agreeing.length} of ${items.length} agree. ` +
         `A value may be off by ${atol} or by ${rtol} times the reference, and a time by ${timeTolerance} s.`;
-      const rows = [...items.filter(({ differs }) => differs), ...agreeing].map((item) =>
-        comparedRow(item, allSeries),
-      );
-      return [html("p.note", summary), ...rows];
+      const inOrder = [...items.filter(({ differs }) => differs), ...agreeing];
+      return [
+        html("p.note", summary),
+        rowList(inOrder, (item) => comparedRow(item, allSeries)).element,
+      ];
     },
   );
   const differing = report.comparisons

@@ -52,6 +52,26 @@ export function searchBox(placeholder, change) {
   return box;
 }
 
+// Rows are made a batch at a time, since thousands would keep the page from opening at once.
+export function rowList(items, makeRow) {
+  const BATCH = 100;
+  const made = new Map();
+  const element = html("div.rows");
+  const rowOf = (item) => made.get(item) ?? made.set(item, makeRow(item)).get(item);
+  const show = (shown, count = BATCH) => {
+    const more = button(`Show more of ${shown.length.toLocaleString("en")}`, () =>
+      show(shown, count + BATCH),
+    );
+    refill(
+      element,
+      shown.slice(0, count).map(rowOf),
+      shown.length > count && html("div.bar", more),
+    );
+  };
+  show(items);
+  return { element, show };
+}
+
 // A canvas cannot follow the style sheet by itself.
 const knownColours = new Map();
 const darkness = matchMedia("(prefers-color-scheme: dark)");

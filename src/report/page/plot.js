@@ -1,6 +1,6 @@
 // One plot, drawn by dygraphs while it is on the screen. All plots share their span and their cursor.
 import { Shared, shownTime, wantedTime } from "./data.js";
-import { colour, html, onThemeChange, rounded, seconds } from "./dom.js";
+import { colour, html, onThemeChange, seconds } from "./dom.js";
 import { TIME, dateOrigin } from "./series.js";
 
 export const timeSpan = new Shared();
@@ -75,15 +75,19 @@ function timeTicks(from, to, pixels, option, graph) {
 function valueTicks(lines) {
   const { labels } = lines.length === 1 ? lines[0].series : { labels: [] };
   const isWhole = lines.every(({ series }) => series.isHeld);
-  const spell = (v) =>
-    Math.abs(v) >= 1e7
-      ? Number(v.toPrecision(4)).toExponential()
-      : rounded(Math.abs(v) < 1e-300 ? 0 : v, 9);
+  const spell = (v, span) => {
+    const digits = Math.min(16, 3 + Math.max(0, Math.ceil(Math.log10(Math.abs(v) / span))));
+    const short = Number(v.toPrecision(digits));
+    return Math.abs(v) >= 1e7 && digits < 7 ? short.toExponential() : String(short);
+  };
   return (from, to, ...rest) =>
     Dygraph.numericLinearTicks(from, to, ...rest)
       .map(({ v }) => (Math.abs(v) < Math.abs(to - from) * 1e-9 ? 0 : v))
       .filter((v) => !isWhole || Number.isInteger(v))
-      .map((v) => ({ v, label: asLabel(labels.length > 0 ? (labels[v] ?? "") : spell(v)) }));
+      .map((v) => ({
+        v,
+        label: asLabel(labels.length > 0 ? (labels[v] ?? "") : spell(v, Math.abs(to - from))),
+      }));
 }
 
 // Lines need not share their times, so each point has a row of its own.

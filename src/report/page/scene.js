@@ -248,28 +248,29 @@ class Scene {
   }
 
   listChoices() {
-    const things = this.world.things.filter(
-      ({ key, list }, i) => key === this.chosenKey || list === "moving_object" || i < MOST_CHOICES,
+    const isMoving = ({ list }) => list === "moving_object";
+    const listed = this.channels.map((channel) =>
+      this.world.things
+        .filter((thing) => thing.channel === channel)
+        .sort((a, b) => isMoving(b) - isMoving(a))
+        .filter(({ key }, i) => i < MOST_CHOICES || key === this.chosenKey),
     );
-    const keys = things.map(({ key }) => key).join();
+    const keys = listed
+      .flat()
+      .map(({ key }) => key)
+      .join();
     if (keys !== this.listedKeys) {
       this.listedKeys = keys;
-      refill(
-        this.choices,
-        this.channels.map((channel) => {
-          const own = things
-            .filter((thing) => thing.channel === channel)
-            .reverse()
-            .slice(0, MOST_CHOICES)
-            .reverse();
-          return html(
-            "optgroup",
-            { label: channel.name },
-            html("option", { value: channel.index }, `the whole ${channel.type}`),
-            own.map((thing) => html("option", { value: thing.key }, nameOfThing(thing))),
-          );
-        }),
+      const optionOf = (thing) => html("option", { value: thing.key }, nameOfThing(thing));
+      const groups = this.channels.map(({ name, type, index }) =>
+        html(
+          "optgroup",
+          { label: name },
+          html("option", { value: index }, `the whole ${type}`),
+          listed[index].map(optionOf),
+        ),
       );
+      refill(this.choices, groups);
     }
     this.choices.value = this.chosenKey;
   }

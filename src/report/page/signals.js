@@ -9,6 +9,7 @@ import {
   pair,
   refill,
   rounded,
+  rowList,
   searchBox,
   swatch,
 } from "./dom.js";
@@ -32,7 +33,7 @@ export function thinningNote(allSeries) {
     html(
       "p.note",
       `Thinned: ${counted(thinned.length, "signal")} of up to ${counted(largest("rows"), "row")}. Of every stretch of at most ` +
-        `${rounded(largest("slot"), 3)} s, the first, last, lowest and highest values are kept, so no peak is lost.`,
+        `${rounded(largest("slot"), 3)} s, the first, last, lowest and highest values are kept, so no peak is lost. To see more of a stretch, use --from and --to.`,
     )
   );
 }
@@ -60,8 +61,8 @@ export function signalsSection(allSeries) {
   if (plain.length === 0) return null;
   const overlay = new Overlay();
   const hasSources = plain.some(({ source }) => source !== plain[0].source);
-  const rows = plain.map((series) => {
-    const readout = html("span.value");
+  const rows = rowList(plain, (series) => {
+    const readout = html("span.value", series.count === 0 && "no values");
     const about = html(
       "div.about",
       html("h3", series.name, series.unit && html("span.faint", ` [${series.unit}]`)),
@@ -76,15 +77,8 @@ export function signalsSection(allSeries) {
     );
   });
   const filter = searchBox(`Filter ${counted(plain.length, "signal")}`, (matches) =>
-    rows.forEach((row, i) => (row.hidden = !matches(plain[i].name))),
+    rows.show(plain.filter(({ name }) => matches(name))),
   );
-  return {
-    title: "Signals",
-    content: [
-      plotBar("Signals", plain.length > 3 && filter),
-      thinningNote(plain),
-      overlay.element,
-      ...rows,
-    ],
-  };
+  const bar = plotBar("Signals", plain.length > 3 && filter);
+  return { title: "Signals", content: [bar, thinningNote(plain), overlay.element, rows.element] };
 }
