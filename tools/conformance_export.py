@@ -1,4 +1,4 @@
-"""The way of tools/conformance.py that goes through exported C."""
+"""The way of tools/conformance.py that goes through exported C. CC="cc -O2" makes it optimised."""
 
 import csv
 import re
@@ -27,7 +27,7 @@ def through_exported_c(case: "Case", result: Path) -> None:
     recorded = [f"--record={name}" for name in names]
     case.call("export", case.model, "-L", case.library, *recorded, "--name=model", "-o", folder)
     header = folder / "model.h"
-    logic = Logic(build(folder / "model.so", [header], "-O2"), header)
+    logic = Logic(build(folder / "model.so", [header]), header)
     fixed = dict(re.findall(r"^//   (\w+) = (.*)", header.read_text(), re.MULTILINE))
 
     def values() -> list[float]:

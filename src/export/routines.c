@@ -113,6 +113,18 @@ static void write_dispatch(const exporter *self, const routine_role *roles, buff
   buffer_add_string(out, "  default:\n    (void)self, (void)cells, (void)b;\n  }\n}\n\n");
 }
 
+static void write_scan(const exporter *self, buffer *out) {
+  uint32_t count = count_parts(self->logic.routines[self->logic.code.islands->round]);
+  for (uint32_t part = 1; part <= count; part++) {
+    buffer_printf(out, "WHILE_RUNNING(scan_%u)\n", part);
+  }
+  buffer_add_string(out, "\nstatic void run_scan(logic *self, cell *cells, const block *b) {\n");
+  for (uint32_t part = 1; part <= count; part++) {
+    buffer_printf(out, "  scan_%u_running(self, cells, b);\n", part);
+  }
+  buffer_add_string(out, count > 0 ? "}\n\n" : "  (void)self, (void)cells, (void)b;\n}\n\n");
+}
+
 // Tables. Each ends in a row of zeros, since C has no empty arrays.
 
 static void write_range(const char *name, program_range range, buffer *out) {
@@ -205,6 +217,9 @@ void write_routines(exporter *self, buffer *out) {
     }
   }
   write_dispatch(self, roles, out);
+  if (logic->code.is_scanned) {
+    write_scan(self, out);
+  }
   write_program(self, out);
   write_alarms(self, out);
 }

@@ -16,10 +16,30 @@ typedef char double_must_have_64_bits[sizeof(double) == 8 ? 1 : -1];
 
 // With its blocks inlined, a routine keeps `b` in registers and knows where each cell is.
 #if defined(__GNUC__) && defined(__OPTIMIZE__) && !defined(__OPTIMIZE_SIZE__)
-#define ROUTINE __attribute__((flatten, noinline)) static void
+#define FLAT __attribute__((flatten))
+#define APART __attribute__((noinline))
+#else
+#define FLAT
+#define APART
+#endif
+
+// Only a start calls the routines of a scan as they are. GCC inlines them to any depth, clang to one.
+#if !IS_SCANNED
+#define ROUTINE FLAT APART static void
+#elif defined(__clang__)
+#define ROUTINE FLAT static void
 #else
 #define ROUTINE static void
 #endif
+
+// Defines `routine`_running, in which all that serves only the start falls away.
+#define WHILE_RUNNING(routine)                                                                     \
+  FLAT APART static void routine##_running(logic *self, cell *cells, const block *moment) {        \
+    block b = *moment;                                                                             \
+    b.phase = BLOCK_ROUND;                                                                         \
+    b.refusal = NULL;                                                                              \
+    routine(self, cells, &b);                                                                      \
+  }
 
 // A routine collects its blocks' wishes in a copy of the moment.
 #define BEGIN(moment)                                                                              \
@@ -82,9 +102,12 @@ static inline bool hold_integer(cell *input, int32_t value) {
 
 // Bit for bit, so that a value which is not a number equals itself.
 static inline bool hold_real(cell *input, double value) {
-  bool jumps = memcmp(&input->real, &value, sizeof value) != 0;
+  union {
+    double real;
+    uint64_t bits;
+  } before = {input->real}, after = {value};
   input->real = value;
-  return jumps;
+  return before.bits != after.bits;
 }
 
 static inline double line_value(const cell *input, double time_s) {

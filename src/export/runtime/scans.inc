@@ -27,7 +27,7 @@ static bool scan(logic *self, double time_s) {
   self->time_s = time_s;
   (void)take_inputs(self, cells);
   block b = moment_of(self, BLOCK_ROUND, lead_s);
-  run_routine(self, cells, islands->round, &b);
+  run_scan(self, cells, &b);
   show_outputs(self, cells);
   check_alarms(self, time_s);
   return true;
