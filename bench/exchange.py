@@ -55,4 +55,4 @@ def compare(bench: Bench, job: str, model: Any, stop_s: float, step_s: float) ->
 def run(bench: Bench) -> None:
     compare(bench, "Van der Pol, 10,000 rows", van_der_pol("gentle", 1), 1000, 0.1)
     compare(bench, "stiff Van der Pol, 4,000 rows", van_der_pol("stiff", 100), 2000, 0.5)
-    compare(bench, "a rod of 50 states, 1,000 rows", heated_rod(50), 100, 0.1)
+    compare(bench, "a rod of 50 states, 10,000 rows", heated_rod(50), 1000, 0.1)

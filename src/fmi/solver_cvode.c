@@ -67,8 +67,8 @@ typedef struct cvode {
   costep_error refusal;
 } cvode;
 
-// Debian builds SUNDIALS without optimisation, and much of its time went into vectors and the
-// linear solver. CVODE lets its user supply both. A result may be one of the operands.
+// Debian builds SUNDIALS without optimisation, and much of its time went into linear algebra.
+// CVODE lets its user supply that. A result may be one of the operands.
 
 static void add_scaled(double a, N_Vector x, double b, N_Vector y, N_Vector sum) {
   const double *xs = NV_DATA_S(x);
@@ -111,6 +111,22 @@ static double weighted_norm(N_Vector x, N_Vector weights) {
   return sqrt(sum / (double)NV_LENGTH_S(x));
 }
 
+static int copy_matrix(SUNMatrix from, SUNMatrix to) {
+  memcpy(SM_DATA_D(to), SM_DATA_D(from), (size_t)SM_LDATA_D(from) * sizeof(double));
+  return 0;
+}
+
+static int scale_and_add_identity(double factor, SUNMatrix matrix) {
+  double *entries = SM_DATA_D(matrix);
+  for (sunindextype i = 0; i < SM_LDATA_D(matrix); i++) {
+    entries[i] *= factor;
+  }
+  for (sunindextype i = 0; i < SM_LDATA_D(matrix); i += SM_ROWS_D(matrix) + 1) {
+    entries[i] += 1;
+  }
+  return 0;
+}
+
 static SUNLinearSolver_Type is_direct(SUNLinearSolver unused) {
   (void)unused;
   return SUNLINEARSOLVER_DIRECT;
@@ -137,6 +153,8 @@ static void supply_algebra(cvode *self) {
   self->states->ops->nvlinearcombination = combine;
   self->states->ops->nvscaleaddmulti = add_to_each;
   self->states->ops->nvwrmsnorm = weighted_norm;
+  self->jacobian->ops->copy = copy_matrix;
+  self->jacobian->ops->scaleaddi = scale_and_add_identity;
   self->linear_solver->content = self;
   self->linear_solver->ops->gettype = is_direct;
   self->linear_solver->ops->setup = factor_matrix;
