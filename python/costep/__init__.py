@@ -1,7 +1,7 @@
 """Runs FMI and OSMP models and CDL logic, and reads and writes OSI traces. See docs/python.md."""
 
 from . import _c
-from ._compare import Comparison, compare
+from ._compare import CompareOptions, Comparison, compare, report
 from ._jobs import Finding, Recovery, check, convert, info, recover
 from ._run import Result, RunOptions, Simulation, run
 from ._table import Table
@@ -22,6 +22,7 @@ __version__: str = _c.lib.costep_version().decode()
 
 __all__ = [
     "Channel",
+    "CompareOptions",
     "Comparison",
     "Error",
     "Fields",
@@ -47,5 +48,6 @@ __all__ = [
     "gather",
     "info",
     "recover",
+    "report",
     "run",
 ]

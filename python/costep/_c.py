@@ -86,6 +86,9 @@ CompareOptions = struct(
     has_time_tolerance=c_bool, ignored=POINTER(text), ignored_count=size, hold=c_bool,
     nan_is_gap=c_bool, is_si=c_bool, origin=text, type=text, selection=Selection,
     observer=observer)
+ReportOptions = struct(
+    "report_options", 16, title=text, type=text, selection=Selection, logic=LogicOptions,
+    checks=c_int, reference=text, comparison=POINTER(CompareOptions), observer=observer)
 # fmt: on
 
 # Those that return a status. Their last parameter, the error, is left out.
@@ -124,6 +127,7 @@ FALLIBLE: dict[str, list[Any]] = {
     "convert": [POINTER(text), size, text, POINTER(ConvertOptions), POINTER(text)],
     "recover": [text, text, POINTER(ConvertOptions), POINTER(Recovery)],
     "compare": [text, text, POINTER(CompareOptions), POINTER(address)],
+    "report": [POINTER(text), size, text, POINTER(ReportOptions)],
     "comparison_print": [address, c_bool, POINTER(text)],
 }
 

@@ -1,16 +1,52 @@
-"""Comparing a result with a reference."""
+"""Comparing a result with a reference, and showing files on a page."""
 
 from __future__ import annotations
 
 import json
-from ctypes import c_char_p, c_void_p
+from collections.abc import Mapping
+from ctypes import Structure, c_char_p, c_void_p, pointer
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from . import _c
 from ._c import lib
 from ._calls import Caller, Progress
-from ._values import Names, Path, Seconds, decode, encode, optional, selection, strings
+from ._values import (
+    Names,
+    Path,
+    Paths,
+    Seconds,
+    check_names,
+    choice,
+    decode,
+    encode,
+    logic_options,
+    optional,
+    selection,
+    strings,
+)
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+Checks = Literal["small", "all", "none"]
+
+
+class CompareOptions(TypedDict, total=False):
+    """Options of `compare` and `report`. They mean what those of `costep compare` do."""
+
+    atol: float | None
+    rtol: float | None
+    time_tol: float | None
+    ignore: Names
+    hold: bool
+    nan_is_gap: bool
+    si: bool
+    origin: str | None
+    type: str | None
+    topics: Names
+    start: Seconds | None
+    stop: Seconds | None
 
 
 @dataclass(frozen=True)
@@ -29,38 +65,36 @@ class Comparison:
         return self.text
 
 
+def compare_options(options: CompareOptions) -> Structure:
+    check_names(options, CompareOptions)
+    atol, rtol, time_tol = options.get("atol"), options.get("rtol"), options.get("time_tol")
+    ignored = strings(options.get("ignore", ()))
+    return _c.CompareOptions(
+        tolerances=_c.Tolerances(atol=atol or 0, rtol=rtol or 0, time_s=time_tol or 0),
+        has_atol=atol is not None,
+        has_rtol=rtol is not None,
+        has_time_tolerance=time_tol is not None,
+        ignored=ignored.items,
+        ignored_count=ignored.count,
+        hold=options.get("hold"),
+        nan_is_gap=options.get("nan_is_gap"),
+        is_si=options.get("si"),
+        origin=optional(options.get("origin")),
+        type=optional(options.get("type")),
+        selection=selection(options.get("topics", ()), options.get("start"), options.get("stop")),
+    )
+
+
 def compare(
     result: Path,
     reference: Path,
     *,
-    atol: float | None = None,
-    rtol: float | None = None,
-    time_tol: float | None = None,
-    ignore: Names = (),
-    hold: bool = False,
-    nan_is_gap: bool = False,
-    si: bool = False,
-    origin: str | None = None,
-    type: str | None = None,
-    topics: Names = (),
-    start: Seconds | None = None,
-    stop: Seconds | None = None,
     progress: Progress | None = None,
+    **options: Unpack[CompareOptions],
 ) -> Comparison:
-    """Compares two tables or two traces, as `costep compare` does. A difference is no failure."""
-    call, comparison, ignored = Caller(progress), c_void_p(), strings(ignore)
-    options = _c.CompareOptions(
-        **tolerances(atol, rtol, time_tol),
-        ignored=ignored.items,
-        ignored_count=ignored.count,
-        hold=hold,
-        nan_is_gap=nan_is_gap,
-        is_si=si,
-        origin=optional(origin),
-        type=optional(type),
-        selection=selection(topics, start, stop),
-        observer=call.observer,
-    )
+    """Compares two tables or two traces. `CompareOptions` lists the options."""
+    call, comparison, chosen = Caller(progress), c_void_p(), compare_options(options)
+    chosen.observer = call.observer
 
     def printed(as_json: bool) -> str:
         text = c_char_p()
@@ -68,17 +102,35 @@ def compare(
         return decode(text.value).rstrip()
 
     try:
-        call(lib.costep_compare, encode(result), encode(reference), options, comparison)
+        call(lib.costep_compare, encode(result), encode(reference), chosen, comparison)
         details = json.loads(printed(as_json=True))
         return Comparison(details["agrees"], printed(as_json=False), details)
     finally:
         lib.costep_comparison_free(comparison)
 
 
-def tolerances(atol: float | None, rtol: float | None, time_tol: float | None) -> dict[str, Any]:
-    return {
-        "tolerances": _c.Tolerances(atol=atol or 0, rtol=rtol or 0, time_s=time_tol or 0),
-        "has_atol": atol is not None,
-        "has_rtol": rtol is not None,
-        "has_time_tolerance": time_tol is not None,
-    }
+def report(
+    paths: Paths,
+    output: Path,
+    *,
+    title: str | None = None,
+    check: Checks = "small",
+    reference: Path | None = None,
+    libraries: Paths = (),
+    parameters: Mapping[str, object] | None = None,
+    progress: Progress | None = None,
+    **options: Unpack[CompareOptions],
+) -> None:
+    """Writes one HTML page that shows the files, and how they compare with `reference`."""
+    call, files, comparison = Caller(progress), strings(paths), compare_options(options)
+    chosen = _c.ReportOptions(
+        title=optional(title),
+        type=comparison.type,
+        selection=comparison.selection,
+        logic=logic_options(libraries, parameters),
+        checks=choice("check", check, Checks),
+        reference=optional(reference),
+        comparison=pointer(comparison),
+        observer=call.observer,
+    )
+    call(lib.costep_report, files.items, files.count, encode(output), chosen)

@@ -12,13 +12,14 @@ import numpy as np
 from . import _c
 from ._c import lib
 from ._calls import Progress, Resource, exclusive
-from ._table import Array, Table, suggestion, view
+from ._table import Array, Table, view
 from ._values import (
     Compression,
     Names,
     Path,
     Paths,
     anchored,
+    check_names,
     choice,
     copy,
     decode,
@@ -132,9 +133,7 @@ def ports_and_files(files: Files) -> list[tuple[bytes | None, Path]]:
 
 
 def run_options(options: RunOptions) -> Structure:
-    known = RunOptions.__annotations__
-    for name in options.keys() - known.keys():
-        raise TypeError(f"there is no option {name!r}{suggestion(name, known)}")
+    check_names(options, RunOptions)
     start, stop = options.get("start"), options.get("stop")
     return _c.RunOptions(
         has_start=start is not None,

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ._c import lib
-from ._values import Names, decode, encode, strings
+from ._values import suggestion
 
 if TYPE_CHECKING:
     import pandas
@@ -25,12 +24,6 @@ def view(address: int | None, count: int, dtype: DTypeLike, owner: object = None
     memory = (c_char * (count * np.dtype(dtype).itemsize)).from_address(address)
     vars(memory)["owner"] = owner
     return np.frombuffer(memoryview(memory), dtype)
-
-
-def suggestion(typed: str, names: Names) -> str:
-    known = strings(names)
-    nearest = lib.costep_nearest_name(encode(typed), known.items, known.count)
-    return f"; did you mean {decode(nearest)!r}?" if nearest else ""
 
 
 class Table(Mapping[str, Array]):

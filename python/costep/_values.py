@@ -8,14 +8,13 @@ from collections.abc import Iterable, Mapping
 from ctypes import Structure, c_char_p, c_int64
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Literal, TypeVar, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
 from . import _c
 from .errors import UsageError
 
-T = TypeVar("T")
 Path = str | os.PathLike[str]
 Paths = Path | Iterable[Path]
 Names = str | Iterable[str]
@@ -80,6 +79,19 @@ def choice(name: str, value: str, literal: object) -> int:
     if value not in choices:
         raise UsageError(f"{name} is one of {', '.join(map(repr, choices))}, not {value!r}")
     return choices.index(value)
+
+
+def suggestion(typed: str, names: Names) -> str:
+    known = strings(names)
+    nearest = _c.lib.costep_nearest_name(encode(typed), known.items, known.count)
+    return f"; did you mean {decode(nearest)!r}?" if nearest else ""
+
+
+def check_names(options: Mapping[str, object], typed_dict: type) -> None:
+    for name in options:
+        if name not in typed_dict.__annotations__:
+            hint = suggestion(name, typed_dict.__annotations__)
+            raise TypeError(f"there is no option {name!r}{hint}")
 
 
 def nanoseconds(name: str, time: Seconds) -> int:

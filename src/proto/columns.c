@@ -20,6 +20,8 @@ static bool share_lists(const proto_column *a, const proto_column *b) {
 costep_status proto_columns_add(proto_columns *columns, arena *memory, const costep_path *path,
                                 costep_error *err) {
   proto_column added = {.path = path, .list_steps = path->step_count};
+  added.outlines = ARENA_NEW(memory, proto_outlines, 1);
+  TRY(added.outlines ? COSTEP_OK : costep_fail_memory(err));
   while (added.list_steps > 0 && !is_list(&path->steps[added.list_steps - 1])) {
     added.list_steps--;
   }
@@ -52,21 +54,40 @@ static bool follow(const reading *in, const costep_path *path, size_t from, size
   return proto_decoder_find(in->decoder, type, start->bytes, path->steps + from, to - from, found);
 }
 
+static inline void read_cell(const reading *in, proto_column *column, const wire_field *element) {
+  const costep_path *path = column->path;
+  size_t done = column->list_steps;
+  column->is_set = done < path->step_count &&
+                   proto_outlines_find(column->outlines, element->bytes, path->steps + done,
+                                      path->step_count - done, &column->stored);
+  if (!column->is_set) {
+    column->stored.value = proto_path_leaf(path)->default_value;
+    column->stored.bytes = proto_path_leaf(path)->default_bytes;
+    column->is_set = follow(in, path, done, path->step_count, element, &column->stored);
+  }
+}
+
+static void read_list(const reading *in, size_t done, const wire_field *element);
+
 // `element` is what the first `done` steps have led to.
-static void read_element(const reading *in, size_t done, const wire_field *element) {
+__attribute__((always_inline)) static inline void read_element(const reading *in, size_t done,
+                                                               const wire_field *element) {
   proto_columns *columns = in->columns;
   for (proto_column *column = columns->items; column < columns->items + columns->count; column++) {
     if (column->list_steps == done) {
-      const costep_path *path = column->path;
-      column->stored.value = proto_path_leaf(path)->default_value;
-      column->stored.bytes = proto_path_leaf(path)->default_bytes;
-      column->is_set = follow(in, path, done, path->step_count, element, &column->stored);
+      read_cell(in, column, element);
     }
   }
   if (done == columns->items[columns->deepest].list_steps) {
     in->take(in->context, columns);
-    return;
+  } else {
+    read_list(in, done, element);
   }
+}
+
+// Reads the elements of the next list inside `element`.
+static void read_list(const reading *in, size_t done, const wire_field *element) {
+  const proto_columns *columns = in->columns;
   const costep_path *path = columns->items[columns->deepest].path;
   size_t list = done;
   while (!is_list(&path->steps[list])) {

@@ -2,16 +2,17 @@
 #ifndef COSTEP_PROTO_COLUMNS_H
 #define COSTEP_PROTO_COLUMNS_H
 
-#include "proto/path.h"
+#include "proto/outline.h"
 
 typedef struct proto_column {
   const costep_path *path;
   size_t list_steps;  // Those up to and with its last list. The rest lead to one value at most.
+  proto_outlines *outlines;  // For that rest.
   bool is_set;
   wire_field stored;  // In the current row, or the field's default.
 } proto_column;
 
-// A zeroed one has no column.
+// A zeroed one has no column. Reading changes it, so each thread needs its own.
 typedef struct proto_columns {
   proto_column *items;
   size_t count;

@@ -22,14 +22,12 @@ typedef struct harvest {
 } harvest;
 
 static costep_status harvest_open(harvest *self, const proto_columns *columns, costep_error *err) {
-  size_t array_count = VALUES + ARRAYS_PER_COLUMN * columns->count;
-  self->columns = *columns;
-  self->columns.items = ARENA_NEW(&self->memory, proto_column, columns->count);
-  self->arrays = ARENA_NEW(&self->memory, buffer, array_count);
-  if (!self->columns.items || !self->arrays) {
-    return costep_fail_memory(err);
+  for (size_t i = 0; i < columns->count; i++) {
+    TRY(proto_columns_add(&self->columns, &self->memory, columns->items[i].path, err));
   }
-  memcpy(self->columns.items, columns->items, columns->count * sizeof *columns->items);
+  size_t array_count = VALUES + ARRAYS_PER_COLUMN * columns->count;
+  self->arrays = ARENA_NEW(&self->memory, buffer, array_count);
+  TRY(self->arrays ? COSTEP_OK : costep_fail_memory(err));
   self->array_count = array_count;
   return costep_decoder_new(&self->decoder, err);
 }
