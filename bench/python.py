@@ -51,5 +51,7 @@ def run(bench: Bench) -> None:
 
     (peer_s, peer_cpu_s), (our_s, our_cpu_s) = np.min(peer, axis=0), np.min(ours, axis=0)
     bench.report("a loop over osi-python messages", peer_s, "s")
-    bench.report("one field of every object into NumPy", peer_s / our_s, "times faster", at_least=20)
+    bench.report(
+        "one field of every object into NumPy", peer_s / our_s, "times faster", at_least=20
+    )
     bench.report("  in CPU time", peer_cpu_s / our_cpu_s, "times faster")

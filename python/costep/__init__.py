@@ -2,7 +2,7 @@
 
 from . import _c
 from ._compare import CompareOptions, Comparison, compare, report
-from ._jobs import Finding, Recovery, check, convert, info, recover
+from ._jobs import Finding, Recovery, check, convert, export, info, recover
 from ._run import Result, RunOptions, Simulation, run
 from ._table import Table
 from ._trace import Channel, Fields, Frame, Trace, gather
@@ -45,6 +45,7 @@ __all__ = [
     "check",
     "compare",
     "convert",
+    "export",
     "gather",
     "info",
     "recover",

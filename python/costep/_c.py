@@ -89,6 +89,9 @@ CompareOptions = struct(
 ReportOptions = struct(
     "report_options", 16, title=text, type=text, selection=Selection, logic=LogicOptions,
     checks=c_int, reference=text, comparison=POINTER(CompareOptions), observer=observer)
+ExportOptions = struct(
+    "export_options", 12, logic=LogicOptions, scan=c_bool, recorded=Strings, name=text,
+    history_points=size, fmi_version=c_int, compiler=text, observer=observer)
 # fmt: on
 
 # Those that return a status. Their last parameter, the error, is left out.
@@ -127,6 +130,7 @@ FALLIBLE: dict[str, list[Any]] = {
     "convert": [POINTER(text), size, text, POINTER(ConvertOptions), POINTER(text)],
     "recover": [text, text, POINTER(ConvertOptions), POINTER(Recovery)],
     "compare": [text, text, POINTER(CompareOptions), POINTER(address)],
+    "export": [text, text, POINTER(ExportOptions)],
     "report": [POINTER(text), size, text, POINTER(ReportOptions)],
     "comparison_print": [address, c_bool, POINTER(text)],
 }

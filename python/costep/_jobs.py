@@ -6,7 +6,7 @@ import json
 import os
 import pathlib
 from collections.abc import Mapping
-from ctypes import Structure, c_char_p, c_void_p
+from ctypes import Structure, c_char_p, c_int, c_size_t, c_void_p
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -23,6 +23,7 @@ from ._values import (
     choice,
     decode,
     encode,
+    integer,
     logic_options,
     optional,
     selection,
@@ -198,3 +199,32 @@ def recover(
     call(lib.costep_recover, encode(input), encode(output), options, saved)
     loss = saved.loss
     return Recovery(saved.messages, loss.messages, loss.bytes, loss.places, loss.is_exact)
+
+
+def export(
+    logic: Path,
+    output: Path,
+    *,
+    fmi: Literal[2, 3] | None = None,
+    scan: bool = False,
+    record: Names = (),
+    name: str | None = None,
+    history: int | None = None,
+    compiler: Path | None = None,
+    libraries: Paths = (),
+    parameters: Mapping[str, object] | None = None,
+    progress: Progress | None = None,
+) -> None:
+    """Writes control logic as an FMU if `output` ends in .fmu, and otherwise as a folder of C."""
+    call = Caller(progress)
+    options = _c.ExportOptions(
+        logic=logic_options(libraries, parameters),
+        scan=scan,
+        recorded=strings(record),
+        name=optional(name),
+        history_points=integer("history", history or 0, c_size_t),
+        fmi_version=integer("fmi", fmi or 0, c_int),
+        compiler=optional(compiler),
+        observer=call.observer,
+    )
+    call(lib.costep_export, encode(logic), encode(output), options)

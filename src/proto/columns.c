@@ -59,7 +59,7 @@ static inline void read_cell(const reading *in, proto_column *column, const wire
   size_t done = column->list_steps;
   column->is_set = done < path->step_count &&
                    proto_outlines_find(column->outlines, element->bytes, path->steps + done,
-                                      path->step_count - done, &column->stored);
+                                       path->step_count - done, &column->stored);
   if (!column->is_set) {
     column->stored.value = proto_path_leaf(path)->default_value;
     column->stored.bytes = proto_path_leaf(path)->default_bytes;

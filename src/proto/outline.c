@@ -3,8 +3,8 @@
 enum { WORD_SIZE = sizeof(uint64_t), EVERY_BIT = 0xFF, GOES_ON_BIT = 0x80 };
 
 // Makes these bits of each byte part of the outline. Returns false if there is no room for them.
-static bool note(proto_outline *outline, costep_bytes message, const uint8_t *from, const uint8_t *to,
-                 uint64_t bits) {
+static bool note(proto_outline *outline, costep_bytes message, const uint8_t *from,
+                 const uint8_t *to, uint64_t bits) {
   for (; from < to; from++) {
     size_t offset = (size_t)(from - message.data);
     size_t count = outline->word_count;
@@ -46,7 +46,7 @@ static bool learn_step(proto_outline *outline, costep_bytes message, const proto
 }
 
 void proto_outline_learn(proto_outline *outline, costep_bytes message, const proto_step *steps,
-                        size_t step_count) {
+                         size_t step_count) {
   outline->word_count = 0;
   bool is_plain = message.size >= WORD_SIZE;
   costep_bytes inner = message;

@@ -31,7 +31,7 @@ typedef struct proto_outlines {
 
 // Learns only the plain case: each step finds its field exactly once, in a message that is whole.
 void proto_outline_learn(proto_outline *outline, costep_bytes message, const proto_step *steps,
-                        size_t step_count);
+                         size_t step_count);
 
 static inline bool proto_outline_fits(const proto_outline *outline, costep_bytes message) {
   if (outline->size != message.size || outline->size == 0) {
@@ -48,13 +48,14 @@ static inline bool proto_outline_fits(const proto_outline *outline, costep_bytes
 // Stores the value that the steps lead to, or returns false if the message has to be walked. Few
 // misses are learnt from, so that messages which are never alike cost little more than their walks.
 static inline bool proto_outlines_find(proto_outlines *known, costep_bytes message,
-                                      const proto_step *steps, size_t step_count,
-                                      wire_field *found) {
+                                       const proto_step *steps, size_t step_count,
+                                       wire_field *found) {
   proto_outline *outline = &known->by_size[message.size % PROTO_OUTLINE_COUNT];
   if (proto_outline_fits(outline, message)) {
     found->number = steps[step_count - 1].field->number;
     found->type = steps[step_count - 1].field->wire;
-    return wire_read_value(message.data + outline->value_offset, message.data + message.size, found);
+    return wire_read_value(message.data + outline->value_offset, message.data + message.size,
+                           found);
   }
   if (known->misses++ % PROTO_MISSES_PER_LESSON == 0) {
     proto_outline_learn(outline, message, steps, step_count);

@@ -1,6 +1,8 @@
 // Gathering fields of a whole trace into arrays.
 #include <costep/cat.h>
 
+#include "proto/decoder.h"
+#include "proto/outline.h"
 #include "proto/text.h"
 #include "support.h"
 
@@ -155,12 +157,52 @@ static void damage_anywhere_in_a_long_trace_is_named(void **state) {
   }
 }
 
+// Each value of each byte is tried. The plain walk says what is right.
+static void an_element_that_only_looks_like_the_last_is_read_for_what_it_is(void **state) {
+  (void)state;
+  static const char text[] = "id {value: 300} base {position {x: 1 y: 2} velocity {x: 3}} type: 2";
+  static const char *const paths[] = {"base.position.x", "id.value", "type"};
+  costep_schema *schema = NULL;
+  costep_decoder *decoder = NULL;
+  buffer sound = {0};
+  assert_ok(costep_schema_new_osi(&schema, &err));
+  assert_ok(costep_decoder_new(&decoder, &err));
+  assert_ok(proto_parse_text(&sound, proto_find_type(schema, "osi3.MovingObject"),
+                             bytes_of_string(text), 1, &err));
+  for (size_t i = 0; i < COUNT_OF(paths); i++) {
+    const costep_path *path = NULL;
+    assert_ok(costep_schema_path(schema, "osi3.MovingObject", paths[i], &path, &err));
+    size_t spared = 0;
+    for (size_t change = 0; change < 256 * sound.size; change++) {
+      proto_outlines known = {0};
+      wire_field quick;
+      wire_field walked;
+      costep_bytes element = buffer_bytes(&sound);
+      assert_false(proto_outlines_find(&known, element, path->steps, path->step_count, &quick));
+      sound.data[change / 256] ^= (uint8_t)change;
+      if (proto_outlines_find(&known, element, path->steps, path->step_count, &quick)) {
+        assert_true(proto_decoder_find(decoder, path->root, element, path->steps, path->step_count,
+                                       &walked));
+        assert_ok(costep_decoder_finish(decoder, &err));
+        assert_int_equal(quick.value, walked.value);
+        spared++;
+      }
+      sound.data[change / 256] ^= (uint8_t)change;
+    }
+    assert_true(spared >= 256 * sizeof(double[3]));
+  }
+  buffer_free(&sound);
+  costep_decoder_free(decoder);
+  costep_schema_free(schema);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       scratch_test(fields_make_a_table_with_a_row_for_each_element),
       scratch_test(the_fields_must_be_numbers_on_one_channel),
       scratch_test(a_long_trace_gives_every_frame_once_and_in_order),
       scratch_test(damage_anywhere_in_a_long_trace_is_named),
+      cmocka_unit_test(an_element_that_only_looks_like_the_last_is_read_for_what_it_is),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
