@@ -114,6 +114,10 @@ void check_member_modifiers(cdl_netlist *netlist, cdl_instance *instance,
   claims made = {0};
   do {
     const cdl_modifier *modifier = cursor.found.modifier;
+    if (cursor.is_outer && field->declaration->is_final && field->role == CDL_ROLE_BLOCK) {
+      complain(netlist, at_modifier(CDL_DEPARTURE, "cdl.final", modifier),
+               "'%s' is final, so it cannot be changed", field->name);
+    }
     if (modifier->value) {
       check_value(netlist, &cursor, &made);
     }

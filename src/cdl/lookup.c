@@ -22,6 +22,11 @@ static bool is_in_package_on_disk(const cdl_class *owner, const char *name) {
   return owner->kind == CDL_PACKAGE && !built_in_successor(owner, name);
 }
 
+// The class that has taken the place of a stand-in, or else the class itself.
+static const cdl_class *successor_of(const cdl_class *package) {
+  return package->contents && package->contents->owner ? package->contents->owner : package;
+}
+
 // A stand-in gives way to its package.mo once something is looked for in it.
 static const cdl_class *with_its_file(cdl_library *library, const cdl_class *package) {
   struct cdl_contents *contents = package->contents;
@@ -29,7 +34,7 @@ static const cdl_class *with_its_file(cdl_library *library, const cdl_class *pac
     contents->mounts_tried = library->shelves->mount_count;
     files_load(library, package->full_name);
   }
-  return contents ? contents->owner : package;
+  return successor_of(package);
 }
 
 static const cdl_class *own_class(search *how, const cdl_class *owner, const char *name) {
@@ -99,7 +104,7 @@ static meaning inside(search *how, const cdl_class *owner, const char *name) {
     found = (meaning){owner, name};
   } else {
     found.definition = own_class(how, owner, name);
-    owner = owner->contents ? owner->contents->owner : owner;
+    owner = successor_of(owner);
     if (!found.definition) {
       found =
           has_component(how, owner, name) ? (meaning){owner, name} : inherited(how, owner, name);
@@ -148,7 +153,7 @@ static meaning outwards(search *how, const cdl_class *scope, const char *name) {
   meaning found = {0};
   while (scope && !found.definition) {
     found = inside(how, scope, name);
-    scope = scope->contents ? scope->contents->owner : scope;
+    scope = successor_of(scope);
     found = found.definition ? found : imported(how, scope, name);
     scope = scope->is_encapsulated ? NULL : scope->parent;
   }

@@ -87,7 +87,7 @@ static bool size_from_value(const context *in, const cdl_instance *instance,
                 "only a parameter can take its size from its value");
   }
   cdl_value whole = binding_value(in->netlist, &binding, field->rank, DEMAND_NONE);
-  if (whole.type != CDL_UNKNOWN && whole.shape.rank != field->rank) {
+  if (binding.expression && whole.type != CDL_UNKNOWN && whole.shape.rank != field->rank) {
     whole = fault(in, "cdl.size", binding.expression, "'%s' has %zu dimension%s, but this is %s",
                   name_of(in->netlist, instance, member).text, field->rank,
                   field->rank == 1 ? "" : "s", describe(&whole).text);

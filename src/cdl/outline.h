@@ -13,7 +13,7 @@ enum { MOST_SUGGESTED = 1000 };
 cdl_layout *outline_of(cdl_library *library, const cdl_class *definition);
 
 // Looks up the field's class, and reports nothing.
-void field_resolve(cdl_library *library, const cdl_field *field);
+void field_resolve(cdl_library *library, const cdl_field *unresolved);
 
 // Gives the field a new declaration, which it checks against the constraining class.
 void field_redeclare(cdl_library *library, cdl_field *field, const cdl_component *declaration,

@@ -99,7 +99,7 @@ static origin origin_in_classes(const context *in, const cdl_expression *referen
       return (origin){0};
     }
   }
-  if (found.component) {
+  if (found.definition && found.component) {
     cdl_instance *holder = instance_for_constants(in->netlist, found.definition);
     cdl_member *member = holder ? cdl_instance_member(holder, found.component) : NULL;
     if (member && found.definition->kind != CDL_PACKAGE &&

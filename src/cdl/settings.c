@@ -141,8 +141,8 @@ static const cdl_expression *read_value(cdl_netlist *netlist, const setting *giv
 }
 
 // Makes the binding if the setting names the parameter, or with `is_patch` a part of it.
-static bool bind(cdl_netlist *netlist, setting *given, const cdl_instance *instance,
-                 const cdl_member *member, bool is_patch, cdl_binding *binding) {
+static bool bind_setting(cdl_netlist *netlist, setting *given, const cdl_instance *instance,
+                         const cdl_member *member, bool is_patch, cdl_binding *binding) {
   const cdl_field *field = member->field;
   size_t last = given->target->count - 1;
   const cdl_expression *part = given->target->operands[last];
@@ -174,7 +174,7 @@ static bool bind(cdl_netlist *netlist, setting *given, const cdl_instance *insta
 void settings_bind(cdl_netlist *netlist, const cdl_instance *instance, const cdl_member *member,
                    cdl_binding *binding) {
   for (size_t i = 0; i < netlist->workshop->setting_count; i++) {
-    bind(netlist, &netlist->workshop->settings[i], instance, member, false, binding);
+    bind_setting(netlist, &netlist->workshop->settings[i], instance, member, false, binding);
   }
 }
 
@@ -184,7 +184,7 @@ bool settings_next_patch(cdl_netlist *netlist, const cdl_instance *instance,
   *patch = (cdl_binding){0};
   while (*next < netlist->workshop->setting_count) {
     setting *given = &netlist->workshop->settings[(*next)++];
-    if (bind(netlist, given, instance, member, true, patch)) {
+    if (bind_setting(netlist, given, instance, member, true, patch)) {
       *part = given->target->operands[given->target->count - 1];
       return true;
     }

@@ -4,14 +4,6 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-bool workshop_expect_memory(cdl_netlist *netlist, bool is_there) {
-  if (!is_there) {
-    netlist->library->report.is_out_of_memory = true;
-    netlist->workshop->has_halted = true;
-  }
-  return is_there;
-}
-
 void *workshop_alloc(cdl_netlist *netlist, size_t count, size_t size) {
   void *memory = arena_alloc(&netlist->memory, count, size);
   workshop_expect_memory(netlist, memory != NULL);

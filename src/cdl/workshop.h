@@ -69,7 +69,13 @@ struct cdl_workshop {
 // Zeroed memory of the netlist. If there is none, the work halts.
 void *workshop_alloc(cdl_netlist *netlist, size_t count, size_t size);
 #define WORKSHOP_NEW(netlist, type, count) ((type *)workshop_alloc(netlist, count, sizeof(type)))
-bool workshop_expect_memory(cdl_netlist *netlist, bool is_there);
+static inline bool workshop_expect_memory(cdl_netlist *netlist, bool is_there) {
+  if (!is_there) {
+    netlist->library->report.is_out_of_memory = true;
+    netlist->workshop->has_halted = true;
+  }
+  return is_there;
+}
 
 typedef struct complaint {
   cdl_grade grade;

@@ -92,11 +92,13 @@ block B
   final parameter Real a = 1;
   parameter Real b(final unit="K") = 1;
   CDL.Reals.Sources.Constant con(final k=b);
+  final CDL.Reals.Sources.Pulse pul(period=1);
 end B;
 block A
   B fine(b=2);  //= fine.con.k 2.0
   B x(a=2);  //! departure cdl.final 'a' is final
   B y(con(k=3));  //! departure cdl.final
+  B w(pul(width=0.2));  //! departure cdl.final 'pul' is final
   B z(b(unit="Pa"));  //! departure cdl.final the unit of 'b'
 end A;
 
