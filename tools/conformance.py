@@ -20,6 +20,8 @@ from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 
+from conformance_export import through_exported_c
+
 ROOT = Path(__file__).resolve().parents[1]
 REFERENCES = Path("Buildings/Resources/ReferenceResults/Dymola")
 SCRIPTS = Path("Buildings/Resources/Scripts/Dymola")
@@ -84,6 +86,7 @@ WAYS: dict[str, Callable[[Case, Path], None]] = {
     "cdl": from_cdl,
     "cxf": through_cxf,
     "flat-cxf": lambda case, result: through_cxf(case, result, "--flatten-arrays", "--evaluate"),
+    "exported-c": through_exported_c,
 }
 
 
@@ -119,7 +122,7 @@ def judge(case: Case, way: str) -> tuple[str, str]:
                     raise
                 case.call("compare", result, write_corrected(case, Path(folder) / "exact.txt"))
                 return "erratum", "differs only where its reference is off: see docs/logic.md"
-        except (Failure, subprocess.TimeoutExpired) as failure:
+        except (Failure, RuntimeError, subprocess.TimeoutExpired) as failure:
             return "fail", str(failure).strip()
     return "pass", ""
 

@@ -21,8 +21,8 @@ static void warn_of_alarm(const logic_model *self, uint32_t island, const alarm_
     text = cdl_member_value(cdl_instance_member(instance, "message")).items->string;
   }
   observer_warn(self->observer, "%s.%s at t = %s s: %s", self->base.name,
-                name_of(self, alarm->block).message,
-                number_text(logic_rounded_time(time_s)).text, text);
+                name_of(self, alarm->block).message, number_text(logic_rounded_time(time_s)).text,
+                text);
 }
 
 void logic_check_alarms(logic_model *self, uint32_t island) {
@@ -170,7 +170,7 @@ static void probe(logic_model *self, engine_status failure) {
   uint32_t island = core->failed_island;
   const island_state *state = &core->islands[island];
   if (failure == ENGINE_UNSETTLED) {
-    (void)island_settle(core, island);
+    (void)(self->is_initialised ? island_settle(core, island) : engine_start(core, state->time_s));
   }
   for (int i = 0; failure == ENGINE_CHATTERING && i < PROBED_EVENTS; i++) {
     island_commit(core, island);
@@ -254,6 +254,8 @@ costep_status logic_explain(logic_model *self, engine_status failure, costep_err
   error_set(err, COSTEP_MODEL_FAILED, "at t = %s s a loop %s",
             number_text(logic_rounded_time(time_s)).text, words[failure].what);
   append_changed_blocks(self, err);
-  error_append(err, "; %s", words[failure].advice);
+  error_append(err, "; %s",
+               self->is_initialised ? words[failure].advice
+                                    : "LimitSlewRate and FirstOrderHold start from their input");
   return COSTEP_MODEL_FAILED;
 }

@@ -65,6 +65,7 @@ typedef struct logic_model {
   bool *has_changed;  // For each block, while a failure is looked into.
   uint32_t traced_round;
   bool has_warned_of_number;
+  bool is_initialised;
 
   // Within a step.
   experiment plan;

@@ -51,7 +51,8 @@ static bool is_needed(const scheduler *self, need_kind wanted, uint32_t index, u
     bool is_read = is_prompt(kind, input) || (kind->updated_state && input == 0);
     return self->flows[index] && signal->varies && is_read;
   }
-  return wanted == NEED_PROMPT ? is_prompt(kind, input) || self->is_eager[index] : !self->is_constant[signal->maker];
+  return wanted == NEED_PROMPT ? is_prompt(kind, input) || self->is_eager[index]
+                               : !self->is_constant[signal->maker];
 }
 
 static const graph *find_needs(scheduler *self, need_kind wanted) {
@@ -420,7 +421,8 @@ costep_status logic_schedule(compiled_logic *logic, arena *scratch, costep_error
       .is_eager = ARENA_NEW(scratch, bool, count),
       .copy_of_input = ARENA_NEW(scratch, uint32_t, logic->netlist->signal_count),
   };
-  if (!self.needs.needs || !self.order || !self.is_constant || !self.flows || !self.is_eager || !self.copy_of_input || !put_in_order(&self)) {
+  if (!self.needs.needs || !self.order || !self.is_constant || !self.flows || !self.is_eager ||
+      !self.copy_of_input || !put_in_order(&self)) {
     return costep_fail_memory(err);
   }
   classify_all(&self);

@@ -77,6 +77,7 @@ costep_status logic_start(model *base, const experiment *plan, outcome *result, 
   self->queue = ARENA_NEW(&base->memory, uint32_t, island_count(self));
   TRY(self->queue ? logic_list_taps(self, err) : costep_fail_memory(err));
   TRY(initialise(self, err));
+  self->is_initialised = true;
   if (self->compiled.code.is_scanned) {
     engine_scan(&self->machine.core, self->now_s);
     check_all_alarms(self);

@@ -383,6 +383,15 @@ def test_a_loop_that_never_settles_is_reported_with_its_blocks(write, costep):
     assert "never settles: late, flip;" in told
 
 
+def test_a_loop_with_no_start_value_is_reported(write, costep):
+    logic = write(
+        "Reals.LimitSlewRate slew(raisingSlewRate=1)\nReals.AddParameter more(p=1)",
+        "slew.y > more.u, more.y > slew.u",
+    )
+    told = costep("run", logic, status=1).stderr
+    assert "never settles: slew, more; LimitSlewRate and FirstOrderHold start from" in told
+
+
 def test_a_loop_that_chatters_is_reported_with_its_blocks(write, costep):
     logic = write(
         f"""Reals.IntegratorWithReset level
