@@ -164,7 +164,9 @@ static void add_json(buffer *out, const costep_finding *item) {
 
 static void add_line(buffer *out, const costep_finding *item) {
   buffer_add_printable(out, item->file);
-  buffer_add_string(out, *item->where ? ": " : "");
+  // Editors jump to "file:line:column".
+  bool is_position = item->where[strspn(item->where, "0123456789:")] == '\0';
+  buffer_add_string(out, !*item->where ? "" : is_position ? ":" : ": ");
   buffer_add_printable(out, item->where);
   buffer_printf(out, ": %s: ", severity_name(item));
   buffer_add_printable(out, item->message);
