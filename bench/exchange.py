@@ -10,7 +10,7 @@ import casadi
 from harness import Bench, race
 
 HERE = Path(__file__).parent
-TOLERANCE = 1e-8
+TOLERANCE = 1e-8  # Relative. From it, costep derives an absolute one 100 times finer than FMPy's.
 # The tests' way of compiling what CasADi writes.
 casadi_fmus = runpy.run_path(str(HERE.parent / "tests" / "cli" / "casadi_fmus.py"))
 

@@ -118,13 +118,14 @@ static costep_status solve(fmu_exchange *self, double goal_s, double limit_s, co
 static costep_status follow(fmu_exchange *self, double goal_s, double step_s, outcome *result,
                             costep_error *err) {
   double time_s = fmin(self->solved_s, goal_s);
-  TRY(look_at(self, time_s, &result->has_event, err));
+  bool needs_completed_step = self->owner->package->description.needs_completed_step;
+  if (time_s == goal_s || self->indicator_count > 0 || needs_completed_step) {
+    TRY(look_at(self, time_s, &result->has_event, err));
+  }
   TRY(result->has_event && self->locates_events ? locate_event(self, &time_s, err) : COSTEP_OK);
   self->now_s = time_s;
   TRY(result->has_event ? count_state_event(self, step_s, err) : COSTEP_OK);
-  return self->owner->package->description.needs_completed_step
-             ? fmi_complete_step(self->owner->instance, result, err)
-             : COSTEP_OK;
+  return needs_completed_step ? fmi_complete_step(self->owner->instance, result, err) : COSTEP_OK;
 }
 
 costep_status exchange_advance(fmu *self, const span *time, double next_event_s, double *now_s,

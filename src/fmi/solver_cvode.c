@@ -87,6 +87,12 @@ static void scale(double factor, N_Vector x, N_Vector product) {
   }
 }
 
+static void fill(double number, N_Vector x) {
+  for (sunindextype i = 0; i < NV_LENGTH_S(x); i++) {
+    NV_DATA_S(x)[i] = number;
+  }
+}
+
 static int combine(int count, double *factors, N_Vector *terms, N_Vector sum) {
   scale(factors[0], terms[0], sum);
   for (int i = 1; i < count; i++) {
@@ -149,6 +155,7 @@ static int solve_linear(SUNLinearSolver linear, SUNMatrix factors, N_Vector solu
 // CVODE's own vectors are clones of the states, and inherit these.
 static void supply_algebra(cvode *self) {
   self->states->ops->nvlinearsum = add_scaled;
+  self->states->ops->nvconst = fill;
   self->states->ops->nvscale = scale;
   self->states->ops->nvlinearcombination = combine;
   self->states->ops->nvscaleaddmulti = add_to_each;
