@@ -1,7 +1,9 @@
 """The way of tools/conformance.py that goes through exported C. CC="cc -O2" makes it optimised."""
 
 import csv
+import math
 import re
+from bisect import bisect
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,9 +17,14 @@ def grid_rows(table: Path, step_s: float) -> list[dict[str, str]]:
     """The interpreter's last row at the end of each step. The others belong to events."""
     with table.open() as text:
         rows = {float(row["time"]): row for row in csv.DictReader(text)}
-    start_s, stop_s = min(rows), max(rows)
-    wishes = (start_s + i * step_s for i in range(round((stop_s - start_s) / step_s) + 1))
-    return [rows[min(rows, key=lambda time_s: abs(time_s - wish))] for wish in wishes]
+    times = list(rows)
+
+    def nearest(wish_s: float) -> float:
+        after = bisect(times, wish_s)
+        return min(times[max(after - 1, 0) : after + 1], key=lambda time_s: abs(time_s - wish_s))
+
+    count = math.ceil((times[-1] - times[0]) / step_s - 1e-6)
+    return [rows[nearest(times[0] + i * step_s)] for i in range(count + 1)]
 
 
 def through_exported_c(case: "Case", result: Path) -> None:

@@ -7,6 +7,7 @@
 #include <stdio.h>
 
 enum { LONGEST_STRING = 4000 };  // C99 promises 4,095 characters.
+enum { NUMBERS_IN_A_LINE = 8 };
 
 void *export_alloc(exporter *self, size_t count, size_t size) {
   void *made = arena_alloc(&self->memory, count, size);
@@ -174,6 +175,17 @@ const char *c_type(cdl_type type) {
          : type == CDL_BOOLEAN ? "bool "
          : type == CDL_STRING  ? "const char *"
                                : "int32_t ";
+}
+
+const char *c_table(exporter *self, const cdl_value *array) {
+  buffer text = {0};
+  buffer_printf(&text, "    static const %svalues[] = {", c_type(array->type));
+  for (size_t i = 0; i < array->shape.count; i++) {
+    buffer_printf(&text, "%s%s,", i % NUMBERS_IN_A_LINE ? " " : "\n        ",
+                  c_scalar(self, array->type, array->items[i]));
+  }
+  buffer_add_string(&text, "};\n");
+  return keep_text(self, &text);
 }
 
 // Paths

@@ -118,6 +118,12 @@ const char *c_double(exporter *self, double number);
 const char *c_scalar(exporter *self, cdl_type type, cdl_scalar scalar);
 const char *c_type(cdl_type type);
 
+// Longer arrays are handled in loops.
+enum { MOST_ONE_BY_ONE = 4 };
+
+// The lines that define a flat array called `values`.
+const char *c_table(exporter *self, const cdl_value *array);
+
 // "[1][0]" for an element, counting from 0.
 const char *c_subscripts(exporter *self, const cdl_shape *shape, size_t element);
 

@@ -2,8 +2,6 @@
 #include "base/number.h"
 #include "export/formulas.h"
 
-enum { MOST_CELLS_ONE_BY_ONE = 4, NUMBERS_IN_A_LINE = 8 };
-
 #define INTEGER_CAST "(double)"
 
 static void write_refusal(translator *self, const char *condition, const char *name,
@@ -76,38 +74,80 @@ void write_follower(translator *self, const variable *follower) {
   }
 }
 
+// The elements of a variable that one statement checks: one, or in a loop all.
+typedef struct check_target {
+  const variable *given;
+  size_t first, count;
+  const char *loop, *code, *name;
+} check_target;
+
+static void write_check(translator *self, const check_target *target, const char *condition,
+                        const char *why) {
+  buffer_add_string(self->out, target->loop);
+  write_refusal(self, condition, target->name, why);
+}
+
 // A limit that the default breaks is left out: the logic was accepted with that.
-static void write_limit(translator *self, const variable *given, size_t element, double limit,
-                        bool is_least) {
+static void write_limit(translator *self, const check_target *target, double limit, bool is_least) {
   exporter *owner = self->owner;
-  cdl_value start = cdl_member_value(given->part.member);
-  double number = cdl_number(&start, element);
-  double widest = start.type == CDL_REAL ? HUGE_VAL : INT32_MAX;
-  if (fabs(limit) < widest && (is_least ? number >= limit : number <= limit)) {
-    write_refusal(self,
-                  text_of(owner, "p->%s%s %s %s", given->field,
-                          c_subscripts(owner, given->shape, element),
-                          is_least ? ">=" : "<=", c_double(owner, limit)),
-                  element_name(owner, &given->part, element),
-                  text_of(owner, "it must be at %s %s", is_least ? "least" : "most",
-                          number_text(limit).text));
+  cdl_value start = cdl_member_value(target->given->part.member);
+  bool counts = fabs(limit) < (start.type == CDL_REAL ? HUGE_VAL : INT32_MAX);
+  for (size_t i = target->first; i < target->first + target->count; i++) {
+    counts &= is_least ? cdl_number(&start, i) >= limit : cdl_number(&start, i) <= limit;
   }
+  if (counts) {
+    const char *sign = is_least ? ">=" : "<=";
+    write_check(self, target, text_of(owner, "%s %s %s", target->code, sign, c_double(owner, limit)),
+                text_of(owner, "it must be at %s %s", is_least ? "least" : "most",
+                        number_text(limit).text));
+  }
+}
+
+static void write_target_checks(translator *self, const check_target *target) {
+  exporter *owner = self->owner;
+  const variable *given = target->given;
+  const named_type *type = variable_type(owner, given);
+  cdl_attributes limits = variable_attributes(owner, given, target->first);
+  if (given->part.member->field->type == CDL_REAL && !given->follows) {
+    write_check(self, target, text_of(owner, "isfinite(%s)", target->code), "it has no finite value");
+  }
+  write_limit(self, target, type ? 1 : limits.min, true);
+  write_limit(self, target, type ? (double)type->definition->literal_count : limits.max, false);
+}
+
+static bool has_equal_limits(exporter *self, const variable *array) {
+  cdl_attributes first = variable_attributes(self, array, 0);
+  for (size_t i = 1; i < array->part.count; i++) {
+    cdl_attributes other = variable_attributes(self, array, i);
+    if (other.min != first.min || other.max != first.max) {
+      return false;
+    }
+  }
+  return true;
+}
+
+// The element `i` of an array of any rank.
+static const char *flat_element(exporter *self, const variable *array) {
+  return text_of(self, "((const %s*)p->%s)[i]", c_type(array->part.member->field->type),
+                 array->field);
 }
 
 static void write_checks(translator *self, const variable *given) {
   exporter *owner = self->owner;
-  const named_type *type = variable_type(owner, given);
-  cdl_type kind = given->part.member->field->type;
-  for (size_t i = 0; kind != CDL_BOOLEAN && i < given->part.count; i++) {
-    cdl_attributes limits = variable_attributes(owner, given, i);
-    if (kind == CDL_REAL && !given->follows) {
-      write_refusal(
-          self,
-          text_of(owner, "isfinite(p->%s%s)", given->field, c_subscripts(owner, given->shape, i)),
-          element_name(owner, &given->part, i), "it has no finite value");
-    }
-    write_limit(self, given, i, type ? 1 : limits.min, true);
-    write_limit(self, given, i, type ? (double)type->definition->literal_count : limits.max, false);
+  size_t count = given->part.count;
+  if (given->part.member->field->type == CDL_BOOLEAN) {
+    return;
+  }
+  if (count > MOST_ONE_BY_ONE && has_equal_limits(owner, given)) {
+    const char *loop = text_of(owner, "  for (uint32_t i = 0; i < %zu; i++)\n  ", count);
+    write_target_checks(
+        self, &(check_target){given, 0, count, loop, flat_element(owner, given), given->name});
+    return;
+  }
+  for (size_t i = 0; i < count; i++) {
+    const char *code = text_of(owner, "p->%s%s", given->field, c_subscripts(owner, given->shape, i));
+    write_target_checks(
+        self, &(check_target){given, i, 1, "", code, element_name(owner, &given->part, i)});
   }
 }
 
@@ -128,19 +168,35 @@ typedef struct block_filler {
   translator *job;
   uint32_t block;
   bool *is_done;  // For each cell.
+  bool is_in_array;  // The present parameter has been written as a whole.
 } block_filler;
 
-static void write_table(translator *self, const cdl_member *parameter, uint32_t first) {
-  exporter *owner = self->owner;
-  cdl_value given = cdl_member_value(parameter);
-  buffer_printf(self->out, "  {\n    static const %svalues[] = {", c_type(given.type));
-  for (size_t i = 0; i < given.shape.count; i++) {
-    buffer_printf(self->out, "%s%s,", i % NUMBERS_IN_A_LINE ? " " : "\n        ",
-                  c_scalar(owner, given.type, given.items[i]));
+// The user's array that the parameter is just a copy of, or NULL.
+static const variable *find_original(translator *self, const cdl_selection *part) {
+  const variable_list *all = &self->owner->variables;
+  const cdl_scalar *terms = translate_member(self, part->instance, part->member).terms.items;
+  for (const variable *each = all->items; each < all->items + all->count; each++) {
+    if (each->group == GROUP_PARAMETERS && each->part.count == part->member->shape->count &&
+        translate_member(self, each->part.instance, each->part.member).terms.items == terms) {
+      return each;
+    }
   }
-  buffer_printf(
-      self->out, "};\n    for (uint32_t i = 0; i < %u; i++) cells[%s + i].%s = values[i];\n  }\n",
-      given.shape.count, cell_code(owner, first), given.type == CDL_REAL ? "real" : "integer");
+  return NULL;
+}
+
+// Fills the cells of a long parameter in a loop, or returns false.
+static bool write_array(translator *self, const cdl_selection *part, bool is_tuned, uint32_t first) {
+  exporter *owner = self->owner;
+  cdl_value given = cdl_member_value(part->member);
+  const variable *original = is_tuned ? find_original(self, part) : NULL;
+  if (is_tuned && !original) {
+    return false;
+  }
+  buffer_printf(self->out, "  for (uint32_t i = 0; i < %u; i++) {\n%s    cells[%s + i].%s = %s;\n  }\n",
+                given.shape.count, original ? "" : c_table(owner, &given), cell_code(owner, first),
+                given.type == CDL_REAL ? "real" : "integer",
+                original ? flat_element(owner, original) : "values[i]");
+  return true;
 }
 
 static bool is_zero(cell held) {
@@ -156,11 +212,11 @@ static void fill_parameter(void *context, const cdl_member *parameter, size_t el
   bool is_tuned = member_depends(owner, part.instance, parameter);
   owner->is_tuned[self->block] |= is_tuned;
   self->is_done[cell_index] = true;
-  if (!is_tuned && parameter->shape->count > MOST_CELLS_ONE_BY_ONE) {
-    if (element == 0) {
-      write_table(self->job, parameter, cell_index);
-    }
-  } else if (is_tuned || !is_zero(owner->cells[cell_index])) {
+  if (element == 0) {
+    self->is_in_array = parameter->shape->count > MOST_ONE_BY_ONE &&
+                        write_array(self->job, &part, is_tuned, cell_index);
+  }
+  if (!self->is_in_array && (is_tuned || !is_zero(owner->cells[cell_index]))) {
     const char *target = text_of(owner, "cells[%s].%s", cell_code(owner, cell_index),
                                  parameter->field->type == CDL_REAL ? "real" : "integer");
     write_assignment(self->job, target, &part, element);

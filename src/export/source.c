@@ -120,6 +120,12 @@ static void write_extensions(exporter *self, buffer *out) {
 static void write_defaults(exporter *self, const variable *given, buffer *out) {
   const named_type *type = variable_type(self, given);
   cdl_type kind = given->part.member->field->type;
+  if (given->group == GROUP_PARAMETERS && !given->follows && given->part.count > MOST_ONE_BY_ONE) {
+    cdl_value array = cdl_member_value(given->part.member);
+    buffer_printf(out, "  {\n%s    memcpy(self->%s, values, sizeof values);\n  }\n",
+                  c_table(self, &array), given->path);
+    return;
+  }
   for (size_t i = 0; i < given->part.count; i++) {
     cdl_scalar start = variable_default(self, given, i);
     const char *literal =

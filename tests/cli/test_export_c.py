@@ -149,7 +149,7 @@ PARAMETERS = """parameter Real a = 1.5
     parameter Integer n = 3
     parameter Boolean on = true
     parameter Real v[3] = {1, 2, a}
-    parameter Real m[2, 3] = [1, 2, 3; 4, 5, 6]
+    parameter Real m[2, 3](each max=50) = [1, 2, 3; 4, 5, 6]
     parameter CDL.Types.SimpleController kind = CDL.Types.SimpleController.PI
     final parameter Real twice = 2 * b
     parameter Real hidden = twice + n
@@ -159,6 +159,8 @@ PARAMETERS = """parameter Real a = 1.5
     Reals.Sources.Constant gains[size1](k={a * i for i in 1:size1})
     Reals.Sources.Constant picked(k=v[pick])
     Reals.Sources.TimeTable ramp(table=[0, 0; b, a])
+    Reals.Sources.TimeTable copied(table=m)
+    Reals.Sources.TimeTable given(table=[0, 1; 2, 3; 5, -1])
     Reals.PID con(controllerType=kind, k=b, yMin=low, reverseActing=on)
     Integers.Sources.Constant square(k=n * n)
     Logical.Sources.Constant flag(k=not on)
@@ -167,7 +169,7 @@ SETTINGS = [
     {},
     {"a": 2.7},
     {"a": 0.4, "b": 5.5, "on": False},
-    {"n": -8, "kind": 3, "v[2]": 0.1, "m[2,1]": -3, "hidden": 9},
+    {"n": -8, "kind": 3, "v[2]": 0.1, "m[2,1]": 3.5, "hidden": 9},
 ]
 
 
@@ -189,6 +191,7 @@ def test_a_parameter_reaches_every_expression_that_depends_on_it(export, table, 
     assert "size1 = 2\n//   pick = 1\n" in (tmp_path / "Circuit/Circuit.h").read_text()
     for name, value, message in [
         ("b", -1, "b: it must be at least 0"),
+        ("m[2,3]", 51, "m: it must be at most 50"),
         ("kind", 5, "kind: it must be at most 4"),
         ("low", 2, "con: yMin must be less than yMax"),
         ("n", 100_000, "square.k: its expression has no value"),
