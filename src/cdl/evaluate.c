@@ -3,7 +3,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { DEEPEST_EVALUATION = 1000, MOST_TURNS = 10000000 };
+enum { MOST_TURNS = 10000000 };
+
+// The depth keeps the stack under a megabyte. Following a name takes more of it than an operation.
+enum { DEEPEST_EVALUATION = 1000, DEPTH_OF_NAME = 4 };
 
 cdl_value evaluate_structural(const context *in, const cdl_expression *expression) {
   context inner = *in;
@@ -262,16 +265,18 @@ static cdl_value evaluate_form(const context *in, const cdl_expression *node) {
 
 cdl_value evaluate(const context *in, const cdl_expression *expression) {
   struct cdl_workshop *workshop = in->netlist->workshop;
-  if (workshop->depth == DEEPEST_EVALUATION) {
+  unsigned step = expression->form == CDL_REFERENCE ? DEPTH_OF_NAME : 1;
+  if (workshop->depth + step > DEEPEST_EVALUATION) {
     workshop->is_quiet = false;
     complain_of_limit(in->netlist, expression->place, in->scope,
-                      "this value depends on others more than %d steps deep", DEEPEST_EVALUATION);
+                      "this value depends on too long a chain of others; the limit is %d names",
+                      DEEPEST_EVALUATION / DEPTH_OF_NAME);
   }
   if (workshop->has_halted) {
     return UNKNOWN_VALUE;
   }
-  workshop->depth++;
+  workshop->depth += step;
   cdl_value result = evaluate_form(in, expression);
-  workshop->depth--;
+  workshop->depth -= step;
   return result;
 }

@@ -254,7 +254,7 @@ static void what_passes_a_limit_is_refused(void **state) {
       {"block A annotation (Icon", "(", 100000, "", "expected ')'"},
       {"within ", "P.", 100000, "P; block A end A;", "nested more than 100 levels"},
       {"block A ", "parameter Real k%d = k%d;", 5000, "parameter Real k5000 = 1; end A;",
-       "1000 steps deep"},
+       "250 names"},
       {"", "block B%1$d B%2$d b; end B%1$d;", 200, "block B200 end B200; block A B0 b; end A;",
        "64 levels deep"},
       {"", "block B%1$d extends B%2$d; end B%1$d;", 200,
