@@ -12,6 +12,13 @@ static inline void aim(block *b, const instruction *at, const uint32_t *operands
   __builtin_prefetch(b->y + CELLS_AHEAD);
 }
 
+// With a sanitizer's checks in them, the loops below would take minutes to compile.
+#ifdef __SANITIZE_ADDRESS__
+#define FLATTENED
+#else
+#define FLATTENED __attribute__((flatten))
+#endif
+
 // clang-format off
 #define LABEL_OF(function) &&do_##function,
 #define CODE_OF(function)                                                                          \
@@ -26,8 +33,7 @@ static inline void aim(block *b, const instruction *at, const uint32_t *operands
 // Defines a loop that has every block inlined, each jumping straight to the next. What `known` sets
 // in the block is a constant there. Only where `collects` is set does the caller get anything back.
 #define DEFINE_LOOP(name, known, collects)                                                         \
-  __attribute__((flatten)) static void name(const interpreter *self, program_range routine,        \
-                                            block *moment) {                                       \
+  FLATTENED static void name(const interpreter *self, program_range routine, block *moment) {      \
     static const void *const labels[] = {&&done, BLOCK_ACTIONS(LABEL_OF)};                         \
     const instruction *at = self->logic->instructions + routine.first;                             \
     const instruction *end = at + routine.count;                                                   \

@@ -1,4 +1,4 @@
-"""The run's step decides where the rows are, and nothing else: a property of seeded random logic."""
+"""The step of a run decides only where the rows are: a property of seeded random logic."""
 
 import random
 
