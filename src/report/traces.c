@@ -19,6 +19,7 @@ typedef struct reading {
   size_t channel_count;
   const char **topics;  // Of the channels that are shown.
   size_t topic_count;
+  bool has_frames;
   arena memory;
 } reading;
 
@@ -70,6 +71,7 @@ static costep_status read_frames(reading *self, costep_error *err) {
   for (progress_ticker ticker = {.observer = self->page->options->observer};;) {
     costep_frame frame;
     TRY(costep_trace_next(self->trace, &frame, err));
+    self->has_frames = true;
     destination *to = &self->channels[frame.channel];
     time_ns = frame.has_time ? frame.time_ns : time_ns;
     bool is_early = wanted->has_from && time_ns < wanted->from_ns;
@@ -95,6 +97,9 @@ static costep_status read_trace(reading *self, const char *path, bool *has_topic
   TRY(choose_channels(self, has_topic, err));
   costep_status status = read_frames(self, err);
   TRY(status == COSTEP_END ? COSTEP_OK : status);
+  if (!self->has_frames && costep_trace_loss(self->trace).places > 0) {
+    return costep_fail(err, COSTEP_MALFORMED, "%s: has no whole message to show", self->name);
+  }
   for (size_t i = 0; i < self->channel_count; i++) {
     destination *each = &self->channels[i];
     TRY(each->reel ? scene_end_reel(&self->page->scene, each->reel, err) : COSTEP_OK);

@@ -10,7 +10,7 @@ import shutil
 
 import pytest
 from browser import Browser
-from trace_files import STEP_NS, TOP_LEVEL, drive, framed, stamped, write_mcap
+from trace_files import STEP_NS, TOP_LEVEL, drive, framed, read_osi, stamped, write_mcap
 
 HOSTILE = "</script><img src=x onerror=document.title=1><!--&amp;"
 CHOICES = "#scene aside select"
@@ -287,6 +287,23 @@ def test_a_cut_trace_from_a_pipe_shows_its_whole_frames_and_says_so(report):
     assert len(page.texts("#warnings .note")) == 1
 
 
+def test_of_altered_messages_all_are_shown_that_recover_saves(report, costep, tmp_path):
+    noise = random.Random(4)
+    view = stamped("SensorView", 0)
+    view.host_vehicle_id.value = 1
+    add_car(view.global_ground_truth.moving_object, 1, 5, 5)
+    add_lane(view.global_ground_truth, -2, 2)
+    payloads = [bytearray(view.SerializeToString()) for _ in range(150)]
+    for payload in payloads[1:]:
+        payload[noise.randrange(len(payload))] = noise.randrange(256)
+    (tmp_path / "altered.osi").write_bytes(framed(payloads))
+    page = report("altered.osi", "--type", "sv", "--no-check")
+    costep("recover", "altered.osi", "saved.osi", "--type", "sv", status=3)
+    last = len(read_osi(tmp_path / "saved.osi")) - 1
+    page.each("[title='Next frame']", f"[...Array({last})].forEach(() => it.click())")
+    assert page.each(SLIDER, "it.value") == [str(last)]
+
+
 # ---- Signals
 
 
@@ -492,6 +509,7 @@ def test_text_from_files_stays_text_everywhere(report, tmp_path):
         ("drive.osi --topic nothing -o old.html", "'nothing'"),
         ("drive.osi --reference good.csv -o old.html", "no file is of its kind"),
         ("good.csv --reference good.csv --atol -1 -o old.html", "tolerance"),
+        ("prose.txth -o old.html", "prose.txth"),
         ("cut.json -o old.html", "cut.json:1:"),
         ("No.Such.Class -o old.html", "No.Such.Class"),
     ],
@@ -501,6 +519,7 @@ def test_bad_input_is_refused_and_the_old_page_stays(costep, views, tmp_path, ar
         "old.html": "old",
         "good.csv": "time,y\n0,1\n",
         "bad.csv": "time,y\n1,1\n0,2\n",
+        "prose.txth": "costep: error: this is no trace\nnor is this\n",
         "cut.json": '{"findings": [{"file"',
     }
     for name, content in contents.items():

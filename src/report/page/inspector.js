@@ -22,7 +22,7 @@ export function nameOfThing({ message, list, id, isHost, isDetection }) {
 
 export function factsOfThing({ pose, base, isDetection }) {
   const fixed = (numbers, between, digits = 2) =>
-    numbers.map((number) => number.toFixed(digits)).join(between);
+    numbers.map((number) => number.toFixed(digits).replace(/^-(?=[0.]+$)/, "")).join(between);
   const { length = 0, width = 0, height = 0 } = base.dimension ?? {};
   return html(
     "div.facts",
