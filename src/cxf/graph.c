@@ -9,6 +9,8 @@
 
 enum { DEEPEST_NESTING = 200, DEEPEST_DEFINITION = 8 };
 
+enum { PARSE_FLAGS = JSON_REJECT_DUPLICATES | JSON_DECODE_INT_AS_REAL };
+
 // Beside the terms, what a key can mean.
 enum { KEY_UNKNOWN = CXF_TERM_COUNT, KEY_KEYWORD, KEY_GRAPH, KEY_REVERSE };
 
@@ -294,8 +296,8 @@ static costep_status look_up_key(expander *x, const context *scope, const char *
              : iri[0] == '@'                                             ? KEY_KEYWORD
                                                                          : cxf_term_of(iri);
   TRY(buffer_status(&x->iri, x->err));
-  return name_index_put(&x->keys, &x->graph->memory, key, *meaning) ? COSTEP_OK
-                                                                    : costep_fail_memory(x->err);
+  key = arena_string(&x->graph->memory, key);
+  return key && name_index_put(&x->keys, &x->graph->memory, key, *meaning) ? COSTEP_OK : costep_fail_memory(x->err);
 }
 
 static costep_status add_property(expander *x, const context *scope, cxf_node *subject,
@@ -346,16 +348,61 @@ static void report_broken_json(const cxf_graph *graph, const json_error_t *fault
   cdl_report_add(graph->report, CDL_BROKEN, "cxf.json", place, "broken JSON: %s", fault->text);
 }
 
+// Steps over white space, and over the token if it is next.
+static bool take_token(costep_bytes *rest, const char *token) {
+  while (rest->size > 0 && rest->data[0] && strchr(" \t\r\n", rest->data[0])) {
+    *rest = (costep_bytes){rest->data + 1, rest->size - 1};
+  }
+  size_t length = strlen(token);
+  bool is_next = bytes_start_with(*rest, token, length);
+  *rest = is_next ? (costep_bytes){rest->data + length, rest->size - length} : *rest;
+  return is_next;
+}
+
+// The next object or array, or NULL.
+static json_t *take_value(costep_bytes *rest) {
+  json_error_t end = {0};
+  json_t *json = json_loadb((const char *)rest->data, rest->size, PARSE_FLAGS | JSON_DISABLE_EOF_CHECK, &end);
+  *rest = json ? (costep_bytes){rest->data + end.position, rest->size - (size_t)end.position} : *rest;
+  return json;
+}
+
+// usual = "{" "@context" ":" value "," "@graph" ":" "[" value {"," value} "]" "}"
+//
+// A tree of JSON takes ten times the room of its text, so a document of the usual shape is parsed
+// one node at a time. Yields false, having done part of the work, if anything is out of the usual.
+static bool add_usual_document(expander *x, costep_bytes rest) {
+  bool is_usual = rest.size > 0 && take_token(&rest, "{") && take_token(&rest, "\"@context\"") && take_token(&rest, ":");
+  json_t *definitions = is_usual ? take_value(&rest) : NULL;
+  const context *scope = NULL;
+  is_usual = definitions && enter_context(x, definitions, &scope) == COSTEP_OK && take_token(&rest, ",") &&
+             take_token(&rest, "\"@graph\"") && take_token(&rest, ":") && take_token(&rest, "[");
+  for (bool has_more = is_usual; has_more; has_more = is_usual && take_token(&rest, ",")) {
+    json_t *node = take_value(&rest);
+    is_usual = node && add_nodes(x, scope, node) == COSTEP_OK;
+    json_decref(node);
+  }
+  json_decref(definitions);
+  return is_usual && take_token(&rest, "]") && take_token(&rest, "}") && take_token(&rest, "") && rest.size == 0;
+}
+
 bool cxf_graph_parse(cxf_graph *graph, costep_bytes text) {
+  costep_error err;
+  expander x = {.graph = graph, .err = &err};
+  bool is_done = add_usual_document(&x, text);
+  buffer_free(&x.iri);
+  if (is_done) {
+    return true;
+  }
+  cxf_graph_free(graph);
+  *graph = (cxf_graph){.path = graph->path, .report = graph->report, .lasting = graph->lasting};
+  x = (expander){.graph = graph, .err = &err};
   json_error_t fault = {0};
-  json_t *json = json_loadb(text.data ? (const char *)text.data : "", text.size,
-                            JSON_REJECT_DUPLICATES | JSON_DECODE_INT_AS_REAL, &fault);
+  json_t *json = json_loadb(text.data ? (const char *)text.data : "", text.size, PARSE_FLAGS, &fault);
   if (!json) {
     report_broken_json(graph, &fault);
     return false;
   }
-  costep_error err;
-  expander x = {.graph = graph, .err = &err};
   costep_status status = add_nodes(&x, NULL, json);
   if (status == COSTEP_NO_MEMORY) {
     graph->report->is_out_of_memory = true;
