@@ -1,23 +1,12 @@
 #include <costep/compare.h>
 #include <stdio.h>
 
+#include "compare_options.h"
 #include "console.h"
-#include "trace_options.h"
 
 static int run_compare(const arguments *given) {
-  word_list ignored = given_list(given, "ignore");
-  costep_compare_options options = {.ignored = ignored.words,
-                                    .ignored_count = ignored.count,
-                                    .hold = given_flag(given, "hold"),
-                                    .nan_is_gap = given_flag(given, "nan-is-gap"),
-                                    .is_si = given_flag(given, "si"),
-                                    .origin = given_text(given, "origin"),
-                                    .type = given_text(given, "type"),
-                                    .selection = given_selection(given),
-                                    .observer = console_observer()};
-  options.has_atol = given_number(given, "atol", &options.tolerances.atol);
-  options.has_rtol = given_number(given, "rtol", &options.tolerances.rtol);
-  options.has_time_tolerance = given_number(given, "time-tol", &options.tolerances.time_s);
+  costep_compare_options options = given_comparison(given);
+  options.observer = console_observer();
 
   const char **files = given_operands(given).words;
   costep_error err;
@@ -35,24 +24,8 @@ static int run_compare(const arguments *given) {
 }
 
 static const option options[] = {
-    {.name = "atol", .value = "X", .help = "how far a number may be off", .is_number = true},
-    {.name = "rtol",
-     .value = "X",
-     .help = "the same as a share of the reference; the larger counts",
-     .is_number = true},
-    {.name = "time-tol",
-     .value = "T",
-     .help = "how far a time may be off, in seconds",
-     .is_number = true},
-    {.name = "ignore",
-     .value = "NAME",
-     .help = "leave out a signal or a field; * stands for anything",
-     .is_list = true},
+    COMPARISON_OPTIONS,
     {.name = "json", .help = "print JSON"},
-    {.name = "hold", .help = "the reference table keeps each value until its next one"},
-    {.name = "nan-is-gap", .help = "take NaN in a table for an empty cell"},
-    {.name = "si", .help = "a column without a unit is in SI units; convert it to its partner's"},
-    {.name = "origin", .value = "DATE", .help = "the date that is time 0 in tables with dates"},
     TYPE_OPTION,
     SELECTION_OPTIONS,
     {0},
