@@ -297,7 +297,9 @@ static costep_status look_up_key(expander *x, const context *scope, const char *
                                                                          : cxf_term_of(iri);
   TRY(buffer_status(&x->iri, x->err));
   key = arena_string(&x->graph->memory, key);
-  return key && name_index_put(&x->keys, &x->graph->memory, key, *meaning) ? COSTEP_OK : costep_fail_memory(x->err);
+  return key && name_index_put(&x->keys, &x->graph->memory, key, *meaning)
+             ? COSTEP_OK
+             : costep_fail_memory(x->err);
 }
 
 static costep_status add_property(expander *x, const context *scope, cxf_node *subject,
@@ -362,8 +364,10 @@ static bool take_token(costep_bytes *rest, const char *token) {
 // The next object or array, or NULL.
 static json_t *take_value(costep_bytes *rest) {
   json_error_t end = {0};
-  json_t *json = json_loadb((const char *)rest->data, rest->size, PARSE_FLAGS | JSON_DISABLE_EOF_CHECK, &end);
-  *rest = json ? (costep_bytes){rest->data + end.position, rest->size - (size_t)end.position} : *rest;
+  json_t *json =
+      json_loadb((const char *)rest->data, rest->size, PARSE_FLAGS | JSON_DISABLE_EOF_CHECK, &end);
+  *rest =
+      json ? (costep_bytes){rest->data + end.position, rest->size - (size_t)end.position} : *rest;
   return json;
 }
 
@@ -372,18 +376,21 @@ static json_t *take_value(costep_bytes *rest) {
 // A tree of JSON takes ten times the room of its text, so a document of the usual shape is parsed
 // one node at a time. Yields false, having done part of the work, if anything is out of the usual.
 static bool add_usual_document(expander *x, costep_bytes rest) {
-  bool is_usual = rest.size > 0 && take_token(&rest, "{") && take_token(&rest, "\"@context\"") && take_token(&rest, ":");
+  bool is_usual = rest.size > 0 && take_token(&rest, "{") && take_token(&rest, "\"@context\"") &&
+                  take_token(&rest, ":");
   json_t *definitions = is_usual ? take_value(&rest) : NULL;
   const context *scope = NULL;
-  is_usual = definitions && enter_context(x, definitions, &scope) == COSTEP_OK && take_token(&rest, ",") &&
-             take_token(&rest, "\"@graph\"") && take_token(&rest, ":") && take_token(&rest, "[");
+  is_usual = definitions && enter_context(x, definitions, &scope) == COSTEP_OK &&
+             take_token(&rest, ",") && take_token(&rest, "\"@graph\"") && take_token(&rest, ":") &&
+             take_token(&rest, "[");
   for (bool has_more = is_usual; has_more; has_more = is_usual && take_token(&rest, ",")) {
     json_t *node = take_value(&rest);
     is_usual = node && add_nodes(x, scope, node) == COSTEP_OK;
     json_decref(node);
   }
   json_decref(definitions);
-  return is_usual && take_token(&rest, "]") && take_token(&rest, "}") && take_token(&rest, "") && rest.size == 0;
+  return is_usual && take_token(&rest, "]") && take_token(&rest, "}") && take_token(&rest, "") &&
+         rest.size == 0;
 }
 
 bool cxf_graph_parse(cxf_graph *graph, costep_bytes text) {
@@ -398,7 +405,8 @@ bool cxf_graph_parse(cxf_graph *graph, costep_bytes text) {
   *graph = (cxf_graph){.path = graph->path, .report = graph->report, .lasting = graph->lasting};
   x = (expander){.graph = graph, .err = &err};
   json_error_t fault = {0};
-  json_t *json = json_loadb(text.data ? (const char *)text.data : "", text.size, PARSE_FLAGS, &fault);
+  json_t *json =
+      json_loadb(text.data ? (const char *)text.data : "", text.size, PARSE_FLAGS, &fault);
   if (!json) {
     report_broken_json(graph, &fault);
     return false;

@@ -99,7 +99,7 @@ static const char *define_in_place(const cxf_site *site, cxf_part *part, const c
          !cdl_library_add(library, full_name, definition)) {
     full_name = cxf_printf(library, "%s_", full_name);
   }
-  if (!definition || !CXF_APPEND(library, reader->classes, reader->class_count, part)) {
+  if (!definition || library->report.is_out_of_memory) {
     return NULL;
   }
   definition->is_extension = part->node->traits & CXF_IS_EXTENSION;
@@ -107,6 +107,7 @@ static const char *define_in_place(const cxf_site *site, cxf_part *part, const c
   definition->imports = site->scope->imports;
   definition->import_count = site->scope->import_count;
   part->definition = definition;
+  CDL_APPEND(library, reader->classes, reader->class_count, part);
   return cxf_printf(library, ".%s", full_name);
 }
 

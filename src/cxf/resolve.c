@@ -408,7 +408,8 @@ static void impose(imposition *walk, size_t count, cdl_place place) {
   if (!modifier->value) {
     made->components[at].is_final &= count > 1;
     cdl_report_add(&job->library->report, count == 1 ? CDL_DOUBT : CDL_BROKEN, "cxf.unbound", place,
-                   "what '%s' is bound to has no value; --set gives it one", path);
+                   "what '%s' is bound to has no value%s", path,
+                   count == 1 ? ", so it is written without one" : "");
   }
 }
 

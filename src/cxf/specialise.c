@@ -49,10 +49,12 @@ static const cdl_expression *blame_reference(void *context, const cdl_expression
   blame further = {job, binding.scope, search->what, search->steps_left, false};
   cxf_rewrite(job->library, binding.expression, blame_reference, &further);
   if (!binding.expression) {
+    cdl_binding use = {.expression = reference, .scope = search->scope};
     cdl_report_add(&job->library->report, CDL_BROKEN, "cxf.unbound",
                    member->field->declaration->place,
-                   "the parameter '%s' has no value, so %s cannot be evaluated; --set gives it one",
-                   path_of(job, search->scope, member), search->what);
+                   "the parameter '%s' has no value, so %s cannot be evaluated%s",
+                   path_of(job, search->scope, member), search->what,
+                   cxf_is_imposed(job, &use) ? "" : "; --set gives it one");
   }
   search->is_placed |= further.is_placed || !binding.expression;
   return reference;

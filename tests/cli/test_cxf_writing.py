@@ -513,3 +513,17 @@ def test_a_package_gives_all_its_blocks_and_constants(costep, tmp_path):
     nodes = nodes_of(tmp_path / "out.jsonld")
     assert {name for name in nodes if "#" not in name} == {"P", "P.Other", "P.Scale"}
     assert links(nodes["P"], "S231:hasConstant") == ["P#one"]
+
+
+def test_an_export_bound_to_no_value_is_left_without_one(costep, tmp_path):
+    write_cdl(tmp_path, "P.Scale", SCALE)
+    body = "parameter Real free; Scale s(final k=free) annotation(__cdl(export=true));"
+    source = write_cdl(tmp_path, "P.Plant", body, "model")
+    assert (
+        "'free' has no value"
+        in costep("convert", source, "out.jsonld", "--evaluate", status=2).stderr
+    )
+    assert "written without one" in costep("convert", source, "out.jsonld").stderr
+    assert "S231:value" not in nodes_of(tmp_path / "out.jsonld")["P.Scale#k"]
+    costep("convert", "out.jsonld", "set.jsonld", "--evaluate", "--set", "k=4")
+    assert nodes_of(tmp_path / "set.jsonld")["P.Scale#gai.k"]["S231:value"] == 8
