@@ -62,7 +62,7 @@ def through_exported_c(case: "Case", result: Path) -> None:
         for glimpse_s in find_glimpses(times, logic[".time_s"], time_s) if rows else []:
             add_row("advance", glimpse_s)
         logic.state.raw = saved
-        add_row("advance" if rows else "prepare", time_s)
+        add_row("advance" if rows else "start", time_s)
         add_row("settle")
         # A crossing within rounding after a step adds rows with that step's time.
         found = {name: value.hex() for name, value in zip(names, rows[-1][1:], strict=True)}

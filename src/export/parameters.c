@@ -97,7 +97,8 @@ static void write_limit(translator *self, const check_target *target, double lim
   }
   if (counts) {
     const char *sign = is_least ? ">=" : "<=";
-    write_check(self, target, text_of(owner, "%s %s %s", target->code, sign, c_double(owner, limit)),
+    write_check(self, target,
+                text_of(owner, "%s %s %s", target->code, sign, c_double(owner, limit)),
                 text_of(owner, "it must be at %s %s", is_least ? "least" : "most",
                         number_text(limit).text));
   }
@@ -109,7 +110,8 @@ static void write_target_checks(translator *self, const check_target *target) {
   const named_type *type = variable_type(owner, given);
   cdl_attributes limits = variable_attributes(owner, given, target->first);
   if (given->part.member->field->type == CDL_REAL && !given->follows) {
-    write_check(self, target, text_of(owner, "isfinite(%s)", target->code), "it has no finite value");
+    write_check(self, target, text_of(owner, "isfinite(%s)", target->code),
+                "it has no finite value");
   }
   write_limit(self, target, type ? 1 : limits.min, true);
   write_limit(self, target, type ? (double)type->definition->literal_count : limits.max, false);
@@ -145,7 +147,8 @@ static void write_checks(translator *self, const variable *given) {
     return;
   }
   for (size_t i = 0; i < count; i++) {
-    const char *code = text_of(owner, "p->%s%s", given->field, c_subscripts(owner, given->shape, i));
+    const char *code =
+        text_of(owner, "p->%s%s", given->field, c_subscripts(owner, given->shape, i));
     write_target_checks(
         self, &(check_target){given, i, 1, "", code, element_name(owner, &given->part, i)});
   }
@@ -167,7 +170,7 @@ static void write_copies(translator *self, variable_list list, variable_group gr
 typedef struct block_filler {
   translator *job;
   uint32_t block;
-  bool *is_done;  // For each cell.
+  bool *is_done;     // For each cell.
   bool is_in_array;  // The present parameter has been written as a whole.
 } block_filler;
 
@@ -185,14 +188,16 @@ static const variable *find_original(translator *self, const cdl_selection *part
 }
 
 // Fills the cells of a long parameter in a loop, or returns false.
-static bool write_array(translator *self, const cdl_selection *part, bool is_tuned, uint32_t first) {
+static bool write_array(translator *self, const cdl_selection *part, bool is_tuned,
+                        uint32_t first) {
   exporter *owner = self->owner;
   cdl_value given = cdl_member_value(part->member);
   const variable *original = is_tuned ? find_original(self, part) : NULL;
   if (is_tuned && !original) {
     return false;
   }
-  buffer_printf(self->out, "  for (uint32_t i = 0; i < %u; i++) {\n%s    cells[%s + i].%s = %s;\n  }\n",
+  buffer_printf(self->out,
+                "  for (uint32_t i = 0; i < %u; i++) {\n%s    cells[%s + i].%s = %s;\n  }\n",
                 given.shape.count, original ? "" : c_table(owner, &given), cell_code(owner, first),
                 given.type == CDL_REAL ? "real" : "integer",
                 original ? flat_element(owner, original) : "values[i]");
