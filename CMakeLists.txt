@@ -16,7 +16,7 @@ include(cmake/Parts.cmake)
 
 # Each part uses only those before it.
 foreach(part base proto mcap osi signal model fmi osmp isolate ssp cdl cxf blocks logic export system
-             report toolkit)
+             report toolkit sweep)
   if(EXISTS ${PROJECT_SOURCE_DIR}/src/${part}/CMakeLists.txt)
     add_subdirectory(src/${part})
   endif()

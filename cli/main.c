@@ -14,11 +14,12 @@ extern const verb info_verb;
 extern const verb recover_verb;
 extern const verb report_verb;
 extern const verb run_verb;
+extern const verb sweep_verb;
 
 // In the order of the overview.
 static const verb *const verbs[] = {
-    &run_verb,     &info_verb,    &check_verb,  &cat_verb,    &convert_verb,
-    &recover_verb, &compare_verb, &export_verb, &report_verb, NULL,
+    &run_verb,     &info_verb,   &check_verb,  &cat_verb,   &convert_verb, &recover_verb,
+    &compare_verb, &export_verb, &report_verb, &sweep_verb, NULL,
 };
 
 enum { VERB_COUNT = sizeof verbs / sizeof *verbs - 1 };

@@ -10,6 +10,7 @@
 #include <costep/message.h>
 #include <costep/report.h>
 #include <costep/run.h>
+#include <costep/sweep.h>
 #include <costep/toolkit.h>
 #include <costep/trace.h>
 

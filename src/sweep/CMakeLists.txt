@@ -1,0 +1,1 @@
+costep_part(sweep USES toolkit PACKAGES jansson liblzma)
