@@ -38,14 +38,6 @@ static run_status judge(const ending *end, double timeout_s, run_report *report)
   return is_from_outside ? STATUS_ERROR : STATUS_CRASHED;
 }
 
-// The attempt's folder is gone by the time that anyone reads the message.
-static void drop_folder_from(char *message, const char *folder) {
-  size_t length = strlen(folder);
-  for (char *at = strstr(message, folder); at && at[length] == '/'; at = strstr(at, folder)) {
-    memmove(at, at + length + 1, strlen(at + length + 1) + 1);
-  }
-}
-
 static costep_status attempt(keeper *own, const sweep_job *job, const char *folder, arena *memory,
                              costep_error *err) {
   const char *log_path = arena_printf(memory, "%s/" LOG_NAME, folder);
@@ -58,7 +50,6 @@ static costep_status attempt(keeper *own, const sweep_job *job, const char *fold
   ending end;
   costep_status status = keeper_send(own, &task, &end, err);
   run_status verdict = judge(&end, task.timeout_s, &report);
-  drop_folder_from(report.reason.message, folder);
   if (verdict != STATUS_PASSED && verdict != STATUS_DIFFERS) {
     dprintf(task.log, "error: %s\n", report.reason.message);
   }

@@ -1,14 +1,13 @@
 // The files that a plan names. Paths start from its folder, and may end in hints after a "#".
 #include "sweep/plan.h"
 
+#include <ctype.h>
 #include <glob.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/file.h"
 #include "signal/table.h"
-#include "system/identify.h"
 
 const char *plan_locate(plan *self, const char *path) {
   return *path == '/' ? path : plan_printf(self, "%s/%s", self->base, path);
@@ -104,11 +103,11 @@ void axis_label_paths(plan *self, axis *paths) {
   }
 }
 
-// The models find out about what is not a file, such as the name of a class.
+// Whether there is such a class is found out when the run is checked.
 static bool may_be_class(plan_key key, const char *path) {
-  file_kind kind = KIND_UNKNOWN;
+  const char *dot = strrchr(path, '.');
   return (key == KEY_MODEL || key == KEY_SOURCE) && !strchr(path, '/') &&
-         identify_file(path, &kind, NULL) == COSTEP_OK && kind == KIND_LOGIC;
+         isupper((unsigned char)*(dot ? dot + 1 : path));
 }
 
 void plan_check_path(plan *self, size_t line, plan_key key, const char *path) {

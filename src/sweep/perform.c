@@ -144,6 +144,14 @@ static costep_status add_results(stage *self, costep_error *err) {
   return COSTEP_OK;
 }
 
+// The folder of the results is gone by the time that anyone reads the message.
+static void drop_folder_from(char *message, const char *folder) {
+  size_t length = strlen(folder);
+  for (char *at = strstr(message, folder); at && at[length] == '/'; at = strstr(at, folder)) {
+    memmove(at, at + length + 1, strlen(at + length + 1) + 1);
+  }
+}
+
 // A run checks everything before it opens its outputs, and opens those before it starts a model.
 // So with a first output that cannot be opened, it goes exactly as far as is wanted.
 static costep_status check(stage *self, costep_error *err) {
@@ -160,6 +168,7 @@ void rehearse(const void *context, const char *temporary, void *answer) {
   costep_run_options options = {.temporary_folder = temporary, .isolation = COSTEP_ISOLATE_NEVER};
   costep_status status = describe(&self, context, options, err);
   err->status = status == COSTEP_OK ? check(&self, err) : status;
+  drop_folder_from(err->message, temporary);
   costep_run_free(self.made);
 }
 
@@ -219,4 +228,5 @@ void perform(const void *context, const char *temporary, void *answer) {
   }
   costep_run_free(self.made);
   err->status = status == COSTEP_OK && self.compared ? compare(&self, report, err) : status;
+  drop_folder_from(err->message, wanted->folder);
 }

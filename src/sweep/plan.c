@@ -96,10 +96,9 @@ static void read_row(plan *self, const csv_reader *reader) {
     }
   }
   size_t first = self->run_count;
-  bool is_sound = self->complaints == complaints;
   plan_add_runs(self, &row);
   for (size_t i = first; i < self->run_count; i++) {
-    self->runs[i].needs_check &= is_sound;
+    self->runs[i].needs_check &= self->complaints == complaints;
   }
 }
 

@@ -77,6 +77,9 @@ static costep_status read_plan(sweep *self, const char *path, const costep_sweep
   if (!(self->options.timeout_s >= 0) || isinf(self->options.timeout_s)) {
     return costep_fail(err, COSTEP_USAGE, "the timeout must be a positive number");
   }
+  if (self->options.scheduler && !*self->options.scheduler) {
+    return costep_fail(err, COSTEP_USAGE, "the scheduler's address is empty");
+  }
   TRY(plan_read(&self->plan, path, &self->options, err));
   self->outcomes = ARENA_NEW(&self->plan.memory, run_outcome, self->plan.run_count);
   self->chosen = ARENA_NEW(&self->plan.memory, size_t, self->plan.run_count);
