@@ -99,7 +99,7 @@ def year(bench: Bench) -> None:
     inputs = write_inputs(bench.scratch / "inputs.csv", YEAR_S, 900)
     command: Command = [bench.costep, "run", CONTROLLER, "-i", inputs]
     command = [*command, "-o", bench.scratch / "year.csv"]
-    stiff = ["--set", "damCon=PID", "--set", "TdDam=0.1"]
+    stiff = ["--set", "dam.conPID.controllerType=PID", "--set", "dam.conPID.Td=0.1"]
     runs = race(
         [*command, "--step", 60, "--scan"],
         [*command, "--step", 900],
