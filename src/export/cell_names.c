@@ -65,7 +65,7 @@ void name_cells(exporter *self) {
     const instruction *call = &logic->instructions[i];
     if (call->action == DO_source_input) {
       const char *line = self->cell_names[logic->operands[call->inputs]];
-      name_cell(&names, call->y, text_of(self, "%s_now", line + strlen("at_")));
+      name_cell(&names, call->y, text_of(self, "%s_now", line + strlen("at")));
     }
   }
 }
