@@ -37,7 +37,7 @@ def run(bench: Bench) -> None:
         bench.report(f"{RUNS} short runs on two cores", speedup, "times one core", at_least=1.8)
     else:
         print(f"{RUNS} short runs on two cores: skipped, since there is only one")
-    bench.report("one run, with its check, on one core", one.wall_s / RUNS * 1e3, "ms")
+    bench.report("one run on one core", one.wall_s / RUNS * 1e3, "ms")
     bench.report("CPU time on two cores", two.cpu_s / one.cpu_s, "times that on one")
     bench.report("CPU time on one core", one.cpu_s / by_hand.cpu_s, "times a shell loop's")
     bench.report("a second call, with nothing left to do", again.wall_s / two.wall_s, "of the first")

@@ -82,13 +82,14 @@ static const char *unmet_demand(cell_reader *reader, const char *text) {
   }
 }
 
-static bool add_value(cell_reader *reader, const char *text) {
+static bool add_value(cell_reader *reader, const char *text, bool is_implied) {
   const char *demand = *text ? unmet_demand(reader, text) : NULL;
   if (demand) {
     plan_complain(reader->plan, reader->line, "%s: found '%s' but wanted %s",
                   reader->column->heading, text, demand);
   }
-  PLAN_APPEND(reader->plan, reader->axis.values, reader->axis.count, (axis_value){text, text});
+  PLAN_APPEND(reader->plan, reader->axis.values, reader->axis.count,
+              (axis_value){text, text, is_implied});
   return !demand;
 }
 
@@ -129,7 +130,8 @@ static bool add_range(cell_reader *reader, const char *text) {
   for (size_t i = 0; fits && i <= (size_t)steps; i++) {
     double value = scale > 0 ? (round(first * scale) + (double)i * round(step * scale)) / scale
                              : first + (double)i * step;
-    fits = add_value(reader, plan_printf(self, "%s", number_text(value).text));
+    fits = add_value(reader, plan_printf(self, "%s", number_text(value).text),
+                     i > 1 && i < (size_t)steps);
   }
   return true;
 }
@@ -139,11 +141,11 @@ static void add_choice(cell_reader *reader, const char *text) {
   if (form == FORM_PATH && *text) {
     axis_add_paths(reader->plan, reader->line, &reader->axis, text);
   } else if (form < FORM_VALUE) {
-    add_value(reader, text);
+    add_value(reader, text, false);
   } else if (add_range(reader, text)) {
     reader->axis.varies = true;
   } else {
-    add_value(reader, plain(reader, text));
+    add_value(reader, plain(reader, text), false);
   }
 }
 
@@ -167,7 +169,7 @@ void row_add_cell(plan *self, plan_row *row, size_t column, const char *text) {
     const char *item = take_until(self, &text, rule->is_list && !is_literal ? " + " : NULL);
     if (is_literal) {
       reader.axis.prefix = rule->form == FORM_LABEL || !*item ? "" : "\\";
-      add_value(&reader, item + strlen(reader.axis.prefix));
+      add_value(&reader, item + strlen(reader.axis.prefix), false);
     } else {
       reader.axis.varies = strchr(item, '|') != NULL;
       for (item = take_port(&reader, item); item;) {

@@ -56,13 +56,28 @@ static bool has(surveyor *self, const char *folder, const char *name) {
   return access(plan_printf(self->plan, "%s/%s", folder, name), F_OK) == 0;
 }
 
-static bool counts(const char *path, reach extent) {
+static bool is_package(surveyor *self, const char *folder) {
+  return has(self, folder, "package.mo") || has(self, folder, "package.jsonld");
+}
+
+// An ExtensionBlock's FMU is named after its class.
+static bool is_of_extension(surveyor *self, const char *path) {
+  int stem = (int)(strlen(path) - strlen(".fmu"));
+  return path_has_extension(path, ".fmu") &&
+         access(plan_printf(self->plan, "%.*s.mo", stem, path), F_OK) == 0;
+}
+
+static uint64_t survey_member(surveyor *self, const char *path, reach extent) {
   if (extent == REACH_ALL || path_has_extension(path, ".mo") ||
-      path_has_extension(path, ".jsonld") || path_has_extension(path, ".cxf")) {
-    return true;
+      path_has_extension(path, ".jsonld") || path_has_extension(path, ".cxf") ||
+      is_of_extension(self, path)) {
+    return survey(self, path, REACH_ALL);
   }
-  return extent == REACH_LIBRARY && (path_has_extension(path, ".json") ||
-                                     path_has_extension(path, ".fmu") || path_is_folder(path));
+  bool counts = extent == REACH_LIBRARY
+                    ? path_has_extension(path, ".json") || path_has_extension(path, ".fmu") ||
+                          path_is_folder(path)
+                    : is_package(self, path);
+  return counts ? survey(self, path, REACH_LIBRARY) : 0;
 }
 
 // Members are added up, so their order does not matter, nor does a folder with nothing in it.
@@ -71,8 +86,7 @@ static uint64_t survey_folder(surveyor *self, const char *path, reach extent) {
   DIR *folder = has(self, path, FOLDER_MARKER) ? NULL : opendir(path);
   for (struct dirent *each = NULL; folder && (each = readdir(folder)) != NULL;) {
     const char *member = plan_printf(self->plan, "%s/%s", path, each->d_name);
-    uint64_t own =
-        *each->d_name != '.' && counts(member, extent) ? survey(self, member, extent) : 0;
+    uint64_t own = *each->d_name != '.' ? survey_member(self, member, extent) : 0;
     sum += own ? mix_text(own, each->d_name) : 0;
   }
   if (folder) {
@@ -117,12 +131,12 @@ static uint64_t survey_sources(surveyor *self, const char *path) {
   return sum;
 }
 
-// Logic may use the classes beside it, those of its package, and those on MODELICAPATH.
+// Logic may use the classes and libraries beside it or its top package, and those on MODELICAPATH.
 static uint64_t survey_classes(surveyor *self, const char *folder) {
-  uint64_t sum = survey(self, folder, REACH_NEIGHBOURS);
-  for (; *folder && has(self, folder, "package.mo"); folder = parent_of(self, folder)) {
-    sum = mix(sum, survey(self, folder, REACH_LIBRARY));
+  while (*folder && is_package(self, folder)) {
+    folder = parent_of(self, folder);
   }
+  uint64_t sum = survey(self, folder, REACH_NEIGHBOURS);
   for (const char *list = getenv("MODELICAPATH"); list && *list; list += *list == ':') {
     int length = (int)strcspn(list, ":");
     const char *library = plan_locate(self->plan, plan_printf(self->plan, "%.*s", length, list));

@@ -199,6 +199,9 @@ static void check_together(plan *self, size_t line, const sweep_run *run) {
 static bool shows_something_new(const grid_point *point) {
   size_t moved = 0;
   for (size_t i = 0; i < point->row->axis_count; i++) {
+    if (picked(point, i)->is_implied) {
+      return false;
+    }
     moved += point->picks[i] > 0 && column_of(point, i)->key != KEY_MODEL;
   }
   return moved <= 1;

@@ -55,7 +55,7 @@ static void add_matches(plan *self, size_t line, axis *to, const char *text) {
   }
   for (size_t i = 0; !failure && i < found.gl_pathc; i++) {
     const char *path = plan_printf(self, "%s%s", found.gl_pathv[i] + strlen(base), hints);
-    PLAN_APPEND(self, to->values, to->count, (axis_value){path, path});
+    PLAN_APPEND(self, to->values, to->count, (axis_value){path, path, false});
   }
   globfree(&found);
   buffer_free(&pattern);
@@ -68,7 +68,7 @@ void axis_add_paths(plan *self, size_t line, axis *to, const char *text) {
     to->varies = true;
     add_matches(self, line, to, text);
   } else {
-    PLAN_APPEND(self, to->values, to->count, (axis_value){text, text});
+    PLAN_APPEND(self, to->values, to->count, (axis_value){text, text, false});
   }
 }
 

@@ -81,6 +81,7 @@ costep_status plan_verdict(plan *self, const costep_observer *observer, costep_e
 typedef struct axis_value {
   const char *text;   // Empty leaves the default.
   const char *label;  // Stands for it in the name of a run.
+  bool is_implied;    // It lies inside a range, so it is as good as the first two and the last.
 } axis_value;
 
 // One item of a cell, and all that it may be. The runs of a row are the product of its axes.

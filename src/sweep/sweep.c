@@ -20,7 +20,8 @@ typedef struct sweep {
   run_outcome *outcomes;  // One for each run.
   size_t *chosen;         // The runs that are being checked or done.
   size_t chosen_count;
-  size_t failures;  // In this call.
+  size_t failures;       // That were told.
+  costep_error trouble;  // Of this machine, and not of the plan, during the checks.
 } sweep;
 
 static pool pool_for_chosen(sweep *self) {
@@ -64,7 +65,9 @@ static void suggest_heading(plan *given, costep_error *fault) {
 
 static void hear_check(void *context, size_t index, const costep_error *reason) {
   sweep *self = context;
-  if (reason->status != COSTEP_OK) {
+  if (reason->status != COSTEP_OK && reason->status != COSTEP_USAGE) {
+    self->trouble = *reason;
+  } else if (reason->status != COSTEP_OK) {
     costep_error fault = *reason;
     suggest_heading(&self->plan, &fault);
     plan_complain(&self->plan, self->plan.runs[self->chosen[index]].line, "%s", fault.message);
@@ -86,15 +89,24 @@ static costep_status read_plan(sweep *self, const char *path, const costep_sweep
   return self->outcomes && self->chosen ? COSTEP_OK : costep_fail_memory(err);
 }
 
-static costep_status check_plan(sweep *self, costep_error *err) {
+static void choose_unfinished(sweep *self, bool is_for_check) {
+  self->chosen_count = 0;
   for (size_t i = 0; i < self->plan.run_count; i++) {
     self->chosen[self->chosen_count] = i;
-    self->chosen_count += self->plan.runs[i].needs_check;
+    self->chosen_count += self->outcomes[i].status == STATUS_UNFINISHED &&
+                          (!is_for_check || self->plan.runs[i].needs_check);
   }
+}
+
+static costep_status check_plan(sweep *self, costep_error *err) {
+  choose_unfinished(self, true);
   pool checks = pool_for_chosen(self);
   checks.work = check_run;
   checks.hear = hear_check;
   TRY(pool_run(&checks, err));
+  if (self->trouble.status != COSTEP_OK) {
+    return costep_fail(err, self->trouble.status, "%s", self->trouble.message);
+  }
   return plan_verdict(&self->plan, self->options.observer, err);
 }
 
@@ -141,19 +153,36 @@ static void tell_failure(sweep *self, size_t index) {
   buffer_free(&text);
 }
 
-static costep_status choose_unfinished(sweep *self, costep_error *err) {
+static costep_status take_up_folder(sweep *self, const char *folder, costep_error *err) {
+  TRY(sweep_folder_open(&self->folder, folder, self->options.observer, err));
   plan_take_fingerprints(&self->plan);
-  self->chosen_count = 0;
   for (size_t i = 0; i < self->plan.run_count; i++) {
     run_outcome found = stored_outcome(self, i);
     if (is_worth_keeping(&found, &self->plan.runs[i].run, self->options.redo)) {
       self->outcomes[i] = found;
-      tell_failure(self, i);
-    } else {
-      self->chosen[self->chosen_count++] = i;
     }
   }
   return self->plan.lacks_memory ? costep_fail_memory(err) : COSTEP_OK;
+}
+
+// A folder that is a sweep's comes first, since what it holds needs no check. A new one is made
+// only for a good plan.
+static costep_status prepare(sweep *self, const char *folder, costep_error *err) {
+  bool looks_good = self->plan.fault_count == 0;
+  bool resumes =
+      looks_good && access(plan_printf(&self->plan, "%s/" FOLDER_MARKER, folder), F_OK) == 0;
+  TRY(resumes ? take_up_folder(self, folder, err) : COSTEP_OK);
+  TRY(looks_good && self->options.scheduler ? cluster_open(&self->cluster, &self->options, err)
+                                            : COSTEP_OK);
+  TRY(check_plan(self, err));
+  TRY(resumes ? COSTEP_OK : take_up_folder(self, folder, err));
+  choose_unfinished(self, false);
+  for (size_t i = 0; i < self->plan.run_count; i++) {
+    if (self->outcomes[i].status != STATUS_UNFINISHED) {
+      tell_failure(self, i);
+    }
+  }
+  return COSTEP_OK;
 }
 
 static sweep_job job_for(const sweep *self, size_t index) {
@@ -187,6 +216,16 @@ static void hear_run(void *context, size_t index, const costep_error *reason) {
                                     : plan_printf(&self->plan, "%s", reason->message);
   }
   tell_failure(self, run);
+}
+
+// A run may have finished although word of it never came.
+static void collect_unheard(sweep *self, bool expected_all) {
+  costep_error lost = {COSTEP_IO, "the process that was to watch over it has ended"};
+  for (size_t i = 0; i < self->chosen_count; i++) {
+    if (!self->outcomes[self->chosen[i]].cause && !collect(self, self->chosen[i]) && expected_all) {
+      hear_run(self, i, &lost);
+    }
+  }
 }
 
 static costep_status do_chosen(sweep *self, costep_error *err) {
@@ -234,22 +273,14 @@ static costep_status sum_up(sweep *self, costep_sweep_totals *totals, costep_err
 // The summary is also written first, so that one of an earlier plan does not outlast a kill.
 static costep_status carry_out(sweep *self, const char *folder, costep_sweep_totals *totals,
                                costep_error *err) {
-  bool needs_cluster = self->options.scheduler && self->plan.fault_count == 0;
-  TRY(needs_cluster ? cluster_open(&self->cluster, &self->options, err) : COSTEP_OK);
-  TRY(check_plan(self, err));
-  TRY(sweep_folder_open(&self->folder, folder, self->options.observer, err));
-  TRY(choose_unfinished(self, err));
+  TRY(prepare(self, folder, err));
   TRY(sum_up(self, totals, err));
   if (self->chosen_count == 0) {
     return COSTEP_OK;
   }
   costep_status status = do_chosen(self, err);
   cluster_close(&self->cluster);
-  for (size_t i = 0; i < self->chosen_count; i++) {
-    if (self->outcomes[self->chosen[i]].status == STATUS_UNFINISHED) {
-      collect(self, self->chosen[i]);
-    }
-  }
+  collect_unheard(self, status == COSTEP_OK);
   TRY(sum_up(self, totals, err));
   return status;
 }

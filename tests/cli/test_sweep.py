@@ -198,6 +198,11 @@ def test_files_behind_a_system_or_a_class_count_too(sweep, tmp_path):
     assert sweep() == {"class"}
     (tmp_path / "my room.mo").write_text(logic.replace("294.15", "295.15"))
     assert "system" in sweep()
+    (tmp_path / "Beside").mkdir()
+    (tmp_path / "Beside/package.mo").write_text("package Beside end Beside;")
+    assert "system" in sweep()
+    (tmp_path / "unrelated.csv").write_text("time\n0\n")
+    assert sweep() == set()
 
 
 def test_an_input_that_turns_out_bad_is_an_error_and_is_tried_again(sweep, tmp_path, out, views):

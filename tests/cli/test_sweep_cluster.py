@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -150,7 +151,7 @@ def test_a_scheduler_that_cannot_be_reached_is_named(tmp_path, env):
     assert not (tmp_path / "out").exists()
 
 
-def test_a_python_without_the_package_gets_advice(costep, tmp_path):
+def test_a_python_without_the_package_gets_advice(costep, build, tmp_path):
     write_plan(tmp_path, "model\node.fmu\n")
     (tmp_path / "costep.py").write_text("open('imported', 'w')")
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", tmp_path / "bare"], check=True)
@@ -162,6 +163,10 @@ def test_a_python_without_the_package_gets_advice(costep, tmp_path):
         assert 'pip install ".[cluster]"' in message
         assert f"{python}: {reason}" in message
     assert not (tmp_path / "imported").exists()
+
+    installed = shutil.copy(build / "costep", tmp_path / "bare/bin")
+    outcome = subprocess.run([installed, *command], cwd=tmp_path, env={"PATH": ""}, capture_output=True)
+    assert b"bare/bin/python3: No module named" in outcome.stderr
 
 
 # Stands in for the Python that talks to a scheduler, and does each job in two processes at once.

@@ -112,6 +112,8 @@ def test_every_fault_is_told_with_its_row_and_nothing_runs(costep, tmp_path):
         ("model,rate,set:rate\node.fmu\n", "plan.csv:1: the column 'set:rate' is there twice"),
         ('model,rate\node.fmu,"1,500"\n', "may have decimals or thousands"),
         ("model,rat\n" + "ode.fmu,1\n" * 3, "did you mean 'rate'? (and in 2 more rows)"),
+        ("model,gain\node.fmu,1..9 step 0.5\n", "found '1.5'"),
+        ("model,gain\node.fmu,0..3e9 step 1e8\n", "'3000000000'"),
         ("model,start,stop\node.fmu,0|2,3|1\n", "the stop, 1, is before the start, 2"),
     ],
 )
