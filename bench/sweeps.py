@@ -40,5 +40,7 @@ def run(bench: Bench) -> None:
     bench.report("one run on one core", one.wall_s / RUNS * 1e3, "ms")
     bench.report("CPU time on two cores", two.cpu_s / one.cpu_s, "times that on one")
     bench.report("CPU time on one core", one.cpu_s / by_hand.cpu_s, "times a shell loop's")
-    bench.report("a second call, with nothing left to do", again.wall_s / two.wall_s, "of the first")
+    bench.report(
+        "a second call, with nothing left to do", again.wall_s / two.wall_s, "of the first"
+    )
     shutil.rmtree(folder)

@@ -29,13 +29,19 @@ static int list_runs(const char *plan, const costep_sweep_options *chosen) {
   return exit_status;
 }
 
+static void print_if_any(const char *format, size_t count) {
+  if (count > 0) {
+    fprintf(stderr, format, count);
+  }
+}
+
 static void print_totals(const costep_sweep_totals *totals, const char *folder) {
   fprintf(stderr, "%zu run%s: %zu passed", totals->runs, totals->runs == 1 ? "" : "s",
           totals->passed);
-  fprintf(stderr, totals->failed ? ", %zu failed" : "", totals->failed);
-  fprintf(stderr, totals->errors ? ", %zu had an error" : "", totals->errors);
-  fprintf(stderr, totals->unfinished ? ", %zu unfinished" : "", totals->unfinished);
-  fprintf(stderr, totals->kept ? " (%zu kept from before)" : "", totals->kept);
+  print_if_any(", %zu failed", totals->failed);
+  print_if_any(", %zu had an error", totals->errors);
+  print_if_any(", %zu unfinished", totals->unfinished);
+  print_if_any(" (%zu kept from before)", totals->kept);
   fprintf(stderr, "\n  summary.csv and junit.xml are in %s\n", folder);
   fputs(totals->unfinished ? "  the same command does the rest\n" : "", stderr);
 }

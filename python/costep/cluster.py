@@ -38,7 +38,7 @@ def perform(job: bytes) -> None:
             raise UnwantedError
 
     call = Caller(stop_if_cancelled)
-    packed = _c.Bytes(ctypes.cast(job, ctypes.c_void_p), len(job))
+    packed = _c.Bytes(ctypes.cast(ctypes.c_char_p(job), ctypes.c_void_p), len(job))
     with contextlib.suppress(UnwantedError):
         call(_c.lib.costep_sweep_perform, packed, call.observer)
 

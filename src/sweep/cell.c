@@ -113,7 +113,8 @@ static bool add_range(cell_reader *reader, const char *text) {
   double first = 0;
   double last = 0;
   double step = 1;
-  if (!strstr(text, "..") || !parse_finite(plain(reader, take_until(self, &rest, "..")), &first) ||
+  const char *start = take_until(self, &rest, "..");
+  if (!rest || !parse_finite(plain(reader, start), &first) ||
       !parse_finite(plain(reader, take_until(self, &rest, "step")), &last) ||
       (rest && !parse_finite(plain(reader, take_until(self, &rest, NULL)), &step))) {
     return false;

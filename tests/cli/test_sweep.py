@@ -212,7 +212,9 @@ def test_an_input_that_turns_out_bad_is_an_error_and_is_tried_again(sweep, tmp_p
     assert sweep(status=2) == {"run1"}
 
 
-HANGING = "name,model,fault,stop,isolate\nquick,faulty.fmu,none,0.1\nh,faulty.fmu,hang,1,never|always\n"
+HANGING = (
+    "name,model,fault,stop,isolate\nquick,faulty.fmu,none,0.1\nh,faulty.fmu,hang,1,never|always\n"
+)
 
 
 def wait_for_hangs(out):

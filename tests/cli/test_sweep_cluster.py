@@ -110,7 +110,9 @@ def test_results_are_the_same_although_a_worker_is_killed(costep, tmp_path, clus
 
         def hanging_worker():
             runs = [(each, descendants_of(each.pid)) for each in cluster.workers]
-            return next((pair for pair in runs if len(pair[1]) == 2 and is_paused(pair[1][1])), None)
+            return next(
+                (pair for pair in runs if len(pair[1]) == 2 and is_paused(pair[1][1])), None
+            )
 
         victim, orphans = wait_until(hanging_worker)
         victim.kill()
@@ -165,7 +167,9 @@ def test_a_python_without_the_package_gets_advice(costep, build, tmp_path):
     assert not (tmp_path / "imported").exists()
 
     installed = shutil.copy(build / "costep", tmp_path / "bare/bin")
-    outcome = subprocess.run([installed, *command], cwd=tmp_path, env={"PATH": ""}, capture_output=True)
+    outcome = subprocess.run(
+        [installed, *command], cwd=tmp_path, env={"PATH": ""}, capture_output=True
+    )
     assert b"bare/bin/python3: No module named" in outcome.stderr
 
 
