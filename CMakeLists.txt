@@ -9,17 +9,13 @@ find_package(PkgConfig REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 find_package(Threads REQUIRED)
 
-file(GLOB part_lists CONFIGURE_DEPENDS src/*/CMakeLists.txt)
-
 include(cmake/Flags.cmake)
 include(cmake/Parts.cmake)
 
 # Each part uses only those before it.
 foreach(part base proto mcap osi signal model fmi osmp isolate ssp cdl cxf blocks logic export system
              report toolkit sweep)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/src/${part}/CMakeLists.txt)
-    add_subdirectory(src/${part})
-  endif()
+  add_subdirectory(src/${part})
 endforeach()
 
 include(cmake/Library.cmake)

@@ -25,5 +25,8 @@ endif()
 if(COSTEP_SANITIZE)
   add_compile_options(-O1 -UNDEBUG -fsanitize=${COSTEP_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
+  if(COSTEP_SANITIZE MATCHES address AND CMAKE_C_COMPILER_ID STREQUAL Clang)
+    add_compile_definitions(__SANITIZE_ADDRESS__=1)  # Older versions do not define it.
+  endif()
   add_link_options(-fsanitize=${COSTEP_SANITIZE})
 endif()

@@ -1,6 +1,4 @@
-get_property(earlier GLOBAL PROPERTY COSTEP_PARTS)
-list(TRANSFORM earlier REPLACE "^part_" "")
-costep_part(report USES ${earlier} PACKAGES jansson libdeflate)
+costep_part(report USES cdl osi signal PACKAGES jansson libdeflate)
 
 find_file(COSTEP_DYGRAPHS dygraph.min.js PATH_SUFFIXES share/javascript/dygraphs REQUIRED
   DOC "dygraph.min.js of dygraphs 2, which draws the plots of a report")

@@ -1,3 +1,1 @@
-get_property(earlier GLOBAL PROPERTY COSTEP_PARTS)
-list(TRANSFORM earlier REPLACE "^part_" "")
-costep_part(toolkit USES ${earlier})
+costep_part(toolkit USES export report system)
