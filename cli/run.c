@@ -127,7 +127,7 @@ static void print_model_times(const costep_run *run) {
 
 static void print_summary(const costep_run *run, word_list outputs) {
   const costep_run_summary *summary = costep_run_get_summary(run);
-  fprintf(stderr, "%" PRIu64 " step%s, from %.10g s to %.10g s", summary->steps,
+  fprintf(stderr, "%" PRIu64 " step%s, from %.15g s to %.15g s", summary->steps,
           summary->steps == 1 ? "" : "s", summary->start_s, summary->end_s);
   if (summary->ended_by) {
     fprintf(stderr, ", where %s ended the run", summary->ended_by);
@@ -175,6 +175,7 @@ static int run_models(const arguments *given) {
   }
   chosen.threads = (unsigned)threads;
   chosen.temporary_folder = guard_begin();
+  stdout = stderr;  // What a model prints must not get into a result, which is written directly.
 
   costep_run *run = NULL;
   costep_error err;

@@ -3,13 +3,14 @@
 #include "base/crew.h"
 
 #include <sched.h>
+#include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 
 #include "base/observer.h"
 #include "base/thread.h"
 
-enum { SPIN_NS = 200 * 1000 };
+enum { SPIN_NS = 200 * 1000, SPARE_STACK_SIZE = 64 << 10 };
 
 // Tickets count up for ever, so a late thread can never take one of a round that is over.
 struct crew {
@@ -71,12 +72,17 @@ static void take_jobs(crew *self) {
   }
 }
 
+// A handler that the program has for crashes needs a stack, also when a job has overflowed this one.
 static void *work(void *context) {
   crew *self = context;
+  char spare_stack[SPARE_STACK_SIZE];
+  stack_t earlier;
+  sigaltstack(&(stack_t){.ss_sp = spare_stack, .ss_size = sizeof spare_stack}, &earlier);
   while (!self->is_closing) {
     take_jobs(self);
     await(self, has_work);
   }
+  sigaltstack(&earlier, NULL);
   return NULL;
 }
 

@@ -7,14 +7,21 @@
 #include <stdlib.h>
 
 #include "base/names.h"
+#include "base/observer.h"
 #include "base/text.h"
 
 #define IGNORED (NAME_NOT_FOUND - 1)
 
+typedef struct ignored_rule {
+  const char *pattern;
+  const char *family;  // The pattern for all that go on from it.
+  bool is_settled;     // It has matched a rule, or has been warned of.
+} ignored_rule;
+
 struct costep_findings {
   costep_finding *items;
   size_t count;
-  const char **ignored;
+  ignored_rule *ignored;
   size_t ignored_count;
   const char *file;
   name_index groups;  // Of that file: from the rule and the subject to an item, or to IGNORED.
@@ -40,24 +47,48 @@ void costep_findings_free(costep_findings *findings) {
 
 costep_status costep_findings_ignore(costep_findings *findings, const char *pattern,
                                      costep_error *err) {
-  const char *forms[] = {arena_string(&findings->memory, pattern),
-                         arena_printf(&findings->memory, "%s.*", pattern)};
-  for (size_t i = 0; i < COUNT_OF(forms); i++) {
-    if (!forms[i] ||
-        !ARENA_APPEND(&findings->memory, findings->ignored, findings->ignored_count, forms[i])) {
-      return costep_fail_memory(err);
-    }
-  }
-  return COSTEP_OK;
+  ignored_rule added = {arena_string(&findings->memory, pattern),
+                        arena_printf(&findings->memory, "%s.*", pattern), false};
+  return added.pattern && added.family &&
+                 ARENA_APPEND(&findings->memory, findings->ignored, findings->ignored_count, added)
+             ? COSTEP_OK
+             : costep_fail_memory(err);
 }
 
-bool findings_ignore_rule(const costep_findings *findings, const char *rule) {
+bool findings_ignore_rule(costep_findings *findings, const char *rule) {
+  bool is_ignored = false;
   for (size_t i = 0; i < findings->ignored_count; i++) {
-    if (fnmatch(findings->ignored[i], rule, 0) == 0) {
-      return true;
+    ignored_rule *each = &findings->ignored[i];
+    if (fnmatch(each->pattern, rule, 0) == 0 || fnmatch(each->family, rule, 0) == 0) {
+      is_ignored = each->is_settled = true;
     }
   }
-  return false;
+  return is_ignored;
+}
+
+static void consider_with_families(suggestion *guess, arena *memory, const char *rule) {
+  suggestion_consider(guess, rule);
+  for (const char *dot = strchr(rule, '.'); dot; dot = strchr(dot + 1, '.')) {
+    const char *family = arena_copy(memory, rule, (size_t)(dot - rule));
+    suggestion_consider(guess, family ? family : rule);
+  }
+}
+
+void findings_warn_of_mistyped(costep_findings *findings, const costep_observer *observer) {
+  for (size_t i = 0; i < findings->ignored_count; i++) {
+    ignored_rule *each = &findings->ignored[i];
+    suggestion guess = {.typed = each->pattern};
+    arena scratch = {0};
+    for (size_t j = 0; !each->is_settled && j < findings->count; j++) {
+      consider_with_families(&guess, &scratch, findings->items[j].rule);
+    }
+    if (guess.best) {
+      observer_warn(observer, "ignoring '%s' switches off nothing here; did you mean '%s'?",
+                    each->pattern, guess.best);
+      each->is_settled = true;
+    }
+    arena_free(&scratch);
+  }
 }
 
 static const char *keep(costep_findings *findings, const char *text) {

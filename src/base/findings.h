@@ -10,7 +10,10 @@
 void findings_start_file(costep_findings *findings, const char *path);
 
 // For leaving out work. Adding under a rule that is off does nothing anyway.
-bool findings_ignore_rule(const costep_findings *findings, const char *rule);
+bool findings_ignore_rule(costep_findings *findings, const char *rule);
+
+// Warns, once, of each ignored pattern that has matched nothing but is near a rule that was broken.
+void findings_warn_of_mistyped(costep_findings *findings, const costep_observer *observer);
 
 typedef struct finding_site {
   costep_severity severity;

@@ -140,3 +140,12 @@ bool name_matches(const char *pattern, const char *text) {
   }
   return pattern[strspn(pattern, "*")] == '\0';
 }
+
+bool name_matches_any(const char *const *patterns, size_t count, const char *text) {
+  for (size_t i = 0; i < count; i++) {
+    if (name_matches(patterns[i], text)) {
+      return true;
+    }
+  }
+  return false;
+}

@@ -22,6 +22,7 @@ size_t name_index_get_sized(const name_index *index, const char *name, size_t le
 
 // Only * and ? are special in the pattern, because names hold brackets.
 bool name_matches(const char *pattern, const char *text);
+bool name_matches_any(const char *const *patterns, size_t count, const char *text);
 
 // Keeps the candidate nearest to `typed`. Start with only `typed` set.
 typedef struct suggestion {

@@ -4,7 +4,7 @@
 
 #include <inttypes.h>
 
-#include "base/patterns.h"
+#include "base/names.h"
 #include "osi/chapter.h"
 #include "osi/compare_message.h"
 #include "osi/decoding.h"

@@ -8,7 +8,7 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "base/patterns.h"
+#include "base/names.h"
 #include "osi/top_level.h"
 #include "proto/escape.h"
 #include "proto/scalar.h"

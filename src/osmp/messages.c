@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "osi/top_level.h"
 #include "proto/wire.h"
 
 enum { TIME_SECONDS = 1, TIME_NANOS = 2 };
@@ -23,6 +24,21 @@ enum {
   VIEW_TRUTH = 7,
   VIEW_HOST_ID = 8,
 };
+
+// name = "OSMP" message ("In" | "Out") ["[" ...]
+const char *osmp_type_in_name(const char *name) {
+  const char *message = string_starts_with(name, "OSMP") ? name + strlen("OSMP") : "";
+  for (const osi_top_level *type = osi_top_levels; type < osi_top_levels + OSI_TOP_LEVEL_COUNT;
+       type++) {
+    const char *rest = string_starts_with(message, type->name) ? message + strlen(type->name) : "";
+    costep_bytes direction = {(const uint8_t *)rest, strcspn(rest, "[")};
+    if (bytes_equal(direction, bytes_of_string("In")) ||
+        bytes_equal(direction, bytes_of_string("Out"))) {
+      return type->name;
+    }
+  }
+  return NULL;
+}
 
 double osmp_update_cycle_s(costep_bytes configuration) {
   wire_field cycle;
@@ -61,7 +77,7 @@ static void add_sensor_at_origin(buffer *out) {
   wire_end(out, mounting);
 }
 
-void osmp_wrap_ground_truth(buffer *out, costep_bytes ground_truth, const char *osi_version) {
+void osmp_wrap_ground_truth(buffer *out, costep_bytes ground_truth, const char *version) {
   wire_field shared[TRUTH_HOST_ID + 1] = {0};
   wire_reader reader = wire_open(ground_truth);
   for (wire_field field; wire_next(&reader, &field);) {
@@ -71,8 +87,8 @@ void osmp_wrap_ground_truth(buffer *out, costep_bytes ground_truth, const char *
   }
   if (shared[TRUTH_VERSION].number) {
     wire_add_bytes(out, VIEW_VERSION, shared[TRUTH_VERSION].bytes);
-  } else if (osi_version) {
-    add_version(out, osi_version);
+  } else if (version) {
+    add_version(out, version);
   }
   if (shared[TRUTH_TIME].number) {
     wire_add_bytes(out, VIEW_TIME, shared[TRUTH_TIME].bytes);

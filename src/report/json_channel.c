@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "base/number.h"
+#include "signal/rows.h"
 
 enum { MOST_DEPTH = 8, MOST_ELEMENTS = 256, LONGEST_TEXT = 200 };
 
@@ -40,17 +41,17 @@ static series *find_series(json_channel *self, const json_t *schema, const char 
 }
 
 // An element of an array has the `unit` of the array.
-static void add_value(json_channel *self, json_t *value, const json_t *schema, const char *unit,
+static void add_value(json_channel *self, json_t *item, const json_t *schema, const char *unit,
                       int depth) {
   size_t length = self->name.size;
   const char *own_unit = json_string_value(json_object_get(schema, "unit"));
   unit = own_unit ? own_unit : unit;
-  if (depth > MOST_DEPTH || json_string_length(value) > LONGEST_TEXT) {
+  if (depth > MOST_DEPTH || json_string_length(item) > LONGEST_TEXT) {
     return;
   }
-  if (json_is_object(value)) {
+  if (json_is_object(item)) {
     const json_t *properties = json_object_get(schema, "properties");
-    for (void *at = json_object_iter(value); at; at = json_object_iter_next(value, at)) {
+    for (void *at = json_object_iter(item); at; at = json_object_iter_next(item, at)) {
       const char *key = json_object_iter_key(at);
       buffer_add_char(&self->name, '.');
       buffer_add_string(&self->name, key);
@@ -58,19 +59,19 @@ static void add_value(json_channel *self, json_t *value, const json_t *schema, c
                 depth + 1);
       self->name.size = length;
     }
-  } else if (json_is_array(value)) {
-    for (size_t i = 0; i < json_array_size(value) && i < MOST_ELEMENTS; i++) {
+  } else if (json_is_array(item)) {
+    for (size_t i = 0; i < json_array_size(item) && i < MOST_ELEMENTS; i++) {
       buffer_add_char(&self->name, '[');
       buffer_add_unsigned(&self->name, i + 1);
       buffer_add_char(&self->name, ']');
-      add_value(self, json_array_get(value, i), json_object_get(schema, "items"), unit, depth + 1);
+      add_value(self, json_array_get(item, i), json_object_get(schema, "items"), unit, depth + 1);
       self->name.size = length;
     }
-  } else if (json_is_string(value)) {
+  } else if (json_is_string(item)) {
     plots_add_text(self->all, find_series(self, schema, unit), self->time_s,
-                   json_string_value(value));
+                   json_string_value(item));
   } else {
-    double number = json_is_null(value) ? NAN : json_is_true(value) + json_number_value(value);
+    double number = json_is_null(item) ? NAN : json_is_true(item) + json_number_value(item);
     plots_add_point(self->all, find_series(self, schema, unit),
                     (double[FUNNEL_WIDTH]){self->time_s, number});
   }
@@ -78,7 +79,9 @@ static void add_value(json_channel *self, json_t *value, const json_t *schema, c
 
 void json_channel_add(json_channel *self, const costep_frame *frame) {
   json_t *message = parse(frame->data);
-  self->time_s = (double)frame->time_ns / 1e9;
+  const json_t *own_time = json_object_get(message, JSON_TIME_KEY);
+  self->time_s = own_time ? json_number_value(own_time) : (double)frame->time_ns / 1e9;
+  json_object_del(message, JSON_TIME_KEY);
   self->unreadable += !message;
   if (message) {
     add_value(self, message, self->schema, NULL, 0);

@@ -5,7 +5,7 @@
 #include <math.h>
 
 #include "base/observer.h"
-#include "base/patterns.h"
+#include "base/names.h"
 #include "signal/samples.h"
 #include "signal/tally.h"
 

@@ -22,6 +22,7 @@ void csv_add_row(buffer *out, column_set set, double time_s, buffer *scratch);
 
 // One object with a key for each column, and its JSON Schema. JSON has no infinity and no NaN:
 // they become null.
+#define JSON_TIME_KEY "@time"  // Of a row that tells its own time, in seconds.
 void json_add_row(buffer *out, column_set set);
 void json_add_row_schema(buffer *out, column_set set);
 

@@ -4,6 +4,7 @@
 
 enum { LEG_COUNT = 3, SIZE_LEG = 2 };
 static const char *const endings[LEG_COUNT] = {".base.lo", ".base.hi", ".size"};
+static const ssp_type binary_type = {.name = "Binary", .shape = {.type = VALUE_BINARY, .count = 1}};
 
 // The length of the name without this leg's ending, or 0.
 static size_t stem_length(const ssp_connector *connector, const char *name, size_t leg) {
@@ -34,8 +35,12 @@ static costep_status join_leg(ssp_reader *in, ssp_connector *leg, size_t which) 
                           .port_name = port_name,
                           .node = leg->node,
                           .kind = leg->kind,
-                          .type = {.name = "Binary", .shape = {.type = VALUE_BINARY, .count = 1}}};
+                          .type = binary_type};
     TRY(ssp_add_connector(in, leg->element, like, &binary));
+  }
+  if (binary && !binary->type.name && which != SIZE_LEG) {
+    binary->type = binary_type;  // A connection names the whole, and only its legs are declared.
+    binary->kind = leg->kind;
   }
   if (binary && binary->type.shape.type == VALUE_BINARY) {
     leg->binary = binary;

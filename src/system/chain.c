@@ -1,6 +1,7 @@
 #include "system/chain.h"
 
 #include "base/observer.h"
+#include "osmp/messages.h"
 
 // An output of an earlier model, or a channel of a trace.
 typedef struct offer {
@@ -19,6 +20,19 @@ static bool is_binary_with(const port *any, port_role role) {
   return any->role == role && port_is_binary(any);
 }
 
+// Real models label some ports with the MIME type of another, so a name that says otherwise wins.
+static port as_meant(const port *binary) {
+  port meant = *binary;
+  const char *named = binary->osi_type ? osmp_type_in_name(binary->name) : NULL;
+  meant.osi_type = named ? named : binary->osi_type;
+  return meant;
+}
+
+static bool is_meant_like(const port *binary, const port *wanted) {
+  port meant = as_meant(binary);
+  return ports_carry_the_same(&meant, wanted);
+}
+
 costep_status chain_connect(system_parts *parts, wish_list connections, costep_error *err) {
   for (size_t i = 0; i < connections.count; i++) {
     system_link link = {0};
@@ -33,10 +47,24 @@ costep_status chain_connect(system_parts *parts, wish_list connections, costep_e
   return COSTEP_OK;
 }
 
-// How many components stand before the model in the chain. What a system has wired is in no chain.
+static const component *component_of(const system_parts *parts, const model *owner) {
+  return &parts->components[name_index_get(&parts->component_names, owner->name)];
+}
+
+static bool is_in_system(const system_parts *parts, const model *owner) {
+  return owner == parts->boundary || component_of(parts, owner)->is_wired;
+}
+
+// How many components stand before the model in the chain. A system takes its place as a whole.
 static size_t count_earlier(const system_parts *parts, const model *later) {
-  size_t index = name_index_get(&parts->component_names, later->name);
-  return later == parts->boundary || parts->components[index].is_wired ? 0 : index;
+  if (!is_in_system(parts, later)) {
+    return (size_t)(component_of(parts, later) - parts->components);
+  }
+  size_t count = 0;
+  while (count < parts->component_count && !parts->components[count].is_wired) {
+    count++;
+  }
+  return count;
 }
 
 static costep_status add_offer(system_parts *parts, offer_list *list, offer added,
@@ -67,18 +95,14 @@ static costep_status add_trace_offers(system_parts *parts, trace_input *trace, e
   return COSTEP_OK;
 }
 
-static costep_status find_offers(system_parts *parts, loose_traces traces, endpoint to,
-                                 offer_list *offers, costep_error *err) {
-  for (size_t i = 0; i < traces.count; i++) {
-    TRY(add_trace_offers(parts, traces.items[i], to, offers, err));
-  }
-  const component *end = parts->components + count_earlier(parts, to.model);
-  for (const component *earlier = parts->components; earlier < end; earlier++) {
-    for (size_t i = 0; i < earlier->model->port_count; i++) {
-      port *each = earlier->model->ports[i];
-      if (is_binary_with(each, PORT_OUTPUT) && ports_carry_the_same(each, to.port)) {
-        offer added = {.output = {earlier->model, each, each->name},
-                       .is_unused = !each->is_watched};
+static costep_status add_model_offers(system_parts *parts, size_t first, size_t end,
+                                      const port *wanted, offer_list *offers, costep_error *err) {
+  for (const component *giver = parts->components + first; giver < parts->components + end;
+       giver++) {
+    for (size_t i = 0; i < giver->model->port_count; i++) {
+      port *each = giver->model->ports[i];
+      if (is_binary_with(each, PORT_OUTPUT) && is_meant_like(each, wanted)) {
+        offer added = {.output = {giver->model, each, each->name}, .is_unused = !each->is_watched};
         TRY(add_offer(parts, offers, added, err));
       }
     }
@@ -86,10 +110,40 @@ static costep_status find_offers(system_parts *parts, loose_traces traces, endpo
   return COSTEP_OK;
 }
 
+static costep_status find_offers(system_parts *parts, loose_traces traces, endpoint to,
+                                 offer_list *offers, costep_error *err) {
+  for (size_t i = 0; i < traces.count; i++) {
+    TRY(add_trace_offers(parts, traces.items[i], to, offers, err));
+  }
+  return add_model_offers(parts, 0, count_earlier(parts, to.model), to.port, offers, err);
+}
+
+// A traffic participant answers the world that stands before it, which closes a loop.
+static costep_status find_answers(system_parts *parts, endpoint to, size_t wanted_count,
+                                  offer_list *offers, costep_error *err) {
+  const char *type = to.port->osi_type;
+  if (!is_in_system(parts, to.model) &&
+      (is_osi_type(type, "TrafficUpdate") || is_osi_type(type, "TrafficCommandUpdate"))) {
+    TRY(add_model_offers(parts, count_earlier(parts, to.model) + 1, parts->component_count, to.port,
+                         offers, err));
+    offers->count = offers->count == wanted_count ? wanted_count : 0;
+  }
+  return COSTEP_OK;
+}
+
+static bool has_input_meant_like(const model *owner, const port *wanted) {
+  for (size_t i = 0; i < owner->port_count; i++) {
+    if (is_binary_with(owner->ports[i], PORT_INPUT) && is_meant_like(owner->ports[i], wanted)) {
+      return true;
+    }
+  }
+  return false;
+}
+
 static bool is_partly_wired(endpoint input) {
   for (size_t i = 0; i < input.model->port_count; i++) {
     const port *other = input.model->ports[i];
-    if (other->source && port_is_binary(other) && ports_carry_the_same(other, input.port)) {
+    if (other->source && port_is_binary(other) && is_meant_like(other, input.port)) {
       return true;
     }
   }
@@ -133,8 +187,7 @@ static costep_status list_ports(system_parts *parts, model *owner, port_role rol
                                 endpoint_list *list, costep_error *err) {
   for (size_t i = 0; i < owner->port_count; i++) {
     port *each = owner->ports[i];
-    if (is_binary_with(each, role) &&
-        (!like || (!each->source && ports_carry_the_same(each, like)))) {
+    if (is_binary_with(each, role) && (!like || (!each->source && is_meant_like(each, like)))) {
       TRY(endpoint_list_add(list, &parts->memory, (endpoint){owner, each, each->name}, err));
     }
   }
@@ -146,9 +199,15 @@ static costep_status wire_kind(system_parts *parts, loose_traces traces, endpoin
                                costep_error *err) {
   endpoint_list inputs = {0};
   offer_list offers = {0};
-  TRY(list_ports(parts, first.model, PORT_INPUT, first.port, &inputs, err));
-  TRY(find_offers(parts, traces, first, &offers, err));
-  narrow(&offers, is_partly_wired(first));
+  port meant = as_meant(first.port);
+  endpoint wanted = {first.model, &meant, first.name};
+  TRY(list_ports(parts, first.model, PORT_INPUT, &meant, &inputs, err));
+  TRY(find_offers(parts, traces, wanted, &offers, err));
+  TRY(offers.count == 0 ? find_answers(parts, wanted, inputs.count, &offers, err) : COSTEP_OK);
+  if (offers.count == 0 && !has_input_meant_like(first.model, first.port)) {
+    TRY(find_offers(parts, traces, first, &offers, err));  // Then it is the name that misleads.
+  }
+  narrow(&offers, is_partly_wired(wanted));
   if (offers.count > 0 && offers.count != inputs.count) {
     return refuse_ambiguous(inputs, offers, err);
   }
@@ -211,7 +270,7 @@ static costep_status wire_model(system_parts *parts, loose_traces traces, model 
     wants_messages |= input->is_message;
     is_fed |= input->source || input->is_given;
   }
-  bool is_first = count_earlier(parts, owner) == 0;
+  bool is_first = is_in_system(parts, owner) || count_earlier(parts, owner) == 0;
   if (!wants_messages || is_fed || (is_first && traces.count > 0)) {
     return COSTEP_OK;
   }
@@ -237,8 +296,9 @@ static costep_status refuse_unused(system_parts *parts, const trace_input *trace
 }
 
 costep_status chain_wire(system_parts *parts, loose_traces traces, costep_error *err) {
-  TRY(parts->boundary ? wire_model(parts, traces, parts->boundary, err) : COSTEP_OK);
+  size_t system_place = parts->boundary ? count_earlier(parts, parts->boundary) : SIZE_MAX;
   for (size_t i = 0; i < parts->component_count; i++) {
+    TRY(i == system_place ? wire_model(parts, traces, parts->boundary, err) : COSTEP_OK);
     TRY(wire_model(parts, traces, parts->components[i].model, err));
   }
   for (size_t i = 0; i < traces.count; i++) {

@@ -24,17 +24,21 @@ static costep_status remember(recorder *self, costep_error *err) {
   return COSTEP_OK;
 }
 
-// Reals are compared by their bits, so a NaN that stays one is no change.
+bool column_differs(const column *now, const value *earlier) {
+  for (size_t i = 0; i < now->shape.count; i++) {
+    if (value_has_bytes(now->shape.type) ? !bytes_equal(now->values[i].bytes, earlier[i].bytes)
+                                         : now->values[i].integer != earlier[i].integer) {
+      return true;
+    }
+  }
+  return false;
+}
+
 static bool has_changed(const recorder *self) {
   const column_set *now = &self->columns[ROW_NOW];
   for (size_t i = 0; i < now->count; i++) {
-    const column *each = &now->columns[i];
-    const value *earlier = self->earlier[i];
-    for (size_t j = 0; j < each->shape.count; j++) {
-      if (value_has_bytes(each->shape.type) ? !bytes_equal(each->values[j].bytes, earlier[j].bytes)
-                                            : each->values[j].integer != earlier[j].integer) {
-        return true;
-      }
+    if (column_differs(&now->columns[i], self->earlier[i])) {
+      return true;
     }
   }
   return false;

@@ -94,7 +94,8 @@ static costep_status choose_single(recorder *self, system_parts *parts, const ch
                                    costep_error *err) {
   endpoint_list *chosen = &self->messages;
   TRY(port_name ? system_match(parts, port_name, chosen, err) : COSTEP_OK);
-  if (parts->boundary && chosen->count == 0) {
+  if (parts->boundary && parts->components[parts->component_count - 1].is_wired &&
+      chosen->count == 0) {
     TRY(add_ports(parts, parts->boundary, is_binary_output, chosen, err));
   }
   for (size_t i = parts->component_count; i > 0 && chosen->count == 0; i--) {

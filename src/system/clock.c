@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/number.h"
+#include "base/observer.h"
 #include "system/table_player.h"
 #include "system/trace_player.h"
 
@@ -126,6 +127,12 @@ static costep_status settle_step(step_clock *self, costep_error *err) {
     int64_t next_ns = next_frame_ns(self->parts);
     double gap_s = next_ns == NO_FRAME ? 0 : round((double)(next_ns - plan->start.ns) / 1e3) / 1e6;
     plan->step_s = gap_s > 0 ? gap_s : isnan(plan->step_s) ? FALLBACK_FRAME_S : plan->step_s;
+    double system_s = self->parts->defaults.step_s;
+    if (fabs(system_s - plan->step_s) > system_s / 100) {
+      observer_warn(self->parts->options.observer,
+                    "there is one step for each frame; give --step %s for the system's own step",
+                    number_text(system_s).text);
+    }
   } else if (isnan(plan->step_s) && wanted.needs_its_rate) {
     return costep_fail(err, COSTEP_USAGE, "%s does not say at what rate it runs; give --step",
                        wanted.needs_its_rate->name);

@@ -7,6 +7,7 @@
 
 #include "base/number.h"
 #include "base/thread.h"
+#include "system/interim.h"
 #include "system/stops.h"
 
 // A trivial step takes a few nanoseconds, so calls on its way count.
@@ -90,8 +91,7 @@ static costep_status update_players(master *self, costep_error *err) {
 }
 
 // An event at a stop passes through all members that are there.
-static costep_status handle_event(master *self, costep_error *err) {
-  TRY(recorders_remember(self->recorders, err));
+static costep_status pass_event_on(master *self, costep_error *err) {
   TRY(update_players(self, err));
   for (size_t i = 0; i < self->members.count && !self->ended_by; i++) {
     member *each = self->members.order[i];
@@ -100,23 +100,40 @@ static costep_status handle_event(master *self, costep_error *err) {
     }
   }
   self->has_event = false;
-  TRY(recorders_add_messages(self->recorders, self->now, err));
+  return recorders_add_messages(self->recorders, self->now, err);
+}
+
+static costep_status handle_event(master *self, costep_error *err) {
+  TRY(recorders_remember(self->recorders, err));
+  TRY(pass_event_on(self, err));
   return recorders_add_change(self->recorders, self->now, err);
 }
 
-// One inside a step concerns only its model. It gets rows if there is no other model, whose values
-// would be of another time.
+// One inside a step concerns only its model. If that runs alone, the whole run is at the event.
+static costep_status handle_event_alone(master *self, member *only, instant time,
+                                        costep_error *err) {
+  span way = {self->now, time, time.s - self->now.s, INT64_MIN};
+  self->now = time;
+  TRY(only->follows_tables ? step_players(self, &way, err) : COSTEP_OK);
+  TRY(update_all(self, only->followers, time.s, err));
+  TRY(recorders_remember(self->recorders, err));
+  TRY(update_member(self, only, time.s, err));
+  TRY(recorders_add_messages(self->recorders, time, err));
+  return recorders_add_change(self->recorders, time, err);
+}
+
+// A model with a long step of its own may meet an event of a time that is already written.
 static costep_status handle_inner_event(master *self, member *each, instant time,
                                         costep_error *err) {
-  bool is_alone = self->members.count == 1;
-  span way = {self->now, time, time.s - self->now.s, INT64_MIN};
-  self->now = is_alone ? time : self->now;
-  TRY(is_alone && each->follows_tables ? step_players(self, &way, err) : COSTEP_OK);
+  if (self->members.count == 1) {
+    return handle_event_alone(self, each, time, err);
+  }
+  bool has_rows = self->has_interim_rows && !has_come(time.s, self->now.s);
   TRY(update_all(self, each->followers, time.s, err));
-  TRY(is_alone ? recorders_remember(self->recorders, err) : COSTEP_OK);
+  TRY(has_rows ? interim_note_before(self->recorders, each, time, err) : COSTEP_OK);
   TRY(update_member(self, each, time.s, err));
-  TRY(recorders_add_messages(self->recorders, time, err));
-  return is_alone ? recorders_add_change(self->recorders, time, err) : COSTEP_OK;
+  TRY(has_rows ? interim_note_after(self->recorders, err) : COSTEP_OK);
+  return recorders_add_messages(self->recorders, time, err);
 }
 
 // Takes a model that returned early through the rest of the step.
@@ -185,17 +202,21 @@ static HOT_INLINE costep_status step_stages(master *self, size_t first, size_t e
   return COSTEP_OK;
 }
 
-// A sample is of the inputs after any jump. Where all models sample, nothing happens between rows.
+static bool has_samplers(const schedule *members) {
+  return members->first_sampling_stage < members->stage_count;
+}
+
+// A sample is of the inputs after any event, and has one row.
 static costep_status step_samplers(master *self, costep_error *err) {
   const schedule *members = &self->members;
-  TRY(update_players(self, err));
-  self->has_event &= members->first_sampling_stage > 0;
+  TRY(self->has_event ? pass_event_on(self, err) : update_players(self, err));
   return step_stages(self, members->first_sampling_stage, members->stage_count, err);
 }
 
 static HOT_INLINE costep_status go_to_stop(master *self, const span *way, bool has_row,
                                            costep_error *err) {
   const schedule *members = &self->members;
+  TRY(self->has_interim_rows ? recorders_remember(self->recorders, err) : COSTEP_OK);
   TRY(step_stages(self, 0, members->first_sampling_stage, err));
   if (self->is_cut_short) {
     return recorders_add_messages(self->recorders, self->now, err);
@@ -207,9 +228,9 @@ static HOT_INLINE costep_status go_to_stop(master *self, const span *way, bool h
   TRY(recorders_add_messages(self->recorders, self->now, err));
   if (!self->ended_by) {
     TRY(self->parts->player_count > 0 ? step_players(self, way, err) : COSTEP_OK);
-    TRY(members->first_sampling_stage < members->stage_count ? step_samplers(self, err)
-                                                             : COSTEP_OK);
+    TRY(has_samplers(members) ? step_samplers(self, err) : COSTEP_OK);
   }
+  TRY(self->has_interim_rows ? interim_add_rows(self->recorders, way, err) : COSTEP_OK);
   TRY(has_row || self->ended_by ? recorders_add_row(self->recorders, self->now, err) : COSTEP_OK);
   return self->has_event && !self->ended_by ? handle_event(self, err) : COSTEP_OK;
 }
@@ -317,6 +338,7 @@ costep_status master_start(master *self, recorder_list recorders, costep_error *
     recorder_begin(&recorders.items[i]);
   }
   self->has_begun = true;
+  self->has_interim_rows = self->members.count > 1 && !has_samplers(&self->members);
   self->began_ns = monotonic_ns();
   TRY(recorders_add_row(recorders, self->now, err));
   return self->has_event && !self->ended_by ? handle_event(self, err) : COSTEP_OK;

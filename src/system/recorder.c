@@ -60,6 +60,12 @@ static costep_status add_group(recorder *self, system_parts *parts, const model 
   if (made.columns[ROW_NOW].count == 0) {
     return COSTEP_OK;
   }
+  for (column_set *set = made.columns; self->tells_time && set < made.columns + ROW_KINDS; set++) {
+    column time = {JSON_TIME_KEY, "s", {.type = VALUE_FLOAT64, .count = 1}, &self->row_time};
+    if (!ARENA_APPEND(&parts->memory, set->columns, set->count, time)) {
+      return costep_fail_memory(err);
+    }
+  }
   const char *topic = arena_printf(&parts->memory, "%s.signals", owner ? owner->name : "system");
   signal_group *group = ARENA_PUSH(&parts->memory, self->groups, self->group_count);
   buffer_clear(&self->scratch);
@@ -91,7 +97,8 @@ static costep_status open_trace(recorder *self, system_parts *parts, costep_erro
   return add_group(self, parts, NULL, err);
 }
 
-costep_status recorder_open(recorder *self, system_parts *parts, costep_error *err) {
+costep_status recorder_open(recorder *self, system_parts *parts, instant start, costep_error *err) {
+  self->tells_time = start.s < 0;
   TRY(make_columns(self, parts, err));
   if (!self->is_table) {
     return self->kept ? history_open(self->kept, self->columns[ROW_NOW], err)
@@ -138,6 +145,7 @@ costep_status recorder_add_row(recorder *self, int kind, instant time, costep_er
   if (self->kept) {
     return history_add_row(self->kept, self->columns[kind], time.s, err);
   }
+  self->row_time.real = time.s;
   for (size_t i = 0; i < self->group_count; i++) {
     buffer_clear(&self->scratch);
     json_add_row(&self->scratch, self->groups[i].columns[kind]);
@@ -164,4 +172,5 @@ void recorder_close(recorder *self) {
   self->trace = NULL;
   buffer_free(&self->scratch);
   buffer_free(&self->earlier_bytes);
+  arena_free(&self->interim_memory);
 }

@@ -33,6 +33,9 @@ typedef struct recorder {
   value **earlier;       // For each signal, its values before an event.
   buffer earlier_bytes;  // What those point to.
   double last_row_s;
+  struct interim_event *events;  // Those since the last stop: see interim.h.
+  size_t event_count;
+  arena interim_memory;
 
   history *kept;  // If it records to memory.
 
@@ -40,6 +43,8 @@ typedef struct recorder {
   message_tap *taps;
   signal_group *groups;
   size_t group_count;
+  bool tells_time;  // An MCAP has no place for a negative time, so then the rows carry their own.
+  value row_time;
 
   buffer scratch;
 } recorder;
@@ -52,7 +57,7 @@ costep_status recorder_choose(recorder *self, system_parts *parts, const char *p
 costep_status recorder_choose_history(recorder *self, system_parts *parts, history *kept,
                                       wish_list patterns, costep_error *err);
 
-costep_status recorder_open(recorder *self, system_parts *parts, costep_error *err);
+costep_status recorder_open(recorder *self, system_parts *parts, instant start, costep_error *err);
 
 // Once the models have started: what their outputs hold before the first step is no message.
 void recorder_begin(recorder *self);
@@ -96,5 +101,8 @@ static inline costep_status recorders_add_row(recorder_list all, instant time, c
 // the new values, and before that one with the old, unless it has a row of this time.
 costep_status recorders_remember(recorder_list all, costep_error *err);
 costep_status recorders_add_change(recorder_list all, instant time, costep_error *err);
+
+// Reals are compared by their bits, so a NaN that stays one is no change.
+bool column_differs(const column *now, const value *earlier);
 
 #endif

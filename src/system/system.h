@@ -73,6 +73,7 @@ typedef struct system_parts {
   component *components;
   size_t component_count;
   name_index component_names;
+  name_index opened_fmus;  // By path.
   model **players;
   size_t player_count;
   model_list helpers;

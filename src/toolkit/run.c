@@ -18,13 +18,14 @@ static void relay_log(void *context, costep_severity severity, const char *text)
 // A part that waits for a slow model knows no fraction, and may not be the one that can stop.
 static bool relay_progress(void *context, double fraction) {
   costep_run *run = context;
+  pthread_mutex_lock(&run->observer_lock);
   run->fraction = fraction >= 0 ? fraction : run->fraction;
   if (run->observer.progress && !run->is_interrupted) {
-    pthread_mutex_lock(&run->observer_lock);
     run->is_interrupted = !run->observer.progress(run->observer.context, run->fraction);
-    pthread_mutex_unlock(&run->observer_lock);
   }
-  return !run->is_interrupted;
+  bool goes_on = !run->is_interrupted;
+  pthread_mutex_unlock(&run->observer_lock);
+  return goes_on;
 }
 
 static costep_status check_options(const costep_run_options *options, costep_error *err) {

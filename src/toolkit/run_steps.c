@@ -109,7 +109,7 @@ static costep_status start(costep_run *run, bool is_by_hand, costep_error *err) 
   TRY(links_make_to_probes(&run->parts, err));
   TRY(master_plan(&run->master, &run->parts, err));
   for (size_t i = 0; i < run->recorders.count; i++) {
-    TRY(recorder_open(&run->recorders.items[i], &run->parts, err));
+    TRY(recorder_open(&run->recorders.items[i], &run->parts, run->master.now, err));
   }
   return master_start(&run->master, run->recorders, err);
 }

@@ -65,6 +65,7 @@ costep_status costep_check(const char *path, const costep_check_options *options
   TRY(find_jobs(path, options->type, &jobs, err));
   findings_start_file(findings, path);
   TRY(jobs->check ? jobs->check(path, options, findings, err) : refuse(path, jobs, "check", err));
+  findings_warn_of_mistyped(findings, options->observer);
   return findings_status(findings, err);
 }
 

@@ -235,3 +235,18 @@ def test_a_missing_file_does_not_hide_the_findings_of_others(costep, tmp_path):
     result = costep("check", "a.osi", "b.osi", status=2)
     assert "a.osi: cannot open" in result.stderr
     assert "osi.trace.truncated" in result.stdout
+
+
+@pytest.mark.parametrize(
+    ("ignored", "meant"),
+    [
+        ("osi.mcap.mesage", "osi.mcap.message"),
+        ("osi.mcap.message.publishtime", "osi.mcap.message.publish_time"),
+        ("osi.mcap.message", None),
+        ("mcap.crc", None),
+    ],
+)
+def test_a_mistyped_rule_to_ignore_gets_a_warning(costep, tmp_path, ignored, meant):
+    write_mcap(tmp_path / "in.mcap", DRIVE, late_ns=1)
+    warnings = costep("check", "in.mcap", "in.mcap", "--ignore", ignored, status=None).stderr
+    assert warnings.count(f"did you mean '{meant}'?") == 1 if meant else not warnings

@@ -165,3 +165,10 @@ def test_a_killed_writer_leaves_what_it_had_been_given(costep, build, tmp_path, 
         writer.kill()
     costep("recover", partial, "saved.osi", status=3 if name == "out.mcap" else 0)
     assert read_osi(tmp_path / "saved.osi") == payloads
+
+
+def test_a_legacy_trace_with_a_damaged_start_is_still_one(costep, tmp_path, views):
+    (tmp_path / "old.txt").write_bytes(b"\xff\xff" + b"".join(view + b"$$__$$" for view in views))
+    assert "offset 0" in costep("info", "old.txt", status=2).stderr
+    costep("recover", "old.txt", "out.osi", status=3)
+    assert read_osi(tmp_path / "out.osi") == views[1:]

@@ -2,11 +2,12 @@
 
 import itertools
 import math
+import re
 
 import casadi
 import pytest
 from casadi_fmus import export, state
-from models import altered, fmu, numbers, rows_of
+from models import DESCRIPTION, altered, fmu, members_of, numbers, pack, rows_of
 
 both_versions = pytest.mark.parametrize("version", [2, 3])
 CVODE = ["--interface=me", "--solver=cvode", "--tolerance=1e-9"]
@@ -187,3 +188,34 @@ def test_a_bouncing_ball_from_casadi(table, tmp_path):
     rows = table(export(model, tmp_path / "ball"), "--stop=1.2", "--step=0.4", "--tolerance=1e-9")
     assert numbers(rows, "v")[:4] == close_to([0, -3.2, -4, 2])
     assert (float(rows[-1]["h"]), float(rows[-1]["v"])) == close_to((0.04, -0.6))
+
+
+def test_the_events_of_several_models_are_written_in_the_order_of_time(costep, table, tmp_path):
+    (tmp_path / "in.csv").write_text("time,ode.u\n0,2\n")
+    models = [fmu("ball", 2), fmu("ode", 3), fmu("ball", 3), "-i", "in.csv", *CVODE]
+    settings = ["--set=ball.period=0.25", "--set=ball_2.period=0.125", "--step=0.7", "--stop=0.7"]
+    rows = table(*models, *settings)
+    times = numbers(rows, "time")
+    assert times == sorted(times)
+    assert times_when(rows, "ball.ticks") == [0.25, 0.5]
+    assert times_when(rows, "ball_2.ticks") == [0.125, 0.25, 0.375, 0.5, 0.625]
+    assert times_when(rows, "ball.bounces") == close_to([0.5])
+    assert times_when(rows, "ball_2.bounces") == close_to([0.5])
+    assert times.count(0.25) == 2
+    assert numbers(rows, "ode.x") == close_to([1 + 2 * time for time in times])
+
+
+@both_versions
+def test_a_model_without_states_has_its_inputs_and_events(table, tmp_path, version):
+    def without_states(name):
+        members = members_of(fmu(name, version))
+        listed = rb"<Derivatives>.*</Derivatives>|<ContinuousStateDerivative [^>]*>"
+        text, count = re.subn(listed, b"", members[DESCRIPTION], flags=re.DOTALL)
+        assert count > 0
+        return pack(tmp_path / f"{name}.fmu", members | {DESCRIPTION: text})
+
+    rows = table(without_states("ball"), *CVODE, "--set=period=0.375")
+    assert times_when(rows, "ticks") == [0.375, 0.75]
+    (tmp_path / "in.csv").write_text("time,u\n0,0\n2,4\n")
+    rows = table(without_states("ode"), *CVODE, "-i", "in.csv", "--record=der(x)")
+    assert numbers(rows, "der(x)") == [0, 1, 2, 3, 4]

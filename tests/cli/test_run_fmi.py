@@ -144,10 +144,12 @@ def test_an_event_that_changes_nothing_recorded_adds_no_row(table):
     assert numbers(rows, "time") == [0, 0.25, 0.5, 0.75]
 
 
-def test_with_several_models_an_early_return_stays_inside_its_step(table):
-    rows = table(fmu("events", 3), fmu("events", 2), "--stop=0.5")
-    assert numbers(rows, "time") == [0, 0.25, 0.5]
-    assert numbers(rows, "events.level") == numbers(rows, "events_2.level") == [0, 0.25, 0.125]
+def test_with_several_models_an_event_has_the_rows_that_it_has_alone(table, isolation):
+    alone = table(fmu("events", 3), "--stop=0.5")
+    rows = table(fmu("events", 3), fmu("events", 2), "--stop=0.5", isolation)
+    assert len(alone) > 3
+    assert numbers(rows, "time") == numbers(alone, "time")
+    assert numbers(rows, "events.level") == numbers(alone, "level")
 
 
 @pytest.mark.parametrize(
@@ -260,3 +262,9 @@ def test_libraries_beside_the_binary_are_found_without_a_search_path(table, tmp_
         command = ["cc", "-shared", f"-Wl,-soname,{name}", "-o", name, *needs, "-xc", "/dev/null"]
         subprocess.run(command, cwd=binaries, check=True)
     assert table("model", isolation)[-1]["count"] == "5"
+
+
+def test_signals_of_negative_times_carry_their_own(costep, tmp_path):
+    costep("run", fmu("ode"), "--start=-1", "--stop=0.5", "-o", "out.mcap")
+    rows = [json.loads(message.data) for message in read_mcap(tmp_path / "out.mcap").messages]
+    assert [row["@time"] for row in rows] == [-1, -0.5, 0, 0.5]

@@ -319,6 +319,5 @@ def test_a_doubtful_mime_type_gets_a_warning_and_runs(costep, tmp_path, views, c
 def test_a_named_port_takes_a_trace_of_another_type_with_a_warning(costep, tmp_path, views):
     model = altered(fmu("strict"), tmp_path / "odd.fmu", ('=SensorView"', '=SensorData"', 3))
     result = costep("run", model, "-i", "OSMPSensorViewIn=drive.osi", "-o", "out.osi")
-    [warning] = [line for line in result.stderr.splitlines() if "warning:" in line]
-    assert all(word in warning for word in ["OSMPSensorViewIn", "SensorData"])
+    assert "holds SensorView, but odd.OSMPSensorViewIn declares SensorData" in result.stderr
     assert read_osi(tmp_path / "out.osi") == views

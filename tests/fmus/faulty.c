@@ -6,7 +6,8 @@
 //   none (the default), segfault, abort, exit (with status 3), hang,
 //   error, fatal, discard (without ending the run; each of these three logs "failing as asked"),
 //   bad_pointer (an output of 1000 bytes at address 16), negative_size (-5; in FMI 3, SIZE_MAX - 4)
-// The last two happen only in a step.
+// The last two happen only in a step. With `overflow` its steps are slow, and it overflows the stack
+// of any thread but the first.
 #include "skeleton.h"
 
 #include <signal.h>
@@ -28,6 +29,12 @@ static bool is(fmu *self, const char *fault) {
   return strcmp((const char *)content_of(self, FAULT).data, fault) == 0;
 }
 
+static int descend(volatile int depth) {
+  volatile char filler[1024];
+  filler[0] = 1;
+  return depth < 0 ? 0 : descend(depth + 1) + filler[0];
+}
+
 static outcome misbehave(fmu *self) {
   static const char *const statuses[] = {
       [DISCARD] = "discard", [ERROR] = "error", [FATAL] = "fatal"};
@@ -44,6 +51,9 @@ static outcome misbehave(fmu *self) {
     raise(SIGSEGV);
   } else if (is(self, "abort")) {
     abort();
+  } else if (is(self, "overflow")) {
+    usleep(2000);
+    descend(gettid() == getpid() ? -1 : 0);
   } else if (is(self, "exit")) {
     exit(3);
   } else if (is(self, "bad_pointer")) {
