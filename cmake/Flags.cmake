@@ -27,6 +27,8 @@ if(COSTEP_SANITIZE)
                       -fno-omit-frame-pointer)
   if(COSTEP_SANITIZE MATCHES address AND CMAKE_C_COMPILER_ID STREQUAL Clang)
     add_compile_definitions(__SANITIZE_ADDRESS__=1)  # Older versions do not define it.
+    # It would refuse NULL + 0, the end of an empty list. gcc's check allows that.
+    add_compile_options(-fno-sanitize=pointer-overflow)
   endif()
   add_link_options(-fsanitize=${COSTEP_SANITIZE})
 endif()
