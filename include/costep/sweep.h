@@ -1,7 +1,8 @@
 // Many runs from one plan, each in a process of its own. docs/sweep.md gives the rules.
 //
 // These functions fork. The children keep none of the caller's open files but standard error, and
-// end with the call or with the caller's process.
+// end with the call or with the caller's process. They allocate, so a caller with other threads
+// needs an allocator that is safe across a fork, as glibc's is.
 #ifndef COSTEP_SWEEP_H
 #define COSTEP_SWEEP_H
 

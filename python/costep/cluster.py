@@ -4,43 +4,45 @@ The command starts `serve`, and src/sweep/cluster.h has what the two say to each
 """
 
 import contextlib
-import ctypes
 import logging
 import os
+import select
+import subprocess
 import sys
 import threading
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TextIO
 
 import distributed
 
-from . import _c
-from ._calls import Caller
+from . import _c, _perform
+from .errors import Error
 
-CONNECT_S = 4
+CONNECT_S = 3
+LOOK_INTERVAL_MS = 100
 
 dask: Any = distributed  # Few of its functions have types.
 
-_c.lib.costep_sweep_perform.argtypes = [_c.Bytes, _c.observer, ctypes.POINTER(_c.Error)]
-
-
-class UnwantedError(Exception):
-    """The sweep that asked for a run has stopped."""
-
 
 def perform(job: bytes) -> None:
-    """Does one run on a worker. The library gives it a process of its own, and stores it."""
+    """Does one run on a worker, unless its sweep stops first. The library stores the outcome."""
     worker = dask.get_worker()
-    task = worker.state.tasks.get(worker.get_current_task())
-
-    def stop_if_cancelled(_: float | None) -> None:
-        if task and task.state == "cancelled":
-            raise UnwantedError
-
-    call = Caller(stop_if_cancelled)
-    packed = _c.Bytes(ctypes.cast(ctypes.c_char_p(job), ctypes.c_void_p), len(job))
-    with contextlib.suppress(UnwantedError):
-        call(_c.lib.costep_sweep_perform, packed, call.observer)
+    task = worker.state.tasks[worker.get_current_task()]
+    command = [sys.executable, "-I", "-S", _perform.__file__, _c.lib._name, str(os.getpid())]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        assert process.stdin
+        assert process.stdout
+        with process.stdin:
+            process.stdin.write(job)
+        ending = select.poll()
+        ending.register(process.stdout)
+        while not ending.poll(LOOK_INTERVAL_MS):
+            if task.state == "cancelled":
+                process.kill()
+        reason = process.stdout.read().decode(errors="replace")
+    if process.returncode != 0:
+        raise Error(reason or f"the run's process ended with status {process.returncode}")
 
 
 def connect(address: str) -> Any:
@@ -61,29 +63,33 @@ def hand_out(client: Any, jobs: list[bytes]) -> Iterator[str]:
         except BaseException as error:  # Cancelled futures raise one that is no Exception.
             if client.status != "running":
                 raise ConnectionError("the connection has ended") from error
-            yield f"lost {indexes[future.key]} {type(error).__name__}: {error}"
+            yield f"lost {indexes[future.key]} {error if isinstance(error, Error) else repr(error)}"
         future.release()  # Or Dask would do it again when its worker is lost.
 
 
 def end_with_input() -> None:
     """The scheduler cancels the tasks of a client that has gone."""
-    sys.stdin.read()
+    hangup = select.poll()
+    hangup.register(sys.stdin, select.POLLRDHUP)
+    hangup.poll()
     os._exit(0)
 
 
 def answers(address: str) -> Iterator[str]:
+    # Dask's own timeout does not cover a port that accepts and then says nothing.
+    attempt = ThreadPoolExecutor().submit(connect, address)
     try:
-        client = connect(address)
+        client = attempt.result(CONNECT_S + 2)
     except Exception as error:
-        yield f"failed cannot reach the Dask scheduler at {address}: {error}"
+        reason = (str(error) or repr(error)) if attempt.done() else "it does not answer"
+        yield f"failed cannot reach the Dask scheduler at {address}: {reason}"
         return
     yield "ready"
     jobs = []
     while (line := sys.stdin.readline()) != "\n":
-        if not line:
+        if not line.endswith("\n"):
             return
         jobs.append(bytes.fromhex(line))
-    threading.Thread(target=end_with_input, daemon=True).start()
     try:
         yield from hand_out(client, jobs)
     except Exception as error:
@@ -92,6 +98,7 @@ def answers(address: str) -> Iterator[str]:
 
 def serve(address: str, talk: TextIO) -> None:
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    threading.Thread(target=end_with_input, daemon=True).start()
     with contextlib.suppress(BrokenPipeError, ConnectionResetError):
         for answer in answers(address):
             print(*answer.split(), file=talk)

@@ -1,5 +1,6 @@
 """Sweeps on a real Dask scheduler and two workers, all on the loopback interface."""
 
+import contextlib
 import json
 import os
 import shutil
@@ -95,25 +96,24 @@ def test_results_are_the_same_although_a_worker_is_killed(costep, tmp_path, clus
     )
     costep("sweep", "plan.csv", "-o", "local", "-j4", status=1)
 
-    # Both workers hang in turn until they are seen to, so the kill cannot miss.
+    def hanging_worker():
+        """With its three descendants: a Python, the run's keeper and the run."""
+        runs = [(each, descendants_of(each.pid)) for each in cluster.workers]
+        return next((pair for pair in runs if len(pair[1]) == 3 and is_paused(pair[1][2])), None)
+
+    # First the command is killed, and the workers must drop its runs, which would hang for long.
     plan = (tmp_path / "plan.csv").read_text()
     write_plan(tmp_path, plan.replace("1|1.1", "600|601"))
     with sweep() as process:
-        wait_until(lambda: all(len(descendants_of(each.pid)) == 2 for each in cluster.workers))
-        wait_until(lambda: len(under_way(out)) == 2)
+        wait_until(hanging_worker)
+        helpers = descendants_of(process.pid)
         process.kill()
+        wait_for_end(helpers)
         wait_until(lambda: not any(descendants_of(each.pid) for each in cluster.workers))
     finished = identities_of(out)
 
     write_plan(tmp_path, plan)
     with sweep() as process:
-
-        def hanging_worker():
-            runs = [(each, descendants_of(each.pid)) for each in cluster.workers]
-            return next(
-                (pair for pair in runs if len(pair[1]) == 2 and is_paused(pair[1][1])), None
-            )
-
         victim, orphans = wait_until(hanging_worker)
         victim.kill()
         cluster.workers.remove(victim)
@@ -144,12 +144,18 @@ def test_a_scheduler_that_dies_leaves_a_summary(tmp_path, cluster, sweep):
 
 def test_a_scheduler_that_cannot_be_reached_is_named(tmp_path, env):
     write_plan(tmp_path, "model\node.fmu\n")
-    with socket.create_server(("127.0.0.1", 0)) as closed:
-        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
-    with background_sweep(tmp_path, "--scheduler", address, env=env) as process:
-        assert process.wait(60) == 2
-        (line,) = process.stderr.read().splitlines()
-    assert f"cannot reach the Dask scheduler at {address}" in line
+    with contextlib.ExitStack() as stack:
+        silent, closed = (stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in "ab")
+        addresses = [f"tcp://127.0.0.1:{each.getsockname()[1]}" for each in (silent, closed)]
+        closed.close()
+        processes = [
+            stack.enter_context(background_sweep(tmp_path, "--scheduler", address, env=env))
+            for address in addresses
+        ]
+        for address, process in zip(addresses, processes, strict=True):
+            assert process.wait(60) == 2
+            (line,) = process.stderr.read().splitlines()
+            assert f"cannot reach the Dask scheduler at {address}" in line
     assert not (tmp_path / "out").exists()
 
 
