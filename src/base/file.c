@@ -24,6 +24,12 @@ bool path_has_extension(const char *path, const char *extension) {
          strcasecmp(path + length - strlen(extension), extension) == 0;
 }
 
+const char *path_absolute(arena *memory, const char *path) {
+  char folder[PATH_MAX];
+  bool is_relative = *path != '/' && getcwd(folder, sizeof folder);
+  return is_relative ? arena_printf(memory, "%s/%s", folder, path) : arena_string(memory, path);
+}
+
 bool path_is_folder(const char *path) {
   struct stat facts;
   return stat(path, &facts) == 0 && S_ISDIR(facts.st_mode);

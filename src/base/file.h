@@ -11,6 +11,9 @@ const char *path_name(const char *path);
 // `extension` includes its dot. Case does not matter.
 bool path_has_extension(const char *path, const char *extension);
 
+// A path that means the same after the working folder has changed. NULL if memory runs out.
+const char *path_absolute(arena *memory, const char *path);
+
 bool path_is_folder(const char *path);
 bool paths_are_one_file(const char *a, const char *b);
 

@@ -56,8 +56,8 @@ costep_status output_open(output *out, const char *path, costep_error *err) {
   struct stat earlier;
   bool exists = stat(path, &earlier) == 0;
   out->path = arena_string(&out->memory, path);
-  out->final_path =
-      arena_string(&out->memory, exists && realpath(path, resolved) ? resolved : path);
+  out->final_path =  // A model may change the working folder before the file is whole.
+      path_absolute(&out->memory, exists && realpath(path, resolved) ? resolved : path);
   if (!out->path || !out->final_path) {
     return costep_fail_memory(err);
   }

@@ -32,8 +32,11 @@ static costep_status check_writable(const char *path, costep_error *err) {
 
 costep_status run_choose_page(costep_run *run, size_t index, costep_error *err) {
   system_parts *parts = &run->parts;
-  const wish *given = &run->outputs.items[index];
+  wish *given = &run->outputs.items[index];
   TRY(check_writable(given->text, err));
+  const char *lasting = path_absolute(&parts->memory, given->text);
+  TRY(lasting ? COSTEP_OK : costep_fail_memory(err));
+  given->text = lasting;
   TRY(run->page_folder ? COSTEP_OK
                        : folder_make_temporary(&parts->memory, parts->options.temporary_folder,
                                                &run->page_folder, err));

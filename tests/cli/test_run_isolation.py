@@ -197,3 +197,12 @@ def test_a_stack_overflow_on_another_thread_is_reported_and_tidied_up(costep, vi
     inputs = ["-i", "faulty.OSMPSensorViewIn=drive.osi", "-i", "faulty_2.OSMPSensorViewIn=drive.osi"]
     settings = ["--set=faulty_2.fault=overflow", "--step=0.001"]
     assert "SIGSEGV" in costep("run", *models, *inputs, *settings, status=1).stderr
+
+
+def test_a_model_that_changes_the_working_folder_moves_no_output(costep, tmp_path, views):
+    (tmp_path / "elsewhere").mkdir()
+    names = ["out.csv", "out.html", "out.mcap"]
+    outputs = [f"--output={name}" for name in names]
+    costep("run", fmu("faulty"), "--set=fault=chdir", "-i", "drive.osi", *outputs)
+    assert sorted(path.name for path in tmp_path.glob("**/out*")) == names
+    assert not list((tmp_path / "elsewhere").iterdir())

@@ -7,12 +7,14 @@
 //   error, fatal, discard (without ending the run; each of these three logs "failing as asked"),
 //   bad_pointer (an output of 1000 bytes at address 16), negative_size (-5; in FMI 3, SIZE_MAX - 4)
 // The last two happen only in a step. With `overflow` its steps are slow, and it overflows the stack
-// of any thread but the first.
+// of any thread but the first. Two are only habits: high_address (base.lo is negative) and chdir
+// (into the folder "elsewhere").
 #include "skeleton.h"
 
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 enum { VIEW_IN, VIEW_OUT, FAULT, FAULT_TIME, PROCESS };
@@ -35,6 +37,19 @@ static int descend(volatile int depth) {
   return depth < 0 ? 0 : descend(depth + 1) + filler[0];
 }
 
+// Half of any 4 GiB has the highest bit of an address's lower half set.
+static outcome lend_from_high_address(fmu *self) {
+  const uint64_t size = 1ULL << 32;
+  bytes view = content_of(self, VIEW_IN);
+  uint8_t *space = mmap(NULL, size + size / 2, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  uint8_t *high = space + (size / 2 - (uintptr_t)space) % size;
+  if (space == MAP_FAILED || mprotect(high, view.size, PROT_READ | PROT_WRITE) != 0) {
+    return violation(self, "no address space");
+  }
+  forge_output(self, VIEW_OUT, (uintptr_t)memcpy(high, view.data, view.size), (int32_t)view.size);
+  return OK;
+}
+
 static outcome misbehave(fmu *self) {
   static const char *const statuses[] = {
       [DISCARD] = "discard", [ERROR] = "error", [FATAL] = "fatal"};
@@ -54,6 +69,10 @@ static outcome misbehave(fmu *self) {
   } else if (is(self, "overflow")) {
     usleep(2000);
     descend(gettid() == getpid() ? -1 : 0);
+  } else if (is(self, "high_address")) {
+    return lend_from_high_address(self);
+  } else if (is(self, "chdir")) {
+    return chdir("elsewhere") == 0 || chdir("../elsewhere") == 0 ? OK : ERROR;
   } else if (is(self, "exit")) {
     exit(3);
   } else if (is(self, "bad_pointer")) {
