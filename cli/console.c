@@ -2,6 +2,7 @@
 
 #include <signal.h>
 #include <stdarg.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,7 +18,7 @@ enum {
 };
 
 // The terminal and signals belong to the process, so their state is global.
-static volatile sig_atomic_t stop_signal;
+static atomic_int stop_signal;  // Threads that wait for a model read it too.
 static void (*volatile forced_exit_hook)(void);
 static bool progress_is_shown;
 static int progress_reports;

@@ -72,7 +72,8 @@ static void take_jobs(crew *self) {
   }
 }
 
-// A handler that the program has for crashes needs a stack, also when a job has overflowed this one.
+// A handler that the program has for crashes needs a stack, also when a job has overflowed this
+// one.
 static void *work(void *context) {
   crew *self = context;
   char spare_stack[SPARE_STACK_SIZE];

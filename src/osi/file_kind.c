@@ -115,7 +115,8 @@ static costep_trace_format sniff_binary(costep_bytes start, uint64_t size) {
   // A legacy message that is longer than the sample: it starts with a version or a timestamp.
   bool starts_as_osi = start.size > 2 && (start.data[0] == 0x0a || start.data[0] == 0x12) &&
                        start.data[1] <= 18 && walked > 0;
-  bool is_damaged_legacy = memmem(start.data, start.size, OSI_LEGACY_SEPARATOR, OSI_LEGACY_SEPARATOR_SIZE);
+  bool is_damaged_legacy =
+      memmem(start.data, start.size, OSI_LEGACY_SEPARATOR, OSI_LEGACY_SEPARATOR_SIZE);
   return (starts_as_osi && end != OSI_WALK_DAMAGED) || is_damaged_legacy ? COSTEP_TRACE_LEGACY
                                                                          : OSI_NOT_A_TRACE;
 }

@@ -4,8 +4,8 @@
 #include <float.h>
 #include <math.h>
 
-#include "base/observer.h"
 #include "base/names.h"
+#include "base/observer.h"
 #include "signal/samples.h"
 #include "signal/tally.h"
 

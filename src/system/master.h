@@ -20,7 +20,7 @@ typedef struct master {
   bool has_event;
   bool has_begun;
   bool has_interim_rows;  // See interim.h.
-  bool is_cut_short;  // A model ended the run, and the present step came to nothing.
+  bool is_cut_short;      // A model ended the run, and the present step came to nothing.
 
   int64_t began_ns;  // On the wall clock.
   int64_t worst_lag_ns;

@@ -194,7 +194,12 @@ def test_a_closed_pipe_ends_the_run_quietly(build, tmp_path):
 
 def test_a_stack_overflow_on_another_thread_is_reported_and_tidied_up(costep, views):
     models = [fmu("faulty"), fmu("faulty"), "--set=faulty.fault=overflow", "--threads=2"]
-    inputs = ["-i", "faulty.OSMPSensorViewIn=drive.osi", "-i", "faulty_2.OSMPSensorViewIn=drive.osi"]
+    inputs = [
+        "-i",
+        "faulty.OSMPSensorViewIn=drive.osi",
+        "-i",
+        "faulty_2.OSMPSensorViewIn=drive.osi",
+    ]
     settings = ["--set=faulty_2.fault=overflow", "--step=0.001"]
     assert "SIGSEGV" in costep("run", *models, *inputs, *settings, status=1).stderr
 

@@ -1,5 +1,5 @@
-// world.fmi2 and .fmi3 take a TrafficUpdate and give a SensorView; participant.fmi2 and .fmi3 do the
-// reverse. Each hands on its input with one unknown field more, so a size tells the way of a
+// world.fmi2 and .fmi3 take a TrafficUpdate and give a SensorView; participant.fmi2 and .fmi3 do
+// the reverse. Each hands on its input with one unknown field more, so a size tells the way of a
 // message. Each also prints a line to standard output.
 #include "skeleton.h"
 

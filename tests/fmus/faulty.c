@@ -6,9 +6,9 @@
 //   none (the default), segfault, abort, exit (with status 3), hang,
 //   error, fatal, discard (without ending the run; each of these three logs "failing as asked"),
 //   bad_pointer (an output of 1000 bytes at address 16), negative_size (-5; in FMI 3, SIZE_MAX - 4)
-// The last two happen only in a step. With `overflow` its steps are slow, and it overflows the stack
-// of any thread but the first. Two are only habits: high_address (base.lo is negative) and chdir
-// (into the folder "elsewhere").
+// The last two happen only in a step. With `overflow` its steps are slow, and it overflows the
+// stack of any thread but the first. Two are only habits: high_address (base.lo is negative) and
+// chdir (into the folder "elsewhere").
 #include "skeleton.h"
 
 #include <signal.h>
