@@ -16,12 +16,12 @@ FIELD = "moving_object[*].base.position.x"
 
 
 def loop_over_messages(trace: Path) -> Any:
-    """As lean as osi-python allows: one message object is parsed into again and again."""
-    message = importlib.import_module("osi3.osi_groundtruth_pb2").GroundTruth()
+    """Each frame gets a new message. Parsing into one again is slower, as its arena only grows."""
+    parse = importlib.import_module("osi3.osi_groundtruth_pb2").GroundTruth.FromString
     values: list[float] = []
     with trace.open("rb") as file:
         while length := file.read(4):
-            message.ParseFromString(file.read(*struct.unpack("<I", length)))
+            message = parse(file.read(*struct.unpack("<I", length)))
             values += [each.base.position.x for each in message.moving_object]
     return np.array(values)
 

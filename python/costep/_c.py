@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import sys
 from ctypes import POINTER, Structure, c_bool, c_char, c_double, c_int, c_int64, c_uint, c_uint32
 from ctypes import c_char_p as text
 from ctypes import c_size_t as size
@@ -160,8 +161,9 @@ FUNCTIONS: dict[str, list[Any]] = {
 
 def load() -> ctypes.CDLL:
     """Takes the library that COSTEP_LIBRARY names, or the package's own, or the system's."""
-    own = Path(__file__).with_name("libcostep.so")
-    path = os.environ.get("COSTEP_LIBRARY") or (own if own.exists() else "libcostep.so.0")
+    folders = getattr(sys.modules.get("costep"), "__path__", ())  # An editable install has two.
+    own = (file for folder in folders for file in Path(folder).glob("libcostep.so"))
+    path = os.environ.get("COSTEP_LIBRARY") or next(own, "libcostep.so.0")
     try:
         library = ctypes.CDLL(os.fspath(path))
         for name, (result, *parameters) in FUNCTIONS.items():

@@ -4,7 +4,6 @@ import os
 import re
 import subprocess
 import sys
-import tomllib
 
 import pytest
 from models import fmu
@@ -21,9 +20,9 @@ assert costep.run("heating.fmu", stop=60)["TSet"][-1] == 294.15 - 4
 
 
 def test_the_build_environment_has_the_pinned_osi_packages():
-    requires = tomllib.loads((ROOT / "pyproject.toml").read_text())["build-system"]["requires"]
+    settings = (ROOT / "pyproject.toml").read_text()
     pinned = re.findall(r"^\S+==\S+", (ROOT / "tools/osi-wheels.txt").read_text(), re.MULTILINE)
-    assert requires[1:] == pinned
+    assert re.findall(r'"(\S+==\S+)"', settings) == pinned
 
 
 @pytest.mark.skipif(IS_SANITIZED, reason="pip builds its own library, so once is enough")
