@@ -9,6 +9,7 @@
 #include "signal/table.h"
 #include "sweep/pool.h"
 #include "system/identify.h"
+#include "toolkit/run.h"
 
 _Static_assert(sizeof(run_report) <= ANSWER_ROOM, "a report must fit what a child can answer");
 
@@ -17,13 +18,13 @@ enum { RESULT_CSV, RESULT_MCAP, RESULT_OSI, RESULT_TXTH, RESULT_HTML, RESULT_KIN
 static const char *const result_names[RESULT_KINDS] = {"result.csv", "result.mcap", "result.osi",
                                                        "result.txth", "result.html"};
 
-typedef struct stage {
+typedef struct performance {
   const sweep_run *run;
   const char *results[RESULT_KINDS];  // NULL for those that are not wanted.
   const char *compared;               // One of them, if there is a reference.
   costep_run *made;
   arena memory;
-} stage;
+} performance;
 
 static void print_log(void *context, costep_severity severity, const char *text) {
   (void)context;
@@ -33,7 +34,8 @@ static void print_log(void *context, costep_severity severity, const char *text)
 
 static const costep_observer logger = {.log = print_log};
 
-static costep_status list_of(stage *self, plan_key key, costep_strings *list, costep_error *err) {
+static costep_status list_of(performance *self, plan_key key, costep_strings *list,
+                             costep_error *err) {
   const char **items = ARENA_NEW(&self->memory, const char *, self->run->entry_count);
   *list = (costep_strings){items, 0};
   for (size_t i = 0; items && i < self->run->entry_count; i++) {
@@ -43,13 +45,14 @@ static costep_status list_of(stage *self, plan_key key, costep_strings *list, co
   return items ? COSTEP_OK : costep_fail_memory(err);
 }
 
-static costep_status kind_of(stage *self, const char *request, file_kind *kind, costep_error *err) {
+static costep_status kind_of(performance *self, const char *request, file_kind *kind,
+                             costep_error *err) {
   const char *path = arena_copy(&self->memory, request, table_path_length(request));
   return path ? identify_file(path, kind, err) : costep_fail_memory(err);
 }
 
 // The signals are always recorded. By default, messages are if a trace is played.
-static costep_status list_results(stage *self, bool *wanted, costep_error *err) {
+static costep_status list_results(performance *self, bool *wanted, costep_error *err) {
   const sweep_run *run = self->run;
   wanted[RESULT_CSV] = true;
   for (const entry *each = run->entries; each < run->entries + run->entry_count; each++) {
@@ -64,7 +67,7 @@ static costep_status list_results(stage *self, bool *wanted, costep_error *err) 
   return COSTEP_OK;
 }
 
-static costep_status choose_results(stage *self, const char *folder, costep_error *err) {
+static costep_status choose_results(performance *self, const char *folder, costep_error *err) {
   bool wanted[RESULT_KINDS] = {0};
   TRY(list_results(self, wanted, err));
   const char *reference = run_text(self->run, KEY_REFERENCE);
@@ -111,8 +114,8 @@ static costep_status pass_entry(costep_run *run, const entry *given, costep_erro
 }
 
 // `options` holds what does not come from the plan.
-static costep_status describe(stage *self, const performance *wanted, costep_run_options options,
-                              costep_error *err) {
+static costep_status describe(performance *self, const performance *wanted,
+                              costep_run_options options, costep_error *err) {
   const sweep_run *run = self->run = wanted->run;
   if (chdir(wanted->base) != 0) {
     return costep_fail_errno(err, "%s: cannot enter the plan's folder", wanted->base);
@@ -136,7 +139,7 @@ static costep_status describe(stage *self, const performance *wanted, costep_run
   return COSTEP_OK;
 }
 
-static costep_status add_results(stage *self, costep_error *err) {
+static costep_status add_results(performance *self, costep_error *err) {
   for (int i = 0; i < RESULT_KINDS; i++) {
     TRY(self->results[i] ? costep_run_add_output(self->made, NULL, self->results[i], err)
                          : COSTEP_OK);
@@ -152,22 +155,13 @@ static void drop_folder_from(char *message, const char *folder) {
   }
 }
 
-// A run checks everything before it opens its outputs, and opens those before it starts a model.
-// So with a first output that cannot be opened, it goes exactly as far as is wanted.
-static costep_status check(stage *self, costep_error *err) {
-  static const char dead_end[] = "/dev/null/result.csv";
-  TRY(costep_run_add_output(self->made, NULL, dead_end, err));
-  TRY(add_results(self, err));
-  costep_status status = costep_run_execute(self->made, err);
-  return status == COSTEP_IO && string_starts_with(err->message, dead_end) ? COSTEP_OK : status;
-}
-
 void rehearse(const void *context, const char *temporary, void *answer) {
   costep_error *err = &((run_report *)answer)->reason;
-  stage self = {0};
+  performance self = {0};
   costep_run_options options = {.temporary_folder = temporary, .isolation = COSTEP_ISOLATE_NEVER};
   costep_status status = describe(&self, context, options, err);
-  err->status = status == COSTEP_OK ? check(&self, err) : status;
+  status = status == COSTEP_OK ? add_results(&self, err) : status;
+  err->status = status == COSTEP_OK ? run_rehearse(self.made, err) : status;
   drop_folder_from(err->message, temporary);
   costep_run_free(self.made);
 }
@@ -185,7 +179,7 @@ static void tell_difference(const costep_comparison *comparison, costep_error *c
   }
 }
 
-static costep_status compare(stage *self, run_report *report, costep_error *err) {
+static costep_status compare(performance *self, run_report *report, costep_error *err) {
   const sweep_run *run = self->run;
   costep_strings ignored;
   TRY(list_of(self, KEY_IGNORE, &ignored, err));
@@ -215,7 +209,7 @@ void perform(const void *context, const char *temporary, void *answer) {
   costep_run_options options = {.isolation = (costep_isolation)(isolation ? isolation - 1 : 0),
                                 .temporary_folder = temporary,
                                 .observer = &logger};
-  stage self = {0};
+  performance self = {0};
   costep_status status = describe(&self, wanted, options, err);
   status = status == COSTEP_OK ? add_results(&self, err) : status;
   status = status == COSTEP_OK ? costep_run_execute(self.made, err) : status;

@@ -45,6 +45,10 @@ struct costep_run {
 
 costep_status run_check_new(const costep_run *run, costep_error *err);
 
+// Instead of executing the run, makes all checks that come before an output is opened or a model's
+// code is loaded.
+costep_status run_rehearse(costep_run *run, costep_error *err);
+
 // Ends a run that was started, with this status or a later failure.
 costep_status run_finish(costep_run *run, costep_status status, costep_error *err);
 

@@ -98,7 +98,7 @@ static costep_status choose_outputs(costep_run *run, costep_error *err) {
                                  run->patterns, err);
 }
 
-static costep_status start(costep_run *run, bool is_by_hand, costep_error *err) {
+static costep_status prepare(costep_run *run, bool is_by_hand, costep_error *err) {
   loose_traces loose = {0};
   TRY(load(run, err));
   costep_status status = wire(run, &loose, err);
@@ -107,7 +107,16 @@ static costep_status start(costep_run *run, bool is_by_hand, costep_error *err) 
   TRY(choose_outputs(run, err));
   TRY(is_by_hand ? run_watch_readable(run, err) : COSTEP_OK);
   TRY(links_make_to_probes(&run->parts, err));
-  TRY(master_plan(&run->master, &run->parts, err));
+  return master_plan(&run->master, &run->parts, err);
+}
+
+costep_status run_rehearse(costep_run *run, costep_error *err) {
+  TRY(run_check_new(run, err));
+  return run_finish(run, prepare(run, false, err), err);
+}
+
+static costep_status start(costep_run *run, bool is_by_hand, costep_error *err) {
+  TRY(prepare(run, is_by_hand, err));
   for (size_t i = 0; i < run->recorders.count; i++) {
     TRY(recorder_open(&run->recorders.items[i], &run->parts, run->master.now, err));
   }
