@@ -18,13 +18,13 @@ enum { RESULT_CSV, RESULT_MCAP, RESULT_OSI, RESULT_TXTH, RESULT_HTML, RESULT_KIN
 static const char *const result_names[RESULT_KINDS] = {"result.csv", "result.mcap", "result.osi",
                                                        "result.txth", "result.html"};
 
-typedef struct performance {
+typedef struct attempt {
   const sweep_run *run;
   const char *results[RESULT_KINDS];  // NULL for those that are not wanted.
   const char *compared;               // One of them, if there is a reference.
   costep_run *made;
   arena memory;
-} performance;
+} attempt;
 
 static void print_log(void *context, costep_severity severity, const char *text) {
   (void)context;
@@ -34,8 +34,7 @@ static void print_log(void *context, costep_severity severity, const char *text)
 
 static const costep_observer logger = {.log = print_log};
 
-static costep_status list_of(performance *self, plan_key key, costep_strings *list,
-                             costep_error *err) {
+static costep_status list_of(attempt *self, plan_key key, costep_strings *list, costep_error *err) {
   const char **items = ARENA_NEW(&self->memory, const char *, self->run->entry_count);
   *list = (costep_strings){items, 0};
   for (size_t i = 0; items && i < self->run->entry_count; i++) {
@@ -45,14 +44,14 @@ static costep_status list_of(performance *self, plan_key key, costep_strings *li
   return items ? COSTEP_OK : costep_fail_memory(err);
 }
 
-static costep_status kind_of(performance *self, const char *request, file_kind *kind,
+static costep_status kind_of(attempt *self, const char *request, file_kind *kind,
                              costep_error *err) {
   const char *path = arena_copy(&self->memory, request, table_path_length(request));
   return path ? identify_file(path, kind, err) : costep_fail_memory(err);
 }
 
 // The signals are always recorded. By default, messages are if a trace is played.
-static costep_status list_results(performance *self, bool *wanted, costep_error *err) {
+static costep_status list_results(attempt *self, bool *wanted, costep_error *err) {
   const sweep_run *run = self->run;
   wanted[RESULT_CSV] = true;
   for (const entry *each = run->entries; each < run->entries + run->entry_count; each++) {
@@ -67,7 +66,7 @@ static costep_status list_results(performance *self, bool *wanted, costep_error 
   return COSTEP_OK;
 }
 
-static costep_status choose_results(performance *self, const char *folder, costep_error *err) {
+static costep_status choose_results(attempt *self, const char *folder, costep_error *err) {
   bool wanted[RESULT_KINDS] = {0};
   TRY(list_results(self, wanted, err));
   const char *reference = run_text(self->run, KEY_REFERENCE);
@@ -114,8 +113,8 @@ static costep_status pass_entry(costep_run *run, const entry *given, costep_erro
 }
 
 // `options` holds what does not come from the plan.
-static costep_status describe(performance *self, const performance *wanted,
-                              costep_run_options options, costep_error *err) {
+static costep_status describe(attempt *self, const performance *wanted, costep_run_options options,
+                              costep_error *err) {
   const sweep_run *run = self->run = wanted->run;
   if (chdir(wanted->base) != 0) {
     return costep_fail_errno(err, "%s: cannot enter the plan's folder", wanted->base);
@@ -139,7 +138,7 @@ static costep_status describe(performance *self, const performance *wanted,
   return COSTEP_OK;
 }
 
-static costep_status add_results(performance *self, costep_error *err) {
+static costep_status add_results(attempt *self, costep_error *err) {
   for (int i = 0; i < RESULT_KINDS; i++) {
     TRY(self->results[i] ? costep_run_add_output(self->made, NULL, self->results[i], err)
                          : COSTEP_OK);
@@ -157,7 +156,7 @@ static void drop_folder_from(char *message, const char *folder) {
 
 void rehearse(const void *context, const char *temporary, void *answer) {
   costep_error *err = &((run_report *)answer)->reason;
-  performance self = {0};
+  attempt self = {0};
   costep_run_options options = {.temporary_folder = temporary, .isolation = COSTEP_ISOLATE_NEVER};
   costep_status status = describe(&self, context, options, err);
   status = status == COSTEP_OK ? add_results(&self, err) : status;
@@ -179,7 +178,7 @@ static void tell_difference(const costep_comparison *comparison, costep_error *c
   }
 }
 
-static costep_status compare(performance *self, run_report *report, costep_error *err) {
+static costep_status compare(attempt *self, run_report *report, costep_error *err) {
   const sweep_run *run = self->run;
   costep_strings ignored;
   TRY(list_of(self, KEY_IGNORE, &ignored, err));
@@ -209,7 +208,7 @@ void perform(const void *context, const char *temporary, void *answer) {
   costep_run_options options = {.isolation = (costep_isolation)(isolation ? isolation - 1 : 0),
                                 .temporary_folder = temporary,
                                 .observer = &logger};
-  performance self = {0};
+  attempt self = {0};
   costep_status status = describe(&self, wanted, options, err);
   status = status == COSTEP_OK ? add_results(&self, err) : status;
   status = status == COSTEP_OK ? costep_run_execute(self.made, err) : status;
