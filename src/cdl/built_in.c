@@ -3,6 +3,10 @@
 #include "cdl/shelves.h"
 
 extern const costep_bytes cdl_built_in_text;
+extern const costep_bytes cdl_former_text;
+
+#define FORMER_PACKAGE "FormerCDL"
+#define OBSOLETE_PREFIX "Buildings.Obsolete.Controls.OBC.CDL."
 
 typedef struct change {
   const char *package, *old_name, *now;
@@ -12,6 +16,7 @@ typedef struct change {
 static const change renamed[] = {
     {"", "Continuous", "Reals"},
     {"Integers", "Product", "Integers.Multiply"},
+    {"Logical", "Hysteresis", "Reals.Hysteresis"},
     {"Logical", "IntegerSwitch", "Integers.Switch"},
     {"Logical", "LogicalSwitch", "Logical.Switch"},
     {"Reals", "Division", "Reals.Divide"},
@@ -31,7 +36,7 @@ static const change renamed[] = {
 #define USE_HOLD "use Logical.TrueFalseHold, with trueHoldDuration and falseHoldDuration=0"
 #define NO_DAY_TYPES "day types have no successor; Reals.Sources.CalendarTime tells the weekday"
 
-// These have no equal today.
+// These have no equal among the elementary blocks. Those that former.mo has still work.
 static const change retired[] = {
     {"", "SetPoints",
      "its block is Buildings.Controls.OBC.Utilities.SetPoints."
@@ -146,11 +151,42 @@ void built_in_improvise(cdl_library *library, const cdl_class *package, const ch
   }
 }
 
-const char *built_in_successor(const cdl_class *package, const char *name) {
-  const char *inside = name_in_cdl(package);
-  for (size_t i = 0; inside && i < COUNT_OF(retired); i++) {
-    if (strcmp(retired[i].package, inside) == 0 && strcmp(retired[i].old_name, name) == 0) {
+static const char *successor_in(const char *package, const char *name) {
+  for (size_t i = 0; package && i < COUNT_OF(retired); i++) {
+    if (strcmp(retired[i].package, package) == 0 && strcmp(retired[i].old_name, name) == 0) {
       return retired[i].now;
+    }
+  }
+  return NULL;
+}
+
+// Buildings moves a retired block to a package of its own, and renames it in its users' logic.
+const char *built_in_successor(const cdl_class *package, const char *name) {
+  if (!string_starts_with(package->full_name, OBSOLETE_PREFIX)) {
+    return successor_in(name_in_cdl(package), name);
+  }
+  const char *inside = package->full_name + strlen(OBSOLETE_PREFIX);
+  return successor_in(strcmp(inside, "Continuous") == 0 ? "Reals" : inside, name);
+}
+
+void built_in_revive(cdl_library *library, const cdl_class *package, const char *name) {
+  const char *full_name = cdl_join(library, FORMER_PACKAGE, ".", name);
+  cdl_class file = parse_file(library, NULL, cdl_former_text);
+  for (size_t i = 0; i < file.class_count; i++) {
+    if (strcmp(file.classes[i]->name, name) == 0) {
+      cdl_library_add(library, full_name, file.classes[i]);  // A translation may have brought it.
+      add_alias(library, package, name, shelf_known(library, full_name), true);
+    }
+  }
+}
+
+const cdl_class *built_in_abbreviated(cdl_library *library, const char *name) {
+  static const char *const left_out[] = {CDL_PREFIX ".", CDL_PREFIX ".Interfaces.",
+                                         "Buildings.Controls."};
+  for (size_t i = 0; i < COUNT_OF(left_out); i++) {
+    const cdl_class *found = shelf_known(library, cdl_join(library, left_out[i], name, ""));
+    if (found && found->is_built_in && (found->elementary || found->kind == CDL_CONNECTOR)) {
+      return found;
     }
   }
   return NULL;

@@ -164,8 +164,9 @@ static void check_bases(cdl_library *library, const cdl_class *definition) {
 static void check_equations(cdl_library *library, const cdl_class *definition) {
   cdl_report *report = &library->report;
   if (definition->assertion_place.line > 0) {
-    cdl_report_add(report, CDL_DEPARTURE, "cdl.subset.assert", definition->assertion_place,
-                   "'assert' is not part of CDL, and is not tested; CDL has Utilities.Assert");
+    cdl_report_add(
+        report, CDL_DEPARTURE, "cdl.subset.assert", definition->assertion_place,
+        "'assert' is not part of CDL, and is tested only on parameters; CDL has Utilities.Assert");
   }
   for (size_t i = 0; i < definition->connection_count; i++) {
     if (definition->connections[i].control_count > 0) {

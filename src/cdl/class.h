@@ -134,7 +134,9 @@ struct cdl_class {
   const char *foreign;
   cdl_place foreign_place;
   cdl_place assertion_place;  // Of the first `assert` among its equations. Line 0 if there is none.
-  bool is_damaged;            // Its text has a syntax error, which was reported.
+  const cdl_expression **assertions;  // The calls of `assert` that stand in no `for` or `if`.
+  size_t assertion_count;
+  bool is_damaged;    // Its text has a syntax error, which was reported.
   bool is_unordered;  // An enumeration from CXF that does not tell the order of its literals.
 
   bool is_built_in;

@@ -102,6 +102,39 @@ static void check_requirements(cdl_netlist *netlist, cdl_instance *instance) {
   }
 }
 
+// Whether it is made of literals, operators and parameters with values, so that it is safe to
+// evaluate. A dotted name that starts outside the block is a literal or a constant.
+static bool is_settled(const cdl_instance *instance, const cdl_expression *expression) {
+  if (expression->form == CDL_REFERENCE) {
+    const cdl_member *member = cdl_instance_member(instance, expression->operands[0]->text);
+    if (member ? !member->has_value : expression->count == 1) {
+      return false;
+    }
+  }
+  bool is_plain = expression->form != CDL_NAMED &&
+                  (expression->form != CDL_CALL || strcmp(expression->text, "abs") == 0 ||
+                   strcmp(expression->text, "size") == 0);
+  for (size_t i = 0; is_plain && i < expression->count; i++) {
+    is_plain = is_settled(instance, expression->operands[i]);
+  }
+  return is_plain;
+}
+
+static void check_assertions(cdl_netlist *netlist, cdl_instance *instance, const cdl_class *owner) {
+  context in = {.netlist = netlist, .scope = instance, .owner = owner};
+  for (size_t i = 0; i < owner->assertion_count; i++) {
+    const cdl_expression *call = owner->assertions[i];
+    const cdl_expression *message = call->operands[1];
+    bool holds = false;
+    if (is_settled(instance, call->operands[0]) &&
+        evaluate_condition(&in, call->operands[0], &holds) && !holds) {
+      bool is_text = message->form == CDL_STRING_LITERAL;
+      complain(netlist, (complaint){CDL_DEPARTURE, "cdl.assert", call->place, instance, NULL},
+               "this assertion fails%s%s", is_text ? ": " : "", is_text ? message->text : "");
+    }
+  }
+}
+
 static void settle_instance(cdl_netlist *netlist, cdl_instance *instance) {
   bool is_leaf = instance_is_leaf(instance);
   check_instance_modifiers(netlist, instance);
@@ -110,6 +143,9 @@ static void settle_instance(cdl_netlist *netlist, cdl_instance *instance) {
   }
   if (instance->layout->definition->elementary) {
     check_requirements(netlist, instance);
+  }
+  for (size_t i = 0; !is_leaf && i < instance->layout->lineage_count && !is_over(netlist); i++) {
+    check_assertions(netlist, instance, instance->layout->lineage[i]);
   }
 }
 

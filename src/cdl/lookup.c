@@ -13,13 +13,14 @@ typedef struct search {
   const cdl_class *without_bases;  // The name of a base is not looked for in the bases.
   const cdl_class *last_found;
   const char *rest;
-  bool used_old_name;
+  bool used_old_name, used_abbreviation;
+  const char *successor;  // What to use for the retired block that the name led to.
 } search;
 
 static const cdl_class *find_dotted(search *how, const cdl_class *scope, const char *name);
 
 static bool is_in_package_on_disk(const cdl_class *owner, const char *name) {
-  return owner->kind == CDL_PACKAGE && !built_in_successor(owner, name);
+  return owner->kind == CDL_PACKAGE && !(owner->is_built_in && built_in_successor(owner, name));
 }
 
 // The class that has taken the place of a stand-in, or else the class itself.
@@ -47,13 +48,20 @@ static const cdl_class *own_class(search *how, const cdl_class *owner, const cha
   if (entry && !entry->definition && owner->is_built_in) {
     built_in_improvise(library, owner, name);
   }
+  if (entry && !entry->definition && built_in_successor(owner, name)) {
+    built_in_revive(library, owner, name);
+    entry = shelf_entry_for(library, owner, name);
+  }
   if (entry && !entry->definition && entry->mounts_tried < library->shelves->mount_count &&
       is_in_package_on_disk(owner, name)) {
     entry->mounts_tried = library->shelves->mount_count;
     files_load(library, shelf_full_name(library, owner, name));
     entry = shelf_entry_for(library, owner, name);
   }
-  how->used_old_name |= entry && entry->is_old_name;
+  if (entry && entry->is_old_name) {
+    how->used_old_name = true;
+    how->successor = built_in_successor(owner, name);
+  }
   return entry ? entry->definition : NULL;
 }
 
@@ -195,7 +203,10 @@ static const cdl_class *find_dotted(search *how, const cdl_class *scope, const c
   how->last_found = NULL;
   how->rest = name;
   found = descend(how, found, name + length + (name[length] == '.'));
-  return found.definition ? found.definition : find_flat(how->library, scope, name);
+  const cdl_class *exact =
+      found.definition ? found.definition : find_flat(how->library, scope, name);
+  how->used_abbreviation = !exact;
+  return exact || !*name ? exact : built_in_abbreviated(how->library, name);
 }
 
 const cdl_class *cdl_library_find(cdl_library *library, const cdl_class *scope, const char *name) {
@@ -260,7 +271,14 @@ static const cdl_class *require(search *how, const cdl_class *scope, const char 
   cdl_report *report = &how->library->report;
   const cdl_class *found = find_dotted(how, scope, name);
   if (found) {
-    if (how->used_old_name) {
+    if (how->used_abbreviation) {
+      cdl_report_add(report, CDL_ADVICE, "cdl.class.abbreviated", place,
+                     "'%s' is taken for '%s', but a Modelica tool will not find it", name,
+                     found->full_name);
+    } else if (how->successor) {
+      cdl_report_add(report, CDL_ADVICE, "cdl.class.renamed", place,
+                     "'%s' still works, but is no longer part of CDL: %s", name, how->successor);
+    } else if (how->used_old_name) {
       cdl_report_add(report, CDL_ADVICE, "cdl.class.renamed", place, "'%s' is now called '%s'",
                      name, found->full_name);
     }

@@ -89,6 +89,17 @@ static void skip_to_semicolon(scanner *in) {
   }
 }
 
+// assertion: "assert" "(" expression "," expression [ "," expression ] ")"
+static void parse_assertion(scanner *in, cdl_class *owner, const control *around) {
+  if (owner->assertion_place.line == 0) {
+    owner->assertion_place = in->token.place;
+  }
+  const cdl_expression *call = parse_expression(in);
+  if (call && call->form == CDL_CALL && call->count >= 2 && !around) {
+    CDL_APPEND(in->library, owner->assertions, owner->assertion_count, call);
+  }
+}
+
 static void parse_equation(scanner *in, cdl_class *owner, const control *around) {
   token first = in->token;
   if (scanner_takes(in, "connect")) {
@@ -108,12 +119,10 @@ static void parse_equation(scanner *in, cdl_class *owner, const control *around)
     parse_branches(in, owner, around);
     scanner_expect(in, "end");
     scanner_expect(in, cdl_keep(in->library, first.text, first.length));
+  } else if (scanner_sees(in, "assert")) {
+    parse_assertion(in, owner, around);
   } else {
-    if (!scanner_sees(in, "assert")) {
-      parse_mark_foreign(owner, "an equation that is no 'connect'", first.place);
-    } else if (owner->assertion_place.line == 0) {
-      owner->assertion_place = first.place;
-    }
+    parse_mark_foreign(owner, "an equation that is no 'connect'", first.place);
     skip_to_semicolon(in);
   }
   cdl_note *notes = NULL;

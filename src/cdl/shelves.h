@@ -2,7 +2,7 @@
 #ifndef COSTEP_CDL_SHELVES_H
 #define COSTEP_CDL_SHELVES_H
 
-#include "cdl/library.h"
+#include "cdl/lookup.h"
 
 #define CDL_PREFIX "Buildings.Controls.OBC.CDL"
 
@@ -77,20 +77,17 @@ void built_in_improvise(cdl_library *library, const cdl_class *package, const ch
 // What has become of a member of one of CDL's packages, or NULL if there never was one.
 const char *built_in_successor(const cdl_class *package, const char *name);
 
+// Lets the name of a retired block lead to a composite that does the same, if there is one.
+void built_in_revive(cdl_library *library, const cdl_class *package, const char *name);
+
+// The block or connector that the chapter's examples mean by `Reals.Add`, `OBC.CDL.Reals.Add` or
+// `RealInput`, or NULL.
+const cdl_class *built_in_abbreviated(cdl_library *library, const char *name);
+
 // The name of today for a parameter or connector of an elementary block, or NULL.
 const char *built_in_member_successor(const cdl_class *block, const char *name);
 
 // lookup.c
-
-// A class, or a component of one.
-typedef struct meaning {
-  const cdl_class *definition;
-  const char *component;  // If set, `definition` is the class that has it.
-} meaning;
-
-// One identifier, from inside `scope` outwards, and as a member of `owner`.
-meaning lookup_outwards(cdl_library *library, const cdl_class *scope, const char *name);
-meaning lookup_inside(cdl_library *library, const cdl_class *owner, const char *name);
 
 // The class that a base names, or NULL.
 const cdl_class *lookup_base(cdl_library *library, const cdl_class *derived, size_t index);

@@ -1,5 +1,6 @@
 // Finding the instances that a larger model marks for translation. CXF, 8.3.
 #include "cdl/outline.h"
+#include "cxf/source.h"
 #include "cxf/translation.h"
 #include "cxf/tree.h"
 
@@ -52,4 +53,67 @@ void cxf_find_exports(cdl_library *library, const cdl_class *model, const char *
                   !cdl_report_reaches(&library->report, CDL_BROKEN);
   *paths = job.paths;
   *count = is_whole ? 0 : job.count;
+}
+
+static const cdl_class *class_at(cdl_library *library, const cdl_class *scope, const char *path) {
+  while (scope && *path) {
+    const cdl_layout *layout = outline_of(library, scope);
+    size_t length = cdl_first_name_length(path);
+    size_t index = layout ? name_index_get_sized(&layout->index, path, length) : NAME_NOT_FOUND;
+    if (index == NAME_NOT_FOUND) {
+      return NULL;
+    }
+    field_resolve(library, &layout->fields[index]);
+    scope = layout->fields[index].definition;
+    path += length + (path[length] == '.');
+  }
+  return scope;
+}
+
+static bool is_all_logic(cdl_library *library, const cdl_class *model) {
+  cdl_netlist_free(cdl_elaborate(library, model, &(cdl_options){.allows_unbound = true}));
+  return !cdl_report_reaches(&library->report, CDL_BROKEN);
+}
+
+static void choose(cdl_library *library, const char *path, cxf_choice *choice) {
+  choice->component = cdl_join(library, path, "", "");
+  choice->block = class_at(library, choice->root, path);
+  cdl_report_add(&library->report, CDL_DOUBT, "cxf.export", choice->root->place,
+                 "'%s' is not all CDL, so only its marked instance '%s' is taken",
+                 choice->root->name, path);
+}
+
+costep_status cxf_open_block(const char *source, costep_strings folders, cdl_library **library,
+                             cxf_choice *choice, costep_error *err) {
+  *choice = (cxf_choice){0};
+  TRY(cxf_open_source(source, folders.items, folders.count, library, &choice->root, err));
+  choice->block = choice->root;
+  const char **paths = NULL;
+  size_t count = 0;
+  if (choice->root && choice->root->kind <= CDL_MODEL) {
+    cxf_find_exports(*library, choice->root, &paths, &count);
+  }
+  bool is_plant = count > 0 && !is_all_logic(*library, choice->root);
+  if ((*library)->report.is_out_of_memory) {
+    return costep_fail_memory(err);
+  }
+  if (count == 0) {
+    return COSTEP_OK;
+  }
+  if (is_plant && count > 1) {
+    return costep_fail(err, COSTEP_USAGE,
+                       "%s marks %zu instances for export, such as '%s' and '%s'; convert it to a "
+                       "folder, and name one of the files in that",
+                       source, count, paths[0], paths[1]);
+  }
+  // The report is now full of what is not ours to judge.
+  cdl_library *searched = *library;
+  costep_status status =
+      cxf_open_source(source, folders.items, folders.count, library, &choice->root, err);
+  choice->block = choice->root;
+  if (status == COSTEP_OK && choice->root && is_plant) {
+    choose(*library, paths[0], choice);
+  }
+  cdl_library_free(searched);
+  return status;
 }

@@ -1,6 +1,6 @@
 // Classes as they were written, with inheritance, redeclarations and relative names resolved away.
+#include "cdl/lookup.h"
 #include "cdl/outline.h"
-#include "cdl/shelves.h"
 #include "cxf/draft.h"
 #include "cxf/vocabulary.h"
 

@@ -13,4 +13,16 @@
 costep_status cxf_open_source(const char *source, const char *const *folders, size_t folder_count,
                               cdl_library **library, const cdl_class **root, costep_error *err);
 
+// What `run` and `export` take from a source: its class or, of a plant model that is not all CDL,
+// the one instance that is marked for export.
+typedef struct cxf_choice {
+  const cdl_class *root;   // NULL if no class is left.
+  const char *component;   // For cdl_options. NULL if the root is taken whole.
+  const cdl_class *block;  // The class of what is taken, in which the names of settings start.
+} cxf_choice;
+
+// Opens the source as above. It also fails if there are several marked instances to choose from.
+costep_status cxf_open_block(const char *source, costep_strings folders, cdl_library **library,
+                             cxf_choice *choice, costep_error *err);
+
 #endif

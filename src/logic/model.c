@@ -29,13 +29,12 @@ static const model_methods scan_methods = {.start = logic_start,
                                            .reveal = logic_reveal};
 
 static costep_status elaborate(logic_model *self, const logic_request *request, costep_error *err) {
-  const cdl_class *root = NULL;
-  TRY(cxf_open_source(request->source, request->folders.items, request->folders.count,
-                      &self->library, &root, err));
-  if (root) {
-    cdl_options options = {0};
-    TRY(logic_pick_settings(self->library, root, request, &options, err));
-    self->netlist = cdl_elaborate(self->library, root, &options);
+  cxf_choice choice;
+  TRY(cxf_open_block(request->source, request->folders, &self->library, &choice, err));
+  if (choice.root) {
+    cdl_options options = {.component = choice.component};
+    TRY(logic_pick_settings(self->library, choice.block, request, &options, err));
+    self->netlist = cdl_elaborate(self->library, choice.root, &options);
   }
   TRY(cdl_report_conclude(&self->library->report, CDL_UNRUNNABLE, self->observer, err));
   return self->netlist

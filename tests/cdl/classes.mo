@@ -120,8 +120,8 @@ end A;
 //: unknown classes get a suggestion
 block A
   CDL.Reals.Ad a;  //! broken cdl.class.unknown did you mean 'CDL.Reals.Add'?
-  CDL.Logical.Hysteresis b;  //! broken cdl.class.unknown did you mean 'CDL.Reals.Hysteresis'?
-  Reals.Max c;  //! broken cdl.class.unknown did you mean 'CDL.Reals.Max'?
+  CDL.Logical.Limiter b;  //! broken cdl.class.unknown did you mean 'CDL.Reals.Limiter'?
+  Hysteresis c;  //! broken cdl.class.unknown did you mean 'CDL.Reals.Hysteresis'?
   parameter real d;  //! broken cdl.class.unknown did you mean 'Real'?
   Somewhere.Else e;  //! broken cdl.class.unknown -L
   CDL.Reals f;  //! broken cdl.class.kind is a package
