@@ -52,6 +52,7 @@ typedef enum health {
 } health;
 
 struct fmi_instance {
+  const struct fmi_instance *itself;  // See instance_behind.
   void *handle;
   int version;
   health health;
@@ -105,10 +106,19 @@ static void log_text(const fmi_instance *self, int status, const char *text) {
   observer_log(self->options.observer, severity, "%s: %.*s", self->options.name, (int)length, text);
 }
 
+// In FMI 1 the logger took the FMU's own instance, and some FMUs still pass that.
+static const fmi_instance *instance_behind(const void *environment) {
+  const void *first = NULL;
+  if (environment) {
+    memcpy(&first, environment, sizeof first);
+  }
+  return first == environment ? environment : NULL;
+}
+
 static void log_fmi2(void *environment, const char *name, fmi2Status status, const char *category,
                      const char *format, ...) {
   (void)name, (void)category;
-  const fmi_instance *self = environment;
+  const fmi_instance *self = instance_behind(environment);
   if (self && format) {
     buffer text = {0};
     va_list arguments;
@@ -199,7 +209,8 @@ costep_status fmi_instantiate(fmi_package *package, const fmi_instance_options *
   if (!self) {
     return costep_fail_memory(err);
   }
-  *self = (fmi_instance){.version = package->description.version,
+  *self = (fmi_instance){.itself = self,
+                         .version = package->description.version,
                          .package = package,
                          .options = *options,
                          .folder_fd = -1};

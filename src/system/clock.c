@@ -164,11 +164,22 @@ static uint64_t count_steps(const step_clock *self) {
   return (uint64_t)(self->has_equal_steps ? floor(steps + noise) : fmax(0, ceil(steps - noise)));
 }
 
+static void warn_of_early_end(const step_clock *self) {
+  const experiment *plan = &self->plan;
+  double left_s = plan->stop_s - plan->start.s - (double)self->total_steps * plan->step_s;
+  if (self->has_equal_steps && !plan->steps_by_frame && left_s > plan->step_s / 1000) {
+    observer_warn(self->parts->options.observer,
+                  "the run ends %.3g s before its stop, since a model cannot shorten its step",
+                  left_s);
+  }
+}
+
 // Counting in nanoseconds gives 0.3 for three steps of 0.1, where seconds give 0.30000000000000004.
 costep_status clock_begin(step_clock *self, costep_error *err) {
   TRY(settle_step(self, err));
   const experiment *plan = &self->plan;
   self->total_steps = count_steps(self);
+  warn_of_early_end(self);
   self->step.size_s = plan->step_s;
   instant step = instant_of_seconds(plan->step_s);
   if (instant_of_ns(step.ns).s == step.s && instant_of_ns(plan->start.ns).s == plan->start.s &&

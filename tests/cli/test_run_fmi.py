@@ -268,3 +268,13 @@ def test_signals_of_negative_times_carry_their_own(costep, tmp_path):
     costep("run", fmu("ode"), "--start=-1", "--stop=0.5", "-o", "out.mcap")
     rows = [json.loads(message.data) for message in read_mcap(tmp_path / "out.mcap").messages]
     assert [row["@time"] for row in rows] == [-1, -0.5, 0, 0.5]
+
+
+def test_a_model_that_hands_the_logger_its_own_instance_runs(table):
+    assert table(fmu("ode"), env={"COSTEP_TEST_LOG_AS_FMI1": "1"}) == table(fmu("ode"))
+
+
+@pytest.mark.parametrize(("stop", "is_warned"), [(0.9, False), (1, True)])
+def test_a_last_step_that_is_left_out_gets_a_warning(costep, stop, is_warned):
+    result = costep("run", fmu("fixed_step"), "--step=0.3", f"--stop={stop}")
+    assert ("s before its stop" in result.stderr) == is_warned

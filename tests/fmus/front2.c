@@ -4,12 +4,13 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 void send_log(fmu *self, outcome status, const char *text) {
   const fmi2CallbackFunctions *callbacks = self->callbacks;
-  callbacks->logger(callbacks->componentEnvironment, self->name, (fmi2Status)status, "test", "%s",
-                    text);
+  void *environment = getenv("COSTEP_TEST_LOG_AS_FMI1") ? self : callbacks->componentEnvironment;
+  callbacks->logger(environment, self->name, (fmi2Status)status, "test", "%s", text);
 }
 
 EXPORT fmi2GetVersionTYPE fmi2GetVersion;
