@@ -42,7 +42,7 @@ costep_status __wrap_proto_schema_load(costep_bytes set, costep_schema **schema,
     }
     spare = each->users == 0 && (!spare || each->uses < spare->uses) ? each : spare;
   }
-  TRY(__real_proto_schema_load(set, schema, err));
+  TRY(spare ? costep_schema_new(set, schema, err) : __real_proto_schema_load(set, schema, err));
   uint8_t *copy = spare ? malloc(set.size) : NULL;
   if (copy) {
     empty(spare);
