@@ -2,13 +2,29 @@
 #include "cxf/reader.h"
 #include "cxf/repair.h"
 
+// By hand, a data type is often written as text, or as a link without the standard's namespace.
+static const char *type_spelled(const char *text) {
+  static const char *const types[] = {"Real", "Integer", "Boolean", "String"};
+  const char *word = text + strlen(text);
+  while (word > text && word[-1] != ':' && word[-1] != '#') {
+    word--;
+  }
+  for (size_t i = 0; i < COUNT_OF(types); i++) {
+    if (strcmp(word, types[i]) == 0) {
+      return types[i];
+    }
+  }
+  return NULL;
+}
+
 const char *cxf_stated_type(const cxf_node *node) {
   const cxf_value *stated = cxf_next(node, CXF_DATA_TYPE, NULL);
   const char *name = cxf_data_type_of(node->traits);
-  if (name || !stated || !stated->node) {
+  if (name || !stated) {
     return name;
   }
-  return cxf_data_type_of(cxf_traits_of(stated->node->iri));
+  name = stated->node ? cxf_data_type_of(cxf_traits_of(stated->node->iri)) : NULL;
+  return name || !stated->text ? name : type_spelled(stated->text);
 }
 
 // The full name of a class of this document, or else the name for looking it up from the scope.

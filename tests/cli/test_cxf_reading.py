@@ -98,6 +98,13 @@ def test_every_spelling_gives_the_same_logic(outputs, tmp_path, spelling):
     assert outputs("c.jsonld") == [6]
 
 
+@pytest.mark.parametrize("stated", ["Real", "S231:Real", S231 + "Real", {"@id": "Real"}])
+def test_a_data_type_may_be_text_or_lack_its_namespace(outputs, tmp_path, stated):
+    nodes = tripler()
+    nodes[2] |= {"@type": "S231:InputConnector", "S231:isOfDataType": stated}
+    assert outputs(write_cxf(tmp_path / "c.jsonld", *nodes)) == [6]
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_document_may_be_saved_in_any_usual_way(outputs, tmp_path, encoding):
     text = json.dumps(tripler(), indent=1).replace("\n", "\r\n")
