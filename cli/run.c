@@ -136,6 +136,8 @@ static void print_summary(const costep_run *run, word_list outputs) {
   fprintf(stderr, speed < 100 ? ", at %.2g times real time\n" : ", at %.0f times real time\n",
           speed);
   print_model_times(run);
+  fputs(outputs.count == 0 ? "  nothing was recorded: -o names a file, and -o - prints CSV\n" : "",
+        stderr);
   for (size_t i = 0; i < outputs.count; i++) {
     const char *equals = find_equals(outputs.words[i], true);
     fprintf(stderr, "%s%s%s", i ? ", " : "  recorded to ", equals ? equals + 1 : outputs.words[i],

@@ -5,6 +5,7 @@
 struct name_slot {
   const char *name;
   size_t number;
+  size_t hash;  // Spares reading the names of other slots, which in a large index miss the cache.
 };
 
 // FNV-1a, with the high half folded in because only the low bits choose a slot.
@@ -17,11 +18,12 @@ static size_t hash(const char *name, size_t length) {
 }
 
 // The slot that holds the name, or the empty one where it belongs.
-static struct name_slot *find_slot(const name_index *index, const char *name, size_t length) {
-  for (size_t at = hash(name, length);; at++) {
+static struct name_slot *find_slot(const name_index *index, const char *name, size_t length,
+                                   size_t hashed) {
+  for (size_t at = hashed;; at++) {
     struct name_slot *slot = &index->slots[at & (index->capacity - 1)];
-    if (!slot->name ||
-        (strnlen(slot->name, length + 1) == length && memcmp(slot->name, name, length) == 0)) {
+    if (!slot->name || (slot->hash == hashed && strnlen(slot->name, length + 1) == length &&
+                        memcmp(slot->name, name, length) == 0)) {
       return slot;
     }
   }
@@ -35,9 +37,13 @@ static bool grow(name_index *index, arena *memory) {
     return false;
   }
   for (size_t i = 0; i < index->capacity; i++) {
-    const char *name = index->slots[i].name;
-    if (name) {
-      *find_slot(&larger, name, strlen(name)) = index->slots[i];
+    const struct name_slot *slot = &index->slots[i];
+    if (slot->name) {
+      size_t at = slot->hash;
+      while (larger.slots[at & (larger.capacity - 1)].name) {
+        at++;
+      }
+      larger.slots[at & (larger.capacity - 1)] = *slot;
     }
   }
   *index = larger;
@@ -48,14 +54,17 @@ bool name_index_put(name_index *index, arena *memory, const char *name, size_t n
   if (4 * index->count >= 3 * index->capacity && !grow(index, memory)) {
     return false;
   }
-  struct name_slot *slot = find_slot(index, name, strlen(name));
+  size_t length = strlen(name);
+  size_t hashed = hash(name, length);
+  struct name_slot *slot = find_slot(index, name, length, hashed);
   index->count += !slot->name;
-  *slot = (struct name_slot){name, number};
+  *slot = (struct name_slot){name, number, hashed};
   return true;
 }
 
 size_t name_index_get_sized(const name_index *index, const char *name, size_t length) {
-  const struct name_slot *slot = index->count ? find_slot(index, name, length) : NULL;
+  const struct name_slot *slot =
+      index->count ? find_slot(index, name, length, hash(name, length)) : NULL;
   return slot && slot->name ? slot->number : NAME_NOT_FOUND;
 }
 

@@ -52,13 +52,13 @@ static costep_status take_settings(exporter *self, cdl_library *library, const c
 
 static costep_status elaborate(exporter *self, const char *source, cdl_library **library,
                                costep_error *err) {
-  costep_strings folders = self->options.logic.folders;
-  const cdl_class *root = NULL;
-  TRY(cxf_open_source(source, folders.items, folders.count, library, &root, err));
-  if (root) {
+  cxf_choice choice;
+  TRY(cxf_open_block(source, self->options.logic.folders, library, &choice, err));
+  if (choice.root) {
     cdl_options options;
-    TRY(take_settings(self, *library, root, &options, err));
-    self->netlist = cdl_elaborate(*library, root, &options);
+    TRY(take_settings(self, *library, choice.block, &options, err));
+    options.component = choice.component;
+    self->netlist = cdl_elaborate(*library, choice.root, &options);
   }
   TRY(cdl_report_conclude(&(*library)->report, CDL_UNRUNNABLE, self->options.observer, err));
   return self->netlist ? COSTEP_OK

@@ -28,8 +28,9 @@ static const struct type_facts {
     [VALUE_BINARY] = {"Binary", "pairs of hexadecimal digits", 0, 0},
 };
 
-static const enum_literal truth_words[] = {{"false", 0}, {"true", 1}, {"off", 0},
-                                           {"on", 1},    {"no", 0},   {"yes", 1}};
+static const enum_literal truth_words[] = {{"false", 0},    {"true", 1},  {"off", 0},
+                                           {"on", 1},       {"no", 0},    {"yes", 1},
+                                           {"inactive", 0}, {"active", 1}};
 
 const char *value_type_name(value_type type) {
   return types[type].name;

@@ -69,8 +69,8 @@ static costep_status choose_for_table(recorder *self, system_parts *parts, const
                                       wish_list patterns, costep_error *err) {
   TRY(list_wanted(parts, port_name, patterns, true, &self->signals, err));
   if (self->signals.count == 0) {
-    observer_warn(parts->options.observer, "%s: there is no signal to record, only time",
-                  self->path);
+    observer_warn(parts->options.observer,
+                  "%s: there is no signal to record, only time; --record names any", self->path);
   }
   return COSTEP_OK;
 }

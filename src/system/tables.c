@@ -104,6 +104,34 @@ static costep_status find_column(system_parts *parts, table *source, size_t colu
   return system_find(parts, source->names[column], to, err);
 }
 
+// It has no port unless there is exactly one.
+static endpoint only_free_input(const system_parts *parts) {
+  endpoint found = {0};
+  size_t count = 0;
+  for (size_t i = 0; i < parts->component_count; i++) {
+    model *owner = parts->components[i].model;
+    for (size_t j = 0; j < owner->port_count; j++) {
+      port *each = owner->ports[j];
+      if (each->role == PORT_INPUT && !each->source && !each->is_given && !each->is_message) {
+        found = (endpoint){owner, each, each->name};
+        count++;
+      }
+    }
+  }
+  return count == 1 ? found : (endpoint){0};
+}
+
+static costep_status feed_unnamed(system_parts *parts, model *player, costep_error *err) {
+  const table *source = table_player_table(player);
+  endpoint to = only_free_input(parts);
+  return to.port && count_signals(source) == 1
+             ? feed_named_port(parts, player, NULL, to, err)
+             : costep_fail(err, COSTEP_USAGE,
+                           "%s: no comment names a column after an input; to feed the columns in "
+                           "order, give PORT,PORT=FILE",
+                           source->path);
+}
+
 // Columns for outputs pass without a word, so that a result can serve as an input.
 static costep_status feed_by_name(system_parts *parts, model *player, costep_error *err) {
   table *source = table_player_table(player);
@@ -125,10 +153,7 @@ static costep_status feed_by_name(system_parts *parts, model *player, costep_err
     }
   }
   if (player->port_count == 0 && source->format == TABLE_MODELICA) {
-    return costep_fail(err, COSTEP_USAGE,
-                       "%s: no comment names a column after an input; to feed the columns in "
-                       "order, give PORT,PORT=FILE",
-                       source->path);
+    return feed_unnamed(parts, player, err);
   }
   if (player->port_count == 0) {
     return costep_fail(err, COSTEP_USAGE, "%s: no column is named after an input%s%s", source->path,

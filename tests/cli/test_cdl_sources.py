@@ -147,3 +147,9 @@ def test_run_takes_a_model_whole_if_it_is_all_logic(table, plant):
 def test_run_does_not_choose_among_marked_instances(costep, plant):
     path = plant(f"Source east {MARK}; Source west {MARK}; Room room;")
     assert "'east' and 'west'" in costep("run", path, status=2).stderr
+
+
+def test_export_takes_the_marked_instance_of_a_plant(costep, tmp_path, plant):
+    path = plant(f"Source ctl(k=2) {MARK}; Room room;")
+    assert "'ctl'" in costep("export", path, "-o", "out", "--set", "offset=1").stderr
+    assert list((tmp_path / "out").rglob("[Ss]ource*.h"))

@@ -1,7 +1,7 @@
 """Tables as inputs."""
 
 import pytest
-from models import altered, fmu, numbers, rows_of
+from models import BUILD, altered, fmu, numbers, rows_of
 
 CLEAN = "time,real_in,integer_in\n0,0,1\n1,2.5,2\n2,0.5,3\n"
 
@@ -160,3 +160,15 @@ def test_a_bad_table_is_refused_with_its_place(costep, tmp_path, content, words)
     (tmp_path / "in.csv").write_text(content)
     assert words in costep("run", fmu("types"), "-i", "in.csv", "-o", "out.csv", status=2).stderr
     assert [path.name for path in tmp_path.iterdir()] == ["in.csv"]
+
+
+def test_the_only_column_of_a_modelica_table_feeds_the_only_free_input(table, tmp_path):
+    (tmp_path / "in.mos").write_text("#1\ndouble tab(2,2)\n0 0\n2 8\n")
+    model = BUILD / "tests" / "kit" / "stage.fmi2.fmu"
+    assert numbers(table(model, "-i", "in.mos", "--set=n=0", "--step=1"), "y") == [0, 0, 4]
+
+
+def test_bacnet_s_words_are_booleans(table, tmp_path):
+    (tmp_path / "in.csv").write_text("time,boolean_in\n0,Inactive\n1,active\n")
+    rows = table(fmu("types"), "-i", "in.csv", "--step=1", "--stop=1", "--record=boolean_in")
+    assert numbers(rows, "boolean_in") == [0, 0, 1]
