@@ -8,7 +8,6 @@ import subprocess
 from pathlib import Path
 
 from harness import Bench, measure, race
-
 from logic import CONTROLLER, PEER_Z, PULSES, SCANS, WAVES, write_inputs, zstd_s
 
 CROSS = "arm-none-eabi-gcc"
