@@ -1,5 +1,7 @@
 """The master: what it adds to a system, what threads give, and how it grows."""
 
+import shutil
+import zipfile
 from pathlib import Path
 
 from harness import Bench, Command, race
@@ -53,7 +55,14 @@ def run(bench: Bench) -> None:
     job = "two independent FMUs of 1 ms a step"
     bench.report(job, one.wall_s / two.wall_s, "x faster on two cores", at_least=1.7)
 
+    # The instances share one library, since it has no global variables.
     hundred, thousand = race(system(100, 0, 1000), system(1000, 0, 1000))
     job = "1,000 trivial FMUs, 1,000 steps"
     bench.report(job, thousand.wall_s / hundred.wall_s, "x the time of 100", at_most=12)
     bench.report(f"{job}: memory", thousand.peak_mb / hundred.peak_mb, "x that of 100", at_most=12)
+
+    fmu = Path(shutil.copy(fmu, bench.scratch / "apart.fmu"))
+    with zipfile.ZipFile(fmu, "a") as archive:
+        archive.writestr("resources/note.txt", "With a resource, each instance gets its own copy.")
+    hundred, thousand = race(system(100, 0, 1000), system(1000, 0, 1000))
+    bench.report(f"{job}, a copy each", thousand.wall_s / hundred.wall_s, "x the time of 100")

@@ -24,11 +24,7 @@ static int run_compare(const arguments *given) {
 }
 
 static const option options[] = {
-    COMPARISON_OPTIONS,
-    {.name = "json", .help = "print JSON"},
-    TYPE_OPTION,
-    SELECTION_OPTIONS,
-    {0},
+    COMPARISON_OPTIONS, {.name = "json", .help = "print JSON"}, TYPE_OPTION, SELECTION_OPTIONS, {0},
 };
 
 const verb compare_verb = {

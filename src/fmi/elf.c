@@ -107,6 +107,32 @@ static costep_status read_symbols(search *state, costep_bytes entries, costep_by
   return COSTEP_OK;
 }
 
+// The compiler's start-up code has one local flag. Finding it shows that locals were not stripped.
+static bool lists_no_variables(costep_bytes file, const Elf64_Ehdr *header, costep_bytes entries,
+                               costep_bytes names) {
+  Elf64_Shdr titles = section_at(file, header, header->e_shstrndx);
+  bool has_locals = false;
+  for (size_t at = 0; at + sizeof(Elf64_Sym) <= entries.size; at += sizeof(Elf64_Sym)) {
+    Elf64_Sym symbol;
+    memcpy(&symbol, entries.data + at, sizeof symbol);
+    Elf64_Shdr home = {0};
+    if (symbol.st_shndx < header->e_shnum) {
+      memcpy(&home, file.data + header->e_shoff + symbol.st_shndx * sizeof home, sizeof home);
+    }
+    const char *title =
+        name_at((costep_bytes){file.data + titles.sh_offset, titles.sh_size}, home.sh_name);
+    if (symbol.st_size > 0 && (home.sh_flags & SHF_WRITE) &&
+        !(title && strcmp(title, ".data.rel.ro") == 0)) {
+      const char *name = name_at(names, symbol.st_name);
+      if (has_locals || !name || !string_starts_with(name, "completed.")) {
+        return false;
+      }
+      has_locals = true;
+    }
+  }
+  return has_locals;
+}
+
 // The section table comes last, so a file that holds it was not cut. The loader would crash on one
 // that was.
 static costep_status read_image(search *state, const char *path, costep_bytes file,
@@ -128,6 +154,9 @@ static costep_status read_image(search *state, const char *path, costep_bytes fi
     Elf64_Shdr linked = section_at(file, &header, section.sh_link);
     costep_bytes entries = {file.data + section.sh_offset, section.sh_size};
     costep_bytes names = {file.data + linked.sh_offset, linked.sh_size};
+    if (section.sh_type == SHT_SYMTAB && path == state->seen[0]) {
+      state->needs->is_stateless = lists_no_variables(file, &header, entries, names);
+    }
     TRY(section.sh_type == SHT_DYNAMIC  ? read_dynamic(state, path, entries, names, err)
         : section.sh_type == SHT_DYNSYM ? read_symbols(state, entries, names, err)
                                         : COSTEP_OK);

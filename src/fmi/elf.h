@@ -9,6 +9,7 @@ typedef struct elf_needs {
   size_t beside_count;
   bool protobuf;       // It, or one of those, uses a shared libprotobuf.
   bool python;         // It expects whoever loads it to bring Python.
+  bool is_stateless;   // It has no variables of its own, so a second copy could not differ from it.
   bool has_symbols;    // Its tables of symbols were found.
   name_index exports;  // Those that it or one of those defines, and that begin with "fmi".
 } elf_needs;

@@ -1,6 +1,7 @@
 // Opening the FMUs of a run, and deciding where each of them lives.
 #include "system/system.h"
 
+#include "base/file.h"
 #include "base/observer.h"
 #include "fmi/library.h"
 #include "isolate/proxy.h"
@@ -38,31 +39,46 @@ static costep_status warn_of_departures(const fmi_package *package, const costep
   return status;
 }
 
-// Reading a huge description again would cost more than the warnings are worth.
-static costep_status warn_once(system_parts *parts, const fmi_package *package, costep_error *err) {
-  enum { MOST_VARIABLES = 2000 };
-  if (package->description.variable_count > MOST_VARIABLES ||
-      name_index_get(&parts->opened_fmus, package->path) != NAME_NOT_FOUND) {
-    return COSTEP_OK;
-  }
-  return name_index_put(&parts->opened_fmus, &parts->memory, package->path, 0)
-             ? warn_of_departures(package, parts->options.observer, err)
-             : costep_fail_memory(err);
+// Many FMUs keep state in variables or files without saying so, so each instance gets a copy of its
+// own. That is left out only where it could make no difference: with a thousand copies of one
+// library, every call would miss the caches.
+static bool can_be_shared(system_parts *parts, const component *first) {
+  const char *resources = arena_printf(&parts->memory, "%s/resources", first->package->folder);
+  return first->needs.is_stateless && first->needs.beside_count == 0 && resources &&
+         !path_is_folder(resources);
 }
 
 costep_status system_open_fmu(system_parts *parts, component *opened, const char *name,
                               costep_error *err) {
+  enum {
+    MOST_VARIABLES_TO_CHECK = 2000
+  };  // Reading more again costs more than warnings are worth.
+  fmu_options options = options_for(parts, opened, name);
+  size_t known = name_index_get(&parts->opened_fmus, opened->path);
+  const component *first = known == NAME_NOT_FOUND ? NULL : &parts->first_uses[known];
+  if (first && first->interface == opened->interface && can_be_shared(parts, first)) {
+    opened->package = first->package;
+    opened->needs = first->needs;
+    opened->borrows_package = true;
+    return osmp_model_new(opened->package, &options, &opened->model, err);
+  }
   const char *library = NULL;
-  opened->package = ARENA_NEW(&parts->memory, fmi_package, 1);
-  if (!opened->package) {
+  fmi_package *package = opened->package = ARENA_NEW(&parts->memory, fmi_package, 1);
+  TRY(package ? fmi_package_open(package, opened->path, parts->options.temporary_folder,
+                                 parts->options.observer, err)
+              : costep_fail_memory(err));
+  TRY(osmp_model_new(package, &options, &opened->model, err));
+  TRY(fmi_library_inspect(package, &library, &opened->needs, err));
+  if (first) {
+    return COSTEP_OK;
+  }
+  if (!name_index_put(&parts->opened_fmus, &parts->memory, opened->path, parts->first_use_count) ||
+      !ARENA_APPEND(&parts->memory, parts->first_uses, parts->first_use_count, *opened)) {
     return costep_fail_memory(err);
   }
-  TRY(fmi_package_open(opened->package, opened->path, parts->options.temporary_folder,
-                       parts->options.observer, err));
-  fmu_options options = options_for(parts, opened, name);
-  TRY(osmp_model_new(opened->package, &options, &opened->model, err));
-  TRY(fmi_library_inspect(opened->package, &library, &opened->needs, err));
-  return warn_once(parts, opened->package, err);
+  return package->description.variable_count > MOST_VARIABLES_TO_CHECK
+             ? COSTEP_OK
+             : warn_of_departures(package, parts->options.observer, err);
 }
 
 // Protobuf aborts when a second library registers a .proto file that it knows, and it can never be

@@ -137,18 +137,25 @@ costep_status system_add_helper(system_parts *parts, model *helper, costep_error
   return COSTEP_OK;
 }
 
-static void free_components(component *components, size_t count) {
+static void free_models(component *components, size_t count) {
   for (size_t i = 0; i < count; i++) {
     model_free(components[i].model);
-    if (components[i].package) {
+  }
+}
+
+static void close_packages(component *components, size_t count) {
+  for (size_t i = 0; i < count; i++) {
+    if (components[i].package && !components[i].borrows_package) {
       fmi_package_close(components[i].package);
     }
   }
 }
 
 void system_free(system_parts *parts) {
-  free_components(parts->components, parts->component_count);
-  free_components(parts->extensions, parts->extension_count);
+  free_models(parts->components, parts->component_count);
+  free_models(parts->extensions, parts->extension_count);
+  close_packages(parts->components, parts->component_count);
+  close_packages(parts->extensions, parts->extension_count);
   for (size_t i = 0; i < parts->player_count; i++) {
     model_free(parts->players[i]);
   }

@@ -43,6 +43,7 @@ typedef struct component {
   bool is_wired;  // Its system has said what feeds it, so it takes nothing from the chain.
 
   fmi_package *package;  // NULL unless it is an FMU.
+  bool borrows_package;
   elf_needs needs;
   costep_interface interface;
 } component;
@@ -73,7 +74,9 @@ typedef struct system_parts {
   component *components;
   size_t component_count;
   name_index component_names;
-  name_index opened_fmus;  // By path.
+  component *first_uses;  // Of each FMU, as it was opened.
+  size_t first_use_count;
+  name_index opened_fmus;  // From a path to its first use.
   model **players;
   size_t player_count;
   model_list helpers;

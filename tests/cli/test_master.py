@@ -125,6 +125,18 @@ def test_messages_follow_the_links_and_not_the_order_given(costep, tmp_path, iso
     assert found["strict.OSMPSensorViewOut"] == found["traffic.OSMPSensorViewOut"]
 
 
+def test_instances_do_not_meet_in_global_variables(table):
+    model = STAGE.with_name("counter.fmi2.fmu")
+    rows = table(model, model, "--step=1", "--stop=2")
+    assert numbers(rows, "counter.steps") == numbers(rows, "counter_2.steps") == [0, 1, 2]
+
+
+def test_instances_of_one_library_keep_their_own_parameters(table, isolation):
+    settings = options("set", "stage.offset=1", "stage_2.offset=2", "stage_3.offset=3")
+    last = table(STAGE, STAGE, STAGE, *settings, "--step=1", isolation)[-1]
+    assert (last["stage.y"], last["stage_2.y"], last["stage_3.y"]) == ("1", "2", "3")
+
+
 def wide_system(stages):
     names = [f"m{index}" for index in range(4)]
     return [

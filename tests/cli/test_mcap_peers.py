@@ -59,7 +59,7 @@ def test_python_reads_and_decodes_ours(costep, tmp_path, long_drive, compression
     ] * 2
     with (tmp_path / "out.mcap").open("rb") as file:
         reader = make_reader(file, validate_crcs=True, decoder_factories=[DecoderFactory()])
-        decoded = reader.iter_decoded_messages(start_time=14 * 10**9)
+        decoded = reader.iter_decoded_messages(starting_at=14 * 10**9)
         assert [item.decoded_message.timestamp.seconds for item in decoded] == [14] * 10
 
 
