@@ -25,7 +25,9 @@ static void swap(double *column, size_t a, size_t b) {
 // Does one step of the elimination to a later column, or to a right-hand side.
 static inline void eliminate(double *restrict target, const double *restrict multipliers,
                              size_t diagonal, const lu_column *step) {
-  swap(target, diagonal, step->pivot);
+  if (step->pivot != diagonal) {
+    swap(target, diagonal, step->pivot);
+  }
   double factor = target[diagonal];
   for (size_t row = diagonal + 1; factor != 0 && row <= step->last; row++) {
     target[row] -= factor * multipliers[row];
@@ -40,6 +42,7 @@ bool lu_factor(double *matrix, size_t size, lu_column *columns) {
     if (column[k] == 0) {
       return false;
     }
+    columns[k].reciprocal = 1 / column[k];
     for (size_t row = k + 1; row <= columns[k].last; row++) {
       column[row] /= column[k];
     }
@@ -56,7 +59,7 @@ void lu_solve(const double *factors, size_t size, const lu_column *columns, doub
   }
   for (size_t k = size; k-- > 0;) {
     const double *column = factors + k * size;
-    double unknown = side[k] /= column[k];
+    double unknown = side[k] *= columns[k].reciprocal;
     for (size_t row = columns[k].first; row < k; row++) {
       side[row] -= unknown * column[row];
     }

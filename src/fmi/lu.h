@@ -10,6 +10,7 @@ typedef struct lu_column {
   size_t pivot;  // The row that changed places with the diagonal's.
   size_t first;  // The rows outside these are zero.
   size_t last;
+  double reciprocal;  // Of its diagonal. Each row of a solution waits for the last: no dividing.
 } lu_column;
 
 // Overwrites the square matrix, which is stored column by column, with its factors, and fills in

@@ -74,7 +74,9 @@ static void add_scaled(double a, N_Vector x, double b, N_Vector y, N_Vector sum)
   const double *xs = NV_DATA_S(x);
   const double *ys = NV_DATA_S(y);
   double *sums = NV_DATA_S(sum);
-  for (sunindextype i = 0; i < NV_LENGTH_S(x); i++) {
+  sunindextype count = NV_LENGTH_S(x);
+#pragma omp simd
+  for (sunindextype i = 0; i < count; i++) {
     sums[i] = a * xs[i] + b * ys[i];
   }
 }
@@ -82,7 +84,9 @@ static void add_scaled(double a, N_Vector x, double b, N_Vector y, N_Vector sum)
 static void scale(double factor, N_Vector x, N_Vector product) {
   const double *xs = NV_DATA_S(x);
   double *products = NV_DATA_S(product);
-  for (sunindextype i = 0; i < NV_LENGTH_S(x); i++) {
+  sunindextype count = NV_LENGTH_S(x);
+#pragma omp simd
+  for (sunindextype i = 0; i < count; i++) {
     products[i] = factor * xs[i];
   }
 }
@@ -180,9 +184,13 @@ static int derive(double time_s, N_Vector states, N_Vector derivatives, void *us
 
 static int weigh_errors(N_Vector states, N_Vector weights, void *user) {
   const ode *equation = ((cvode *)user)->equation;
+  const double *values = NV_DATA_S(states);
+  const double *nominals = equation->nominals;
+  double *results = NV_DATA_S(weights);
+  double tolerance = equation->tolerance;
+#pragma omp simd
   for (size_t i = 0; i < equation->count; i++) {
-    double size = fabs(NV_DATA_S(states)[i]) + ABSOLUTE_SHARE * equation->nominals[i];
-    NV_DATA_S(weights)[i] = 1 / (equation->tolerance * size);
+    results[i] = 1 / (tolerance * (fabs(values[i]) + ABSOLUTE_SHARE * nominals[i]));
   }
   return 0;
 }
