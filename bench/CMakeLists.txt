@@ -9,8 +9,9 @@ foreach(floor bare_loop bare_chain)
   target_link_libraries(${floor} PRIVATE ${CMAKE_DL_LIBS})
 endforeach()
 
+add_executable(usage EXCLUDE_FROM_ALL usage.c)
 add_executable(make_trace EXCLUDE_FROM_ALL make_trace.c)
 target_link_libraries(make_trace PRIVATE example_support)
 
 add_custom_target(bench_programs)
-add_dependencies(bench_programs trivial busy worker bare_loop bare_chain make_trace)
+add_dependencies(bench_programs trivial busy worker bare_loop bare_chain make_trace usage)

@@ -4,11 +4,12 @@ Runs the named groups of benchmarks, or all. Each is a module here with a `run(b
 """
 
 import importlib
+import os
 import sys
 import tempfile
 from pathlib import Path
 
-from harness import Bench
+from harness import USAGE_PROGRAM, Bench
 
 GROUPS: list[str] = sorted(
     path.stem
@@ -19,6 +20,7 @@ GROUPS: list[str] = sorted(
 
 def main() -> None:
     build, *groups = sys.argv[1:]
+    os.environ[USAGE_PROGRAM] = str(Path(build).resolve() / "bench" / "usage")
     with tempfile.TemporaryDirectory(prefix="bench-", dir=build) as scratch:
         bench = Bench(Path(build).resolve(), Path(scratch).resolve())
         for group in groups or GROUPS:

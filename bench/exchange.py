@@ -38,10 +38,10 @@ def compare(bench: Bench, job: str, model: Any, stop_s: float, step_s: float) ->
     fmu = casadi_fmus["export"](model, bench.scratch / model.name(), "-O2")
     table, answer = bench.scratch / "ours.csv", bench.scratch / f"{model.name()}.txt"
     options = [f"--stop={stop_s}", f"--step={step_s}", f"--tolerance={TOLERANCE}", "--solver=cvode"]
-    ours, _ = race(
-        [bench.costep, "run", fmu, *options, "-o", table],
+    _, ours = race(
         [sys.executable, HERE / "exchange_peer.py", fmu, stop_s, step_s, TOLERANCE, answer],
-        rounds=3,
+        [bench.costep, "run", fmu, *options, "-o", table],
+        outputs=[table],
     )
     peer_s, peer_x = min(
         tuple(map(float, line.split())) for line in answer.read_text().splitlines()

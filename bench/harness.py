@@ -2,7 +2,6 @@
 
 import os
 import subprocess
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,6 +9,7 @@ from pathlib import Path
 Command = Sequence[str | Path | int | float]
 
 ROUNDS = 5
+USAGE_PROGRAM = "COSTEP_BENCH_USAGE"  # The environment variable with the path of usage.c's program.
 
 
 @dataclass(frozen=True)
@@ -21,17 +21,12 @@ class Usage:
 
 def measure(command: Command) -> Usage:
     """Runs the command once. CPU time and peak memory include the children that it waited for."""
-    started = time.perf_counter()
     words = [str(word) for word in command]
-    with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
-        assert process.stderr
-        complaints = process.stderr.read()
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    wall_s = time.perf_counter() - started
-    if process.returncode != 0:
-        raise RuntimeError(f"{' '.join(words)} gave {process.returncode}: {complaints.decode()}")
-    return Usage(wall_s, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+    done = subprocess.run([os.environ[USAGE_PROGRAM], *words], capture_output=True)
+    if done.returncode != 0:
+        raise RuntimeError(f"{' '.join(words)} gave {done.returncode}: {done.stderr.decode()}")
+    wall_s, cpu_s, peak_kib = map(float, done.stdout.split())
+    return Usage(wall_s, cpu_s, peak_kib / 1024)
 
 
 def race(*commands: Command, rounds: int = ROUNDS, outputs: Sequence[Path] = ()) -> list[Usage]:
