@@ -4,6 +4,8 @@ target_link_libraries(part_fmi PRIVATE ${CMAKE_DL_LIBS})
 # Their loops gain from vector instructions, which change no bit of a result.
 set_source_files_properties(lu.c solver_cvode.c PROPERTIES COMPILE_OPTIONS -O3)
 target_compile_options(part_fmi PRIVATE -fopenmp-simd)  # It needs no runtime, and changes no bit.
+# With a sanitizer's checks in it a loop cannot be vectorised, which is no fault.
+target_compile_options(part_fmi PRIVATE $<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)
 
 # Only CVODE's headers are needed here: solver_cvode.c opens the library itself.
 option(COSTEP_CVODE "Solve Model Exchange with CVODE, if SUNDIALS 6 or later is installed" ON)
