@@ -200,6 +200,21 @@ void values_print(const value_shape *shape, const value *values, buffer *out) {
   }
 }
 
+costep_status values_keep(const value *from, value *to, size_t count, buffer *storage,
+                          costep_error *err) {
+  for (size_t i = 0; i < count; i++) {
+    buffer_add(storage, from[i].bytes.data, from[i].bytes.size);
+    buffer_add_char(storage, '\0');
+  }
+  TRY(buffer_status(storage, err));
+  const uint8_t *next = storage->data;
+  for (size_t i = 0; i < count; i++) {
+    to[i].bytes = (costep_bytes){next, from[i].bytes.size};
+    next += to[i].bytes.size + 1;
+  }
+  return COSTEP_OK;
+}
+
 void values_record(const value_shape *shape, const value *values, buffer *out) {
   for (size_t i = 0; i < shape->count; i++) {
     if (value_has_bytes(shape->type)) {

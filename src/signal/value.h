@@ -61,6 +61,11 @@ costep_status values_parse(const value_shape *shape, costep_bytes text, value *v
 // The reverse. Booleans are 0 and 1.
 void values_print(const value_shape *shape, const value *values, buffer *out);
 
+// Copies strings or binaries into the empty `storage`, and points `to` at the copies. If memory
+// runs out, `to` is left alone.
+costep_status values_keep(const value *from, value *to, size_t count, buffer *storage,
+                          costep_error *err);
+
 // Appends the values' bits, so that two sets of values are equal if their records are.
 void values_record(const value_shape *shape, const value *values, buffer *out);
 

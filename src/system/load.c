@@ -44,11 +44,6 @@ static const char *claim_name(system_parts *parts, const char *wanted) {
              : NULL;
 }
 
-static const char *without_instance(const char *name, const char *instance) {
-  size_t length = strlen(instance);
-  return strncmp(name, instance, length) == 0 && name[length] == '.' ? name + length + 1 : name;
-}
-
 static costep_status open_logic(system_parts *parts, component *opened, const char *name,
                                 wish_list own, costep_error *err) {
   const costep_run_options *options = &parts->options;
@@ -59,7 +54,8 @@ static costep_status open_logic(system_parts *parts, component *opened, const ch
   }
   for (size_t i = 0; i < count; i++) {
     const wish *given = i < own.count ? &own.items[i] : &parts->settings.items[i - own.count];
-    settings[i].name = i < own.count ? given->name : without_instance(given->name, name);
+    const char *rest = i < own.count ? NULL : after_instance(name, given->name);
+    settings[i].name = rest ? rest : given->name;
     settings[i].text = given->text;
   }
   logic_request request = {.source = opened->path,

@@ -37,10 +37,9 @@ void endpoint_list_append(endpoint_list list, costep_error *err) {
   }
 }
 
-// What follows "instance.", or NULL.
-static const char *after_instance(const model *owner, const char *name) {
-  size_t length = strlen(owner->name);
-  return strncmp(name, owner->name, length) == 0 && name[length] == '.' ? name + length + 1 : NULL;
+const char *after_instance(const char *instance, const char *name) {
+  size_t length = strlen(instance);
+  return strncmp(name, instance, length) == 0 && name[length] == '.' ? name + length + 1 : NULL;
 }
 
 static costep_status reveal(model *owner, const char *pattern, costep_error *err) {
@@ -68,7 +67,7 @@ static costep_status refuse_unknown(system_parts *parts, const char *name, coste
   TRY(parts->boundary ? guess_in(parts, parts->boundary, &best, err) : COSTEP_OK);
   for (size_t i = 0; i < parts->component_count; i++) {
     model *owner = parts->components[i].model;
-    const char *rest = after_instance(owner, name);
+    const char *rest = after_instance(owner->name, name);
     const char *dot = strchr(name, '.');
     suggestion guess = {.typed = rest                                     ? rest
                                  : dot && model_find_port(owner, dot + 1) ? dot + 1
@@ -204,7 +203,7 @@ const port *system_find_live(const system_parts *parts, const char *name) {
                                             : parts->taps[tap].to.model->ports[PROBE_OUTPUT];
   for (size_t i = 0; !found && i < parts->component_count; i++) {
     const model *owner = parts->components[i].model;
-    found = live_port(owner, after_instance(owner, name));
+    found = live_port(owner, after_instance(owner->name, name));
   }
   size_t bare_count = 0;
   const port *bare = NULL;
@@ -243,7 +242,7 @@ static bool fits(const char *pattern, buffer *full_name, size_t prefix, bool may
 
 static costep_status match_in(system_parts *parts, model *owner, const char *pattern,
                               endpoint_list *list, bool *any, costep_error *err) {
-  const char *rest = after_instance(owner, pattern);
+  const char *rest = after_instance(owner->name, pattern);
   const char *dot = strchr(pattern, '.');
   TRY(reveal(owner, rest ? rest : pattern, err));
   TRY(dot && strcspn(pattern, "*?") < (size_t)(dot - pattern) ? reveal(owner, dot + 1, err)

@@ -57,16 +57,7 @@ static costep_status copy_bytes(relay *self, costep_error *err) {
   }
   buffer *copy = &self->copies[self->turn ^= 1];
   buffer_clear(copy);
-  for (size_t i = 0; i < to->shape.count; i++) {
-    buffer_add(copy, from->values[i].bytes.data, from->values[i].bytes.size);
-    buffer_add_char(copy, '\0');
-  }
-  TRY(buffer_status(copy, err));
-  const uint8_t *next = copy->data;
-  for (size_t i = 0; i < to->shape.count; i++) {
-    to->values[i].bytes = (costep_bytes){next, from->values[i].bytes.size};
-    next += from->values[i].bytes.size + 1;
-  }
+  TRY(values_keep(from->values, to->values, to->shape.count, copy, err));
   to->deliveries = from->deliveries;
   return COSTEP_OK;
 }

@@ -165,6 +165,9 @@ costep_status links_make_to_probes(system_parts *parts, costep_error *err);
 costep_status system_find(system_parts *parts, const char *name, endpoint *found,
                           costep_error *err);
 
+// What follows "instance." in the name, or NULL.
+const char *after_instance(const char *instance, const char *name);
+
 // Fails only if several models have the name.
 costep_status system_check_unambiguous(system_parts *parts, const char *name, costep_error *err);
 

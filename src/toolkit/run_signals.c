@@ -92,23 +92,14 @@ costep_status costep_run_read(costep_run *run, const char *name, costep_signal *
   return buffer_status(&run->scratch, err);
 }
 
-static costep_status write_bytes(driven_input *input, const costep_bytes *items,
-                                 costep_error *err) {
+static costep_status write_bytes(driven_input *input, const value *items, costep_error *err) {
   port *to = input->source;
   // The items may be what was read from this very port, so the old bytes are freed last.
   buffer copy = {0};
-  for (size_t i = 0; i < to->shape.count; i++) {
-    buffer_add(&copy, items[i].data, items[i].size);
-    buffer_add_char(&copy, '\0');
-  }
-  if (copy.failed) {
+  costep_status status = values_keep(items, to->values, to->shape.count, &copy, err);
+  if (status != COSTEP_OK) {
     buffer_free(&copy);
-    return costep_fail_memory(err);
-  }
-  const uint8_t *next = copy.data;
-  for (size_t i = 0; i < to->shape.count; i++) {
-    to->values[i].bytes = (costep_bytes){next, items[i].size};
-    next += items[i].size + 1;
+    return status;
   }
   buffer_free(&input->bytes);
   input->bytes = copy;
