@@ -1,6 +1,7 @@
 """Fixtures for the tests that drive the built command and libraries from outside."""
 
 import os
+import resource
 import subprocess
 from pathlib import Path
 
@@ -41,6 +42,29 @@ def costep(build, tmp_path, tmp_path_factory):
         )
         assert result.returncode in ((0, 1) if status is None else (status,)), result.stderr
         assert not list(temporary.iterdir())
+        return result
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def is_sanitized(build):
+    return "COSTEP_SANITIZE:STRING=\n" not in (build / "CMakeCache.txt").read_text()
+
+
+@pytest.fixture
+def capped(costep, is_sanitized):
+    """Like `costep`, within 1 GB of memory and 10 s of CPU time. It must not run out of either."""
+    if is_sanitized:
+        pytest.skip("sanitizers need more than the cap allows")
+
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9))
+        resource.setrlimit(resource.RLIMIT_CPU, (10, 10))
+
+    def run(*arguments, status=2, **options):
+        result = costep(*arguments, status=status, preexec_fn=cap, **options)
+        assert "out of memory" not in result.stdout + result.stderr
         return result
 
     return run
