@@ -1,8 +1,7 @@
+// UTF-8, and text made safe inside other formats.
 #include "base/text.h"
 
 #include "base/number.h"
-
-enum { REPLACEMENT_CHARACTER = 0xFFFD, LONGEST_CHARACTER = 4 };
 
 // Unicode, table 3-7: the range of the second byte rules out overlong forms and surrogates.
 size_t utf8_character_length(costep_bytes text) {
@@ -24,7 +23,7 @@ size_t utf8_character_length(costep_bytes text) {
   return length;
 }
 
-static size_t valid_prefix_length(costep_bytes text) {
+size_t utf8_valid_length(costep_bytes text) {
   size_t at = 0;
   for (size_t length = 1; at < text.size && length > 0; at += length) {
     bool is_ascii = text.size - at >= 8 && (load_u64(text.data + at) & 0x8080808080808080) == 0;
@@ -34,7 +33,7 @@ static size_t valid_prefix_length(costep_bytes text) {
 }
 
 bool utf8_is_valid(costep_bytes text) {
-  return valid_prefix_length(text) == text.size;
+  return utf8_valid_length(text) == text.size;
 }
 
 void buffer_add_utf8(buffer *out, uint32_t code_point) {
@@ -44,77 +43,6 @@ void buffer_add_utf8(buffer *out, uint32_t code_point) {
   while (more-- > 0) {
     buffer_add_char(out, (char)(0x80 | (code_point >> 6 * more & 0x3F)));
   }
-}
-
-// Without a mark, UTF-16 shows in the zero halves of its first two characters.
-text_encoding text_detect_encoding(costep_bytes *start) {
-  static const struct {
-    const char *mark;
-    text_encoding encoding;
-  } marks[] = {
-      {"\xEF\xBB\xBF", TEXT_UTF8}, {"\xFF\xFE", TEXT_UTF16_LITTLE}, {"\xFE\xFF", TEXT_UTF16_BIG}};
-  for (size_t i = 0; i < COUNT_OF(marks); i++) {
-    size_t size = strlen(marks[i].mark);
-    if (bytes_start_with(*start, marks[i].mark, size)) {
-      *start = (costep_bytes){start->data + size, start->size - size};
-      return marks[i].encoding;
-    }
-  }
-  const uint8_t *head = start->data;
-  if (start->size >= 4 && !head[0] == !head[2] && !head[1] == !head[3] && !head[0] != !head[1]) {
-    return head[0] ? TEXT_UTF16_LITTLE : TEXT_UTF16_BIG;
-  }
-  return TEXT_UTF8;
-}
-
-static uint32_t from_windows_1252(uint8_t byte) {
-  static const uint16_t from_0x80[] = {
-      0x20AC, 0x0081, 0x201A, 0x0192, 0x201E, 0x2026, 0x2020, 0x2021, 0x02C6, 0x2030, 0x0160,
-      0x2039, 0x0152, 0x008D, 0x017D, 0x008F, 0x0090, 0x2018, 0x2019, 0x201C, 0x201D, 0x2022,
-      0x2013, 0x2014, 0x02DC, 0x2122, 0x0161, 0x203A, 0x0153, 0x009D, 0x017E, 0x0178};
-  return byte >= 0x80 && byte < 0xA0 ? from_0x80[byte - 0x80] : byte;
-}
-
-static size_t decode_bytes(buffer *out, costep_bytes text, bool is_last) {
-  size_t at = 0;
-  while (at < text.size) {
-    size_t valid = valid_prefix_length((costep_bytes){text.data + at, text.size - at});
-    buffer_add(out, text.data + at, valid);
-    at += valid;
-    if (at == text.size || (!is_last && text.size - at < LONGEST_CHARACTER)) {
-      break;
-    }
-    buffer_add_utf8(out, from_windows_1252(text.data[at++]));
-  }
-  return at;
-}
-
-static size_t decode_utf16(buffer *out, bool big_endian, costep_bytes text, bool is_last) {
-  size_t at = 0;
-  while (text.size - at >= (is_last ? 2 : LONGEST_CHARACTER)) {
-    uint32_t units[2] = {0};
-    for (size_t i = 0; i < 2 && at + 2 * i + 2 <= text.size; i++) {
-      uint16_t unit = load_u16(text.data + at + 2 * i);
-      units[i] = big_endian ? __builtin_bswap16(unit) : unit;
-    }
-    bool is_pair = (units[0] & 0xFC00) == 0xD800 && (units[1] & 0xFC00) == 0xDC00;
-    if (is_pair) {
-      buffer_add_utf8(out, 0x10000 + ((units[0] & 0x3FF) << 10 | (units[1] & 0x3FF)));
-    } else {
-      buffer_add_utf8(out, (units[0] & 0xF800) == 0xD800 ? REPLACEMENT_CHARACTER : units[0]);
-    }
-    at += is_pair ? 4 : 2;
-  }
-  if (is_last && at < text.size) {
-    buffer_add_utf8(out, REPLACEMENT_CHARACTER);
-    at = text.size;
-  }
-  return at;
-}
-
-size_t text_decode(buffer *out, text_encoding encoding, costep_bytes text, bool is_last) {
-  return encoding == TEXT_UTF8 ? decode_bytes(out, text, is_last)
-                               : decode_utf16(out, encoding == TEXT_UTF16_BIG, text, is_last);
 }
 
 void buffer_add_json_string(buffer *out, costep_bytes text) {

@@ -26,14 +26,10 @@ costep_status text_stream_read(text_stream *stream, buffer *out, costep_error *e
   stream->has_ended = got < PIECE;
 
   costep_bytes text = {stream->saved.data, stream->saved.size + got};
-  if (!stream->has_begun) {
-    stream->encoding = text_detect_encoding(&text);
-    stream->has_begun = true;
-  }
-  size_t used = text_decode(out, stream->encoding, text, stream->has_ended);
-  stream->saved.size = text.size - used;
-  memmove(stream->saved.data, text.data + used, stream->saved.size);
-  return buffer_status(out, err);
+  TRY(text_decode_file(&stream->decoder, stream->path, &text, stream->has_ended, out, err));
+  memmove(stream->saved.data, text.data, text.size);
+  stream->saved.size = text.size;
+  return COSTEP_OK;
 }
 
 void text_stream_close(text_stream *stream) {

@@ -8,9 +8,8 @@
 typedef struct text_stream {
   const char *path;  // Borrowed.
   int fd;
-  bool has_begun;
   bool has_ended;
-  text_encoding encoding;
+  text_decoder decoder;
   buffer saved;  // Read, but not yet decoded.
 } text_stream;
 

@@ -1,0 +1,138 @@
+// Text as people save it. The C library's iconv makes the files.
+#include <iconv.h>
+#include <stdlib.h>
+
+#include "base/text.h"
+#include "support.h"
+
+typedef struct sample {
+  const char *encoding;
+  const char *text;
+} sample;
+
+static void add_saved(buffer *out, sample given) {
+  iconv_t converter = iconv_open(given.encoding, "UTF-8");
+  size_t size = strlen(given.text);
+  size_t room = 4 * size;
+  char *from = (char *)given.text;
+  char *to = (char *)buffer_room(out, room);
+  assert_int_equal(iconv(converter, &from, &size, &to, &room), 0);
+  out->size = (size_t)((uint8_t *)to - out->data);
+  iconv_close(converter);
+}
+
+// Reads the sample in two pieces.
+static costep_status read_saved(sample given, size_t cut, buffer *text, costep_error *err) {
+  buffer saved = {0};
+  add_saved(&saved, given);
+  text_decoder decoder = {0};
+  costep_bytes piece = {saved.data, cut < saved.size ? cut : saved.size};
+  buffer_clear(text);
+  costep_status status = text_decode_file(&decoder, "a.csv", &piece, false, text, err);
+  piece.size = saved.size - (size_t)(piece.data - saved.data);
+  if (status == COSTEP_OK) {
+    status = text_decode_file(&decoder, "a.csv", &piece, true, text, err);
+  }
+  buffer_free(&saved);
+  return status;
+}
+
+static void assert_reads(sample given, size_t first_cut) {
+  costep_error err;
+  buffer text = {0};
+  for (size_t cut = first_cut; cut < first_cut + 4 * strlen(given.text); cut++) {
+    assert_ok(read_saved(given, cut, &text, &err));
+    assert_string_equal(buffer_string(&text),
+                        given.text + 3 * string_starts_with(given.text, "\uFEFF"));
+  }
+  buffer_free(&text);
+}
+
+static void unicode_is_read_with_or_without_a_mark(void **state) {
+  (void)state;
+  const char *encodings[] = {"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE"};
+  const char *texts[] = {"\uFEFF温度,😀\n", "time,°€\n0,1\n", "时间,一号\n0,1\n😀",
+                         "Время;Т\r\n0;1\r\n"};
+  for (size_t i = 0; i < COUNT_OF(encodings) * COUNT_OF(texts); i++) {
+    assert_reads((sample){encodings[i / COUNT_OF(texts)], texts[i % COUNT_OF(texts)]}, 32);
+  }
+}
+
+static void western_text_is_read_as_windows_1252(void **state) {
+  (void)state;
+  const char *texts[] = {"Größe, „Übergabe“, äöüßÄÖÜ",
+                         "«\u00A0été\u00A0», „Maß“, l’œuvre… créée",
+                         "ventilação, PRESSÃO, año",
+                         "°C, m³h, W/m²K, µg/m³, ±5 €, £5, ¾ in",
+                         "päättää, blåbær, þýðing",
+                         "© ACME®™",
+                         "¿Él está? ¡Sí!"};
+  for (size_t i = 0; i < COUNT_OF(texts); i++) {
+    assert_reads((sample){"CP1252", texts[i]}, 0);
+  }
+  costep_error err;
+  buffer text = {0};
+  costep_bytes mixed = bytes_of_string("20 \xC2\xB0, \xC3\x84, 21 \xB0");
+  assert_ok(text_decode_file(&(text_decoder){0}, NULL, &mixed, true, &text, &err));
+  assert_string_equal(buffer_string(&text), "20 °, Ä, 21 °");
+  buffer_free(&text);
+}
+
+static const sample foreign[] = {
+    {"GBK", "t\n\n温度\n"},          {"GBK", "t\n\n电机\n"},
+    {"GBK", "t\n\nT[℃]\n"},          {"BIG5", "t\n\n溫度\n"},
+    {"Shift_JIS", "t\n\n温度\n"},    {"Shift_JIS", "t\n\nテスト\n"},
+    {"Shift_JIS", "t\n\n名前\n"},    {"EUC-KR", "t\n\n온도\n"},
+    {"windows-1251", "t\n\nТок\n"},  {"windows-1251", "t\n\nЗдание\n"},
+    {"KOI8-R", "t\n\nнасос\n"},      {"windows-1253", "t\n\nροή\n"},
+    {"windows-1255", "t\n\nלחות\n"}, {"windows-1250", "t\n\nprzepływ\n"},
+    {"CP850", "t\n\nTür\n"}};
+
+static void another_code_page_is_refused_with_its_line(void **state) {
+  (void)state;
+  costep_error err;
+  buffer text = {0};
+  unsetenv("COSTEP_ENCODING");
+  for (size_t i = 0; i < COUNT_OF(foreign); i++) {
+    assert_fails(read_saved(foreign[i], 2, &text, &err), COSTEP_UNSUPPORTED,
+                 "a.csv:3: the text is not UTF-8");
+  }
+  buffer_free(&text);
+}
+
+static void a_code_page_is_read_once_it_is_named(void **state) {
+  (void)state;
+  for (size_t i = 0; i < COUNT_OF(foreign); i++) {
+    setenv("COSTEP_ENCODING", foreign[i].encoding, 1);
+    assert_reads(foreign[i], 0);
+    assert_reads((sample){"UTF-8", foreign[i].text}, 0);
+  }
+  costep_error err;
+  buffer text = {0};
+  setenv("COSTEP_ENCODING", "Klingon", 1);
+  assert_fails(read_saved(foreign[0], 0, &text, &err), COSTEP_UNSUPPORTED, "'Klingon' is unknown");
+  setenv("COSTEP_ENCODING", "GBK", 1);
+  assert_fails(read_saved((sample){"CP1252", "t\n5 °\n"}, 0, &text, &err), COSTEP_MALFORMED,
+               "a.csv:2: the byte 0xB0 is neither UTF-8 nor GBK");
+  buffer_free(&text);
+  unsetenv("COSTEP_ENCODING");
+}
+
+static void xml_is_read_as_it_declares_unless_it_is_unicode(void **state) {
+  (void)state;
+  const char *japanese = "<?xml version='1.0' encoding='Shift_JIS'?><a b='温度\\~'/>";
+  assert_reads((sample){"CP932", japanese}, 42);
+  assert_reads((sample){"UTF-8", japanese}, 42);
+  assert_reads((sample){"CP1252", "<?xml version=\"1.0\" encoding=\"ISO-8859-1\"?>ÎÂ¶È"}, 43);
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(unicode_is_read_with_or_without_a_mark),
+      cmocka_unit_test(western_text_is_read_as_windows_1252),
+      cmocka_unit_test(another_code_page_is_refused_with_its_line),
+      cmocka_unit_test(a_code_page_is_read_once_it_is_named),
+      cmocka_unit_test(xml_is_read_as_it_declares_unless_it_is_unicode),
+  };
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
