@@ -89,18 +89,8 @@ static const char *name_in_cdl(const cdl_class *definition) {
   return rest + (*rest == '.');
 }
 
-static void mark(cdl_class *definition) {
-  definition->is_built_in = true;
-  if (definition->kind == CDL_BLOCK) {
-    definition->elementary = name_in_cdl(definition);
-  }
-  for (size_t i = 0; i < definition->class_count; i++) {
-    mark(definition->classes[i]);
-  }
-}
-
-static cdl_class *known_in_cdl(cdl_library *library, const char *name) {
-  return shelf_known(library, cdl_join(library, CDL_PREFIX, ".", name));
+static const char *full_name_in_cdl(cdl_library *library, const char *name) {
+  return cdl_join(library, CDL_PREFIX, ".", name);
 }
 
 static void add_alias(cdl_library *library, const cdl_class *package, const char *name,
@@ -112,29 +102,52 @@ static void add_alias(cdl_library *library, const cdl_class *package, const char
   }
 }
 
-void built_in_add(cdl_library *library) {
-  cdl_class file = parse_file(library, NULL, cdl_built_in_text);
-  if (file.is_damaged || !cdl_library_add(library, CDL_PREFIX, file.classes[0]) ||
-      !cdl_library_add(library, "Modelica", file.classes[1]) || library->report.is_out_of_memory) {
-    return;
+static void read_text(cdl_library *library, cdl_class *definition) {
+  parse_unread(library, definition);
+  for (size_t i = 0; i < definition->class_count; i++) {
+    definition->classes[i]->is_built_in = true;
   }
-  mark(file.classes[0]);
-  mark(file.classes[1]);
-  library->shelves->cdl = file.classes[0];
-  add_alias(library, &library->shelves->root, "CDL", file.classes[0], false);
-  add_alias(library, file.classes[1], "SIunits", shelf_known(library, "Modelica.Units.SI"), false);
-  for (size_t i = 0; i < COUNT_OF(renamed); i++) {
-    add_alias(library, known_in_cdl(library, renamed[i].package), renamed[i].old_name,
-              known_in_cdl(library, renamed[i].now), true);
+}
+
+cdl_class *built_in_read(cdl_library *library, cdl_class *definition) {
+  if (!definition || !definition->unread.data) {
+    return definition;
+  }
+  read_text(library, definition);
+  const char *name = name_in_cdl(definition);
+  if (definition->kind == CDL_BLOCK) {
+    definition->elementary = name;
+    return definition;
+  }
+  shelf_contents(library, definition);
+  for (size_t i = 0; name && i < COUNT_OF(renamed); i++) {
+    if (strcmp(renamed[i].package, name) == 0) {
+      add_alias(library, definition, renamed[i].old_name,
+                shelf_filed(library, full_name_in_cdl(library, renamed[i].now)), true);
+    }
+  }
+  if (strcmp(definition->full_name, "Modelica") == 0) {
+    add_alias(library, definition, "SIunits", shelf_filed(library, "Modelica.Units.SI"), false);
+  }
+  return definition;
+}
+
+void built_in_add(cdl_library *library) {
+  cdl_class file = {.place.line = 1, .unread = cdl_built_in_text};
+  read_text(library, &file);
+  if (file.class_count == 2 && cdl_library_add(library, CDL_PREFIX, file.classes[0]) &&
+      cdl_library_add(library, "Modelica", file.classes[1])) {
+    library->shelves->cdl = file.classes[0];
+    add_alias(library, &library->shelves->root, "CDL", file.classes[0], false);
   }
 }
 
 const cdl_class *cdl_library_elementary(cdl_library *library, const char *name) {
-  const cdl_class *found = known_in_cdl(library, name);
+  const cdl_class *found = shelf_known(library, full_name_in_cdl(library, name));
   return found && found->elementary ? found : NULL;
 }
 
-void built_in_improvise(cdl_library *library, const cdl_class *package, const char *name) {
+static void improvise(cdl_library *library, const cdl_class *package, const char *name) {
   bool is_icon = strcmp(package->name, "Icons") == 0;
   bool is_unit = strcmp(package->name, "SI") == 0;
   cdl_class *made = is_icon || is_unit
@@ -169,7 +182,8 @@ const char *built_in_successor(const cdl_class *package, const char *name) {
   return successor_in(strcmp(inside, "Continuous") == 0 ? "Reals" : inside, name);
 }
 
-void built_in_revive(cdl_library *library, const cdl_class *package, const char *name) {
+// Lets the name of a retired block lead to a composite that does the same, if there is one.
+static void revive(cdl_library *library, const cdl_class *package, const char *name) {
   const char *full_name = cdl_join(library, FORMER_PACKAGE, ".", name);
   cdl_class file = parse_file(library, NULL, cdl_former_text);
   for (size_t i = 0; i < file.class_count; i++) {
@@ -177,6 +191,14 @@ void built_in_revive(cdl_library *library, const cdl_class *package, const char 
       cdl_library_add(library, full_name, file.classes[i]);  // A translation may have brought it.
       add_alias(library, package, name, shelf_known(library, full_name), true);
     }
+  }
+}
+
+void built_in_supply(cdl_library *library, const cdl_class *package, const char *name) {
+  if (built_in_successor(package, name)) {
+    revive(library, package, name);
+  } else if (package->is_built_in) {
+    improvise(library, package, name);
   }
 }
 

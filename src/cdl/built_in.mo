@@ -3,6 +3,8 @@
 //
 // Two annotations are our own. `delayed` marks an input that reaches no output at once, and
 // `requires` is a condition on the parameters, with the complaint for when it is false.
+//
+// A class is parsed only when it is needed, so each must have its `end` under its first word.
 package CDL
   package Interfaces
     connector BooleanInput = input Boolean;

@@ -140,6 +140,7 @@ struct cdl_class {
   bool is_unordered;  // An enumeration from CXF that does not tell the order of its literals.
 
   bool is_built_in;
+  costep_bytes unread;     // Its text, until a look-up first leads to it. Only if it is built in.
   const char *elementary;  // For an elementary block, its name of today inside CDL: "Reals.Add".
   bool is_extension;       // Only its public parameters and connectors count.
   const char *fmu_path;    // From CXF's hasFmuPath, or NULL.

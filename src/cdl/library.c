@@ -88,8 +88,8 @@ static bool file_in(cdl_library *library, struct cdl_contents *contents, const c
 }
 
 struct cdl_contents *shelf_contents(cdl_library *library, const cdl_class *owner) {
+  cdl_class *changeable = built_in_read(library, (cdl_class *)owner);
   if (!owner->contents) {
-    cdl_class *changeable = (cdl_class *)owner;
     changeable->contents = CDL_NEW(library, struct cdl_contents, 1);
     if (!owner->contents) {
       return NULL;
@@ -112,7 +112,7 @@ shelf_entry *shelf_entry_for(cdl_library *library, const cdl_class *owner, const
   return contents ? entry_in(library, contents, name) : NULL;
 }
 
-cdl_class *shelf_known(cdl_library *library, const char *full_name) {
+cdl_class *shelf_filed(cdl_library *library, const char *full_name) {
   cdl_class *found = &library->shelves->root;
   while (found && *full_name) {
     size_t length = cdl_first_name_length(full_name);
@@ -123,6 +123,10 @@ cdl_class *shelf_known(cdl_library *library, const char *full_name) {
     full_name += length + (full_name[length] == '.');
   }
   return found;
+}
+
+cdl_class *shelf_known(cdl_library *library, const char *full_name) {
+  return built_in_read(library, shelf_filed(library, full_name));
 }
 
 // The contents of the member with that name, which becomes a stand-in if it is not known.

@@ -45,11 +45,9 @@ static const cdl_class *own_class(search *how, const cdl_class *owner, const cha
     owner = with_its_file(library, owner);
     entry = shelf_entry_for(library, owner, name);
   }
-  if (entry && !entry->definition && owner->is_built_in) {
-    built_in_improvise(library, owner, name);
-  }
-  if (entry && !entry->definition && built_in_successor(owner, name)) {
-    built_in_revive(library, owner, name);
+  if (entry && !entry->definition && !entry->was_asked_for) {
+    entry->was_asked_for = true;
+    built_in_supply(library, owner, name);
     entry = shelf_entry_for(library, owner, name);
   }
   if (entry && !entry->definition && entry->mounts_tried < library->shelves->mount_count &&
@@ -62,7 +60,7 @@ static const cdl_class *own_class(search *how, const cdl_class *owner, const cha
     how->used_old_name = true;
     how->successor = built_in_successor(owner, name);
   }
-  return entry ? entry->definition : NULL;
+  return entry ? built_in_read(library, entry->definition) : NULL;
 }
 
 const cdl_class *lookup_base(cdl_library *library, const cdl_class *derived, size_t index) {
@@ -225,13 +223,17 @@ static bool suggest_members(cdl_library *library, const cdl_class *owner, sugges
 }
 
 // A built-in class whose full name ends in this one, which may have been given the wrong package.
-static const cdl_class *namesake(const cdl_class *package, const char *name) {
+static const cdl_class *namesake(cdl_library *library, cdl_class *package, const char *name) {
+  if (package->kind == CDL_PACKAGE) {
+    built_in_read(library, package);
+  }
   const cdl_class *found = NULL;
   for (size_t i = 0; !found && i < package->class_count; i++) {
-    const cdl_class *member = package->classes[i];
+    cdl_class *member = package->classes[i];
     size_t length = strlen(member->full_name);
     const char *ending = member->full_name + (length > strlen(name) ? length - strlen(name) : 1);
-    found = ending[-1] == '.' && strcmp(ending, name) == 0 ? member : namesake(member, name);
+    found =
+        ending[-1] == '.' && strcmp(ending, name) == 0 ? member : namesake(library, member, name);
   }
   return found;
 }
@@ -251,7 +253,7 @@ static void explain_absence(const search *how, const cdl_class *scope, const cha
   }
   bool is_in_cdl = how->last_found && string_starts_with(how->last_found->full_name, CDL_PREFIX);
   const cdl_class *elsewhere =
-      is_in_cdl || !how->last_found ? namesake(library->shelves->cdl, how->rest) : NULL;
+      is_in_cdl || !how->last_found ? namesake(library, library->shelves->cdl, how->rest) : NULL;
   if (elsewhere && !(guess.best && guess.distance <= 1)) {
     error_append(out, "; did you mean 'CDL%s'?", elsewhere->full_name + strlen(CDL_PREFIX));
   } else if (guess.best && (has_folder || is_in_cdl || guess.distance <= 2)) {

@@ -247,6 +247,26 @@ static bool parse_class_prefixes(scanner *in, cdl_class *definition) {
   return is_class;
 }
 
+static void parse_body(scanner *in, cdl_class *definition) {
+  definition->description = parse_description(in);
+  parse_composition(in, definition);
+}
+
+static void skim_body(scanner *in, cdl_class *definition, size_t column) {
+  const char *start = in->taken;
+  scanner_skip_to_end(in, column);
+  definition->unread = (costep_bytes){(const uint8_t *)start, (size_t)(in->token.text - start)};
+}
+
+void parse_unread(cdl_library *library, cdl_class *definition) {
+  scanner in;
+  scanner_start(&in, library, definition->unread, definition->place, true);
+  in.skims = true;
+  definition->unread = (costep_bytes){0};
+  parse_body(&in, definition);
+  scanner_finish(&in);
+}
+
 // class: IDENT short | [ "extends" ] IDENT [ modification ] description composition "end" IDENT
 static void parse_class(scanner *in, cdl_class *owner, cdl_class start) {
   cdl_class *definition = CDL_NEW(in->library, cdl_class, 1);
@@ -265,8 +285,11 @@ static void parse_class(scanner *in, cdl_class *owner, cdl_class start) {
   if (scanner_takes(in, "=")) {
     parse_short_class(in, definition);
   } else {
-    definition->description = parse_description(in);
-    parse_composition(in, definition);
+    if (in->skims) {
+      skim_body(in, definition, start.place.column);
+    } else {
+      parse_body(in, definition);
+    }
     scanner_expect(in, "end");
     if (!scanner_takes(in, definition->name)) {
       scanner_fail_wanting(in, cdl_join(in->library, "'end ", definition->name, "'"));
@@ -286,7 +309,9 @@ void parse_element(scanner *in, cdl_class *owner, bool is_protected, bool is_in_
   said.is_inner = scanner_takes(in, "inner");
   said.is_outer = scanner_takes(in, "outer");
   said.is_replaceable = scanner_takes(in, "replaceable");
-  cdl_class start = {.is_replaceable = said.is_replaceable, .is_protected = is_protected};
+  cdl_class start = {.place = in->token.place,
+                     .is_replaceable = said.is_replaceable,
+                     .is_protected = is_protected};
   if (scanner_descend(in) && parse_class_prefixes(in, &start)) {
     parse_class(in, owner, start);
   } else {

@@ -30,6 +30,10 @@ void parse_mark_foreign(cdl_class *owner, const char *what, cdl_place place);
 // there is no such clause. `text` must last. Syntax errors are reported, and set `is_damaged`.
 cdl_class parse_file(cdl_library *library, const char *path, costep_bytes text);
 
+// Fills a class from its `unread` text. The classes in that are left unread in turn, which needs
+// each to have its `end` in the column of its first word.
+void parse_unread(cdl_library *library, cdl_class *definition);
+
 // How tightly forms bind, from the loosest.
 typedef enum precedence {
   BINDS_AS_IF,

@@ -249,6 +249,17 @@ void scanner_skip_argument(scanner *in) {
   }
 }
 
+void scanner_skip_to_end(scanner *in, size_t column) {
+  while (!in->has_failed && !(in->token.place.column == column && scanner_sees(in, "end"))) {
+    do {
+      in->line_start = strchr(in->at, '\n') + 1;
+      in->place.line++;
+      in->at = in->line_start;
+    } while (*in->at == '\n' || in->at[column - 1] != 'e');
+    scanner_next(in);
+  }
+}
+
 void scanner_start(scanner *in, cdl_library *library, costep_bytes text, cdl_place place,
                    bool counts_lines) {
   const char *start = (const char *)text.data;

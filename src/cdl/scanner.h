@@ -33,6 +33,7 @@ typedef struct scanner {
       *line_start;  // Moved on for each extra byte of a character, so that columns are right.
   cdl_place place;
   bool counts_lines;  // Otherwise everything is at the one place.
+  bool skims;         // The classes in the text are left `unread`.
   unsigned depth;
   buffer operands;  // A stack of the expressions that wait for their parent.
   bool has_failed;
@@ -52,6 +53,9 @@ void scanner_next(scanner *in);
 // Moves from the name of an annotation's argument to the comma or bracket after it, much faster
 // than token by token.
 void scanner_skip_argument(scanner *in);
+
+// Moves to the next `end` that starts a line in this column. There must be one.
+void scanner_skip_to_end(scanner *in, size_t column);
 
 PRINTF_LIKE(2) void scanner_fail(scanner *in, const char *format, ...);
 void scanner_fail_wanting(scanner *in, const char *wanted);

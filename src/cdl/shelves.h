@@ -18,6 +18,7 @@ typedef struct shelf_entry {
   cdl_class *definition;  // NULL if it was looked for in vain.
   size_t mounts_tried;    // A later mount is a reason to look again.
   bool is_old_name;
+  bool was_asked_for;  // Of built_in_supply.
 } shelf_entry;
 
 struct cdl_contents {
@@ -48,7 +49,8 @@ struct cdl_contents *shelf_contents(cdl_library *library, const cdl_class *owner
 // Makes the entry if there is none. It lasts until the next is made.
 shelf_entry *shelf_entry_for(cdl_library *library, const cdl_class *owner, const char *name);
 
-// The class at a full name, among those that are filed already.
+// The class at a full name, among those that are filed already. The first may leave it unread.
+cdl_class *shelf_filed(cdl_library *library, const char *full_name);
 cdl_class *shelf_known(cdl_library *library, const char *full_name);
 
 const char *shelf_full_name(cdl_library *library, const cdl_class *owner, const char *name);
@@ -71,14 +73,15 @@ bool files_suggest(cdl_library *library, const char *package, suggestion *guess)
 
 void built_in_add(cdl_library *library);
 
-// Any icon, and any type of Modelica's SI units, is made when it is first asked for.
-void built_in_improvise(cdl_library *library, const cdl_class *package, const char *name);
+// Parses the class if it is built in and still unread, and yields it. It may be NULL.
+cdl_class *built_in_read(cdl_library *library, cdl_class *definition);
+
+// Files what is made only when it is asked for: any icon, any type of Modelica's SI units, and the
+// composite that does what a retired block did.
+void built_in_supply(cdl_library *library, const cdl_class *package, const char *name);
 
 // What has become of a member of one of CDL's packages, or NULL if there never was one.
 const char *built_in_successor(const cdl_class *package, const char *name);
-
-// Lets the name of a retired block lead to a composite that does the same, if there is one.
-void built_in_revive(cdl_library *library, const cdl_class *package, const char *name);
 
 // The block or connector that the chapter's examples mean by `Reals.Add`, `OBC.CDL.Reals.Add` or
 // `RealInput`, or NULL.

@@ -280,11 +280,11 @@ static void what_passes_a_limit_is_refused(void **state) {
   }
 }
 
-static size_t elaborate_each_block(const cdl_class *package) {
+static size_t elaborate_each_block(cdl_library *library, const cdl_class *package) {
   size_t count = 0;
   for (size_t i = 0; i < package->class_count; i++) {
-    const cdl_class *member = package->classes[i];
-    count += elaborate_each_block(member);
+    const cdl_class *member = cdl_library_find(library, package, package->classes[i]->name);
+    count += elaborate_each_block(library, member);
     if (member->elementary) {
       work done = start(NULL);
       const cdl_class *block = cdl_library_elementary(done.library, member->elementary);
@@ -304,7 +304,7 @@ static void all_132_elementary_blocks_are_built_in(void **state) {
   work done = start(NULL);
   const cdl_class *package = cdl_library_find(done.library, NULL, "Buildings.Controls.OBC.CDL");
   assert_ptr_equal(package, cdl_library_find(done.library, NULL, "CDL"));
-  assert_int_equal(elaborate_each_block(package), 132);
+  assert_int_equal(elaborate_each_block(done.library, package), 132);
   finish(&done, NULL);
 }
 
