@@ -40,7 +40,7 @@ static const fmi_variable *resolve(survey *self, size_t line, costep_bytes handl
   if (!number_parse_unsigned((const char *)handle.data, handle.size, &number)) {
     return NULL;
   }
-  const fmi_variable *variable = fmi_variable_at(self->checker, number);
+  const fmi_variable *variable = fmi_variable_at(self->checker->description, number);
   if (!variable) {
     fmi_error(self->checker, "fmi.structure.reference", line, "no variable has the %s %llu",
               self->checker->description->version == 2 ? "index" : "value reference",
@@ -83,7 +83,7 @@ static void check_unknown(survey *self, const xml_element *element, uint8_t mark
                "ModelStructure lists '%s' as an output, but its causality is %s", listed->name,
                fmi_causality_name(listed));
   }
-  const fmi_variable *state = fmi_variable_at(checker, listed->state);
+  const fmi_variable *state = fmi_variable_at(checker->description, listed->state);
   if (mark == LISTED_DERIVATIVE && !listed->is_derivative) {
     fmi_error(checker, "fmi.structure.derivatives", element->line,
               "ModelStructure lists '%s' as a derivative, but it does not say of what",

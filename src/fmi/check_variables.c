@@ -1,7 +1,6 @@
 // The rules of "Definition of Model Variables" in FMI 2.0 and 3.0.
 #include <ctype.h>
 
-#include "base/number.h"
 #include "fmi/checker.h"
 #include "fmi/grammar.h"
 #include "fmi/xml.h"
@@ -143,13 +142,8 @@ static bool is_value_of(const fmi_variable *variable, costep_bytes item) {
 
 // A dimension that makes no sense is 0.
 static uint64_t size_of(const fmi_checker *self, const fmi_dimension *dimension) {
-  if (!dimension->has_reference) {
-    return dimension->size;
-  }
-  const fmi_variable *decider = fmi_variable_at(self, dimension->reference);
-  costep_bytes start = xml_trimmed(decider ? decider->start : NULL);
   uint64_t size = 0;
-  return number_parse_unsigned((const char *)start.data, start.size, &size) ? size : 0;
+  return fmi_dimension_start(self->description, dimension, &size) ? size : 0;
 }
 
 static void check_start_value(fmi_checker *self, const fmi_variable *variable) {
@@ -195,7 +189,7 @@ static void check_start(fmi_checker *self, const fmi_variable *variable) {
 static void check_dimensions(fmi_checker *self, const fmi_variable *array) {
   for (size_t i = 0; i < array->dimension_count; i++) {
     const fmi_dimension *dimension = &array->dimensions[i];
-    const fmi_variable *decider = fmi_variable_at(self, dimension->reference);
+    const fmi_variable *decider = fmi_variable_at(self->description, dimension->reference);
     if (dimension->has_reference &&
         (!decider || decider->shape.type != VALUE_UINT64 || decider->shape.is_array ||
          (decider->role != PORT_STRUCTURAL_PARAMETER && decider->variability != FMI_CONSTANT))) {
@@ -212,7 +206,7 @@ static void check_dimensions(fmi_checker *self, const fmi_variable *array) {
 
 static void check_clocks(fmi_checker *self, const fmi_variable *variable) {
   for (size_t i = 0; i < variable->clock_count; i++) {
-    const fmi_variable *clock = fmi_variable_at(self, variable->clocks[i]);
+    const fmi_variable *clock = fmi_variable_at(self->description, variable->clocks[i]);
     if (!clock || clock->shape.type != VALUE_CLOCK) {
       fmi_error(self, "fmi.variable.clock", variable->line,
                 "'%s' is clocked by the reference %u, which is no clock", variable->name,
@@ -227,7 +221,7 @@ static void check_clocks(fmi_checker *self, const fmi_variable *variable) {
 }
 
 static void check_links(fmi_checker *self, const fmi_variable *variable) {
-  const fmi_variable *state = fmi_variable_at(self, variable->state);
+  const fmi_variable *state = fmi_variable_at(self->description, variable->state);
   if (variable->is_derivative && (!state || !value_is_real(state->shape.type))) {
     fmi_error(self, "fmi.variable.derivative", variable->line,
               "'%s' has derivative=\"%u\", which names no real variable", variable->name,
@@ -247,9 +241,9 @@ static void check_links(fmi_checker *self, const fmi_variable *variable) {
 static void check_references(fmi_checker *self) {
   const fmi_variable *settable = NULL;
   for (size_t i = 0; i < self->description->variable_count; i++) {
-    const fmi_variable *variable = self->by_reference[i];
+    const fmi_variable *variable = self->description->by_reference[i];
     const fmi_variable *earlier = self->description->version == 2 ? settable
-                                  : i > 0                         ? self->by_reference[i - 1]
+                                  : i > 0                         ? self->description->by_reference[i - 1]
                                                                   : NULL;
     bool is_set = variable->start && variable->variability != FMI_CONSTANT;
     bool is_shared = earlier && earlier->reference == variable->reference;

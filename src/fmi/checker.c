@@ -24,47 +24,6 @@ void fmi_report(fmi_checker *self, fmi_fault fault, const char *format, ...) {
   findings_add(self->findings, &site, "%s", message);
 }
 
-static int compare_references(const void *first, const void *second) {
-  const fmi_variable *a = *(const fmi_variable *const *)first;
-  const fmi_variable *b = *(const fmi_variable *const *)second;
-  if (a->reference != b->reference) {
-    return a->reference < b->reference ? -1 : 1;
-  }
-  return a->shape.type != b->shape.type ? (int)a->shape.type - (int)b->shape.type
-                                        : (a > b) - (a < b);
-}
-
-static costep_status sort_by_reference(fmi_checker *self, costep_error *err) {
-  size_t count = self->description->variable_count;
-  self->by_reference = ARENA_NEW(&self->memory, const fmi_variable *, count);
-  if (!self->by_reference) {
-    return costep_fail_memory(err);
-  }
-  for (size_t i = 0; i < count; i++) {
-    self->by_reference[i] = &self->description->variables[i];
-  }
-  qsort(self->by_reference, count, sizeof *self->by_reference, compare_references);
-  return COSTEP_OK;
-}
-
-const fmi_variable *fmi_variable_at(const fmi_checker *self, uint64_t handle) {
-  size_t count = self->description->variable_count;
-  if (self->description->version == 2) {
-    return handle >= 1 && handle <= count ? &self->description->variables[handle - 1] : NULL;
-  }
-  size_t low = 0;
-  for (size_t high = count; low < high;) {
-    size_t middle = low + (high - low) / 2;
-    if (self->by_reference[middle]->reference < handle) {
-      low = middle + 1;
-    } else {
-      high = middle;
-    }
-  }
-  return low < count && self->by_reference[low]->reference == handle ? self->by_reference[low]
-                                                                     : NULL;
-}
-
 // declaration = "<?xml" ... "encoding" "=" quote name quote ... "?>"
 static void check_declared_encoding(fmi_checker *self, const char *text) {
   const char *end = strstr(text, "?>");
@@ -161,7 +120,7 @@ costep_status fmi_check_description(fmi_checker *self, const char *path, costep_
     return costep_fail(err, status, "%s", reason.message);
   }
   self->description = description;
-  TRY(sort_by_reference(self, err));
+  TRY(fmi_sort_by_reference(description, &self->memory, err));
   TRY(check_text(self, path, err));
   TRY(fmi_check_schema(self, path, err));
   check_interfaces(self);

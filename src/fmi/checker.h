@@ -9,7 +9,6 @@ typedef struct fmi_checker {
   costep_findings *findings;
   bool is_bare;  // The description is the file that is checked, and no member of it.
   const fmi_description *description;
-  const fmi_variable **by_reference;  // Sorted by reference, type and line.
   arena memory;
 } fmi_checker;
 
@@ -41,9 +40,6 @@ costep_status fmi_check_binaries(fmi_checker *self, const char *folder, costep_e
 costep_status fmi_check_schema(fmi_checker *self, const char *path, costep_error *err);
 costep_status fmi_check_variables(fmi_checker *self, costep_error *err);
 costep_status fmi_check_structure(fmi_checker *self, const char *path, costep_error *err);
-
-// The variable that a position from 1 names in FMI 2, or a reference in FMI 3. NULL if none.
-const fmi_variable *fmi_variable_at(const fmi_checker *self, uint64_t handle);
 
 // What `initial` is, stated or not.
 fmi_initial fmi_initial_of(const fmi_variable *variable);

@@ -4,7 +4,9 @@
 
 typedef struct fmu_clock {
   fmu_port *port;
-  fmi_transfer inputs;  // The variables that it clocks.
+  fmu_port_list written;  // The variables that it clocks, and the transfers of those.
+  fmu_port_list read;
+  fmi_transfer inputs;
   fmi_transfer outputs;
   bool is_active;  // In this pass.
   bool has_ticked;
@@ -70,11 +72,33 @@ static costep_status tick_if_due(fmu *self, fmu_clock *clock, double now_s, cost
   return fmi_set(self->instance, &access, err);
 }
 
-static costep_status serve_clock(fmu *self, fmu_clock *clock, costep_error *err) {
-  if (!is_input(clock)) {
+static fmu_clock *clock_at(const fmu_clocks *clocks, const fmu *owner, uint32_t reference) {
+  const fmu_port *found = fmu_port_at(owner, reference);
+  return found ? clocks->of_port[found - owner->ports] : NULL;
+}
+
+static bool is_clocked(const fmu_clock *clock) {
+  return clock->port->variable->clock_count > 0;
+}
+
+// A clock that is itself clocked may be read only while one of those ticks. A local one is for
+// debugging, and is read only to record something.
+static bool is_read_now(const fmu_clocks *clocks, const fmu *owner, const fmu_clock *clock) {
+  const fmi_variable *variable = clock->port->variable;
+  bool is_allowed = !is_clocked(clock);
+  for (size_t i = 0; i < variable->clock_count; i++) {
+    const fmu_clock *other = clock_at(clocks, owner, variable->clocks[i]);
+    is_allowed |= !other || other == clock || other->is_active;
+  }
+  return is_allowed && !is_input(clock) &&
+         (variable->role == PORT_OUTPUT || clock->port->port.is_watched || clock->read.count > 0);
+}
+
+static costep_status serve_clock(const fmu_clocks *clocks, fmu *self, fmu_clock *clock,
+                                 costep_error *err) {
+  if (is_read_now(clocks, self, clock)) {
     uint32_t reference = clock->port->variable->reference;
     fmi_access access = access_to(&reference, &clock->is_active);
-    clock->is_active = false;
     TRY(fmi_get(self->instance, &access, err));
   }
   if (!clock->is_active) {
@@ -88,10 +112,11 @@ static costep_status serve_clock(fmu *self, fmu_clock *clock, costep_error *err)
 costep_status clocks_tick(fmu_clocks *clocks, fmu *owner, double now_s, costep_error *err) {
   for (size_t i = 0; i < clocks->count; i++) {
     fmu_clock *clock = &clocks->items[i];
+    clock->is_active = false;
     TRY(is_input(clock) ? tick_if_due(owner, clock, now_s, err) : COSTEP_OK);
   }
   for (size_t i = 0; i < clocks->count; i++) {
-    TRY(serve_clock(owner, &clocks->items[i], err));
+    TRY(serve_clock(clocks, owner, &clocks->items[i], err));
   }
   return COSTEP_OK;
 }
@@ -120,7 +145,7 @@ costep_status clocks_schedule(fmu_clocks *clocks, fmu *owner, double now_s, cost
     fmu_clock *clock = &clocks->items[i];
     if (is_asked(clock)) {
       bool is_new = false;
-      double interval_s = NAN;
+      double interval_s = clock->interval_s;
       TRY(fmi_get_interval(owner->instance, clock->port->variable->reference, &interval_s, &is_new,
                            err));
       // A countdown that is unchanged is already running.
@@ -155,23 +180,8 @@ void clocks_lower(fmu_clocks *clocks) {
   }
 }
 
-static bool is_clocked_by(const fmu_port *each, const fmu_port *clock) {
-  for (size_t i = 0; each->port.shape.type != VALUE_CLOCK && i < each->variable->clock_count; i++) {
-    if (each->variable->clocks[i] == clock->variable->reference) {
-      return true;
-    }
-  }
-  return false;
-}
-
-static bool is_clocked_input(const fmu_port *each, const void *clock) {
-  return each->port.source && is_clocked_by(each, clock);
-}
-
-static bool is_clocked_output(const fmu_port *each, const void *clock) {
-  return each->port.is_watched && is_clocked_by(each, clock);
-}
-
+// One part of the text wants fmi3SetInterval for every fixed or tunable clock. Another says that
+// the interval in the description holds without it, and that is relied on.
 static costep_status plan_first_tick(fmu *self, fmu_clock *clock, double start_s,
                                      costep_error *err) {
   uint32_t reference = clock->port->variable->reference;
@@ -187,20 +197,65 @@ static costep_status plan_first_tick(fmu *self, fmu_clock *clock, double start_s
   return COSTEP_OK;
 }
 
-costep_status clocks_prepare(fmu_clocks *clocks, fmu *owner, double start_s, costep_error *err) {
-  for (fmu_port *each = owner->ports; each < owner->ports + owner->model.port_count; each++) {
-    if (each->port.shape.type != VALUE_CLOCK || each->port.shape.is_array ||
-        (each->port.role != PORT_INPUT && each->port.role != PORT_OUTPUT)) {
-      continue;
+static bool is_clock(const fmu_port *each) {
+  return each->port.shape.type == VALUE_CLOCK && !each->port.shape.is_array &&
+         each->port.role <= PORT_OUTPUT;
+}
+
+// Those that are themselves clocked come last, when it is known which others tick.
+static costep_status list_clocks(fmu_clocks *clocks, fmu *owner, costep_error *err) {
+  size_t port_count = owner->model.port_count;
+  size_t count = 0;
+  for (size_t i = 0; i < port_count; i++) {
+    count += is_clock(&owner->ports[i]);
+  }
+  clocks->items = ARENA_NEW(&owner->model.memory, fmu_clock, count);
+  clocks->of_port = ARENA_NEW(&owner->model.memory, fmu_clock *, count > 0 ? port_count : 0);
+  if (!clocks->items || !clocks->of_port) {
+    return costep_fail_memory(err);
+  }
+  for (int wants_clocked = 0; wants_clocked <= 1; wants_clocked++) {
+    for (size_t i = 0; i < port_count; i++) {
+      fmu_clock found = {.port = &owner->ports[i], .interval_s = NAN, .next_tick_s = INFINITY};
+      if (is_clock(found.port) && is_clocked(&found) == wants_clocked) {
+        clocks->of_port[i] = &clocks->items[clocks->count];
+        clocks->items[clocks->count++] = found;
+      }
     }
-    fmu_clock *clock = ARENA_PUSH(&owner->model.memory, clocks->items, clocks->count);
-    if (!clock) {
-      return costep_fail_memory(err);
-    }
-    *clock = (fmu_clock){.port = each, .interval_s = NAN, .next_tick_s = INFINITY};
-    TRY(is_timed(clock) ? plan_first_tick(owner, clock, start_s, err) : COSTEP_OK);
-    TRY(fmu_plan(owner, &clock->inputs, is_clocked_input, each, err));
-    TRY(fmu_plan(owner, &clock->outputs, is_clocked_output, each, err));
   }
   return COSTEP_OK;
+}
+
+static bool is_clocked_output(const fmu_port *each) {
+  return each->port.is_watched && each->variable->clock_count > 0 &&
+         each->port.shape.type != VALUE_CLOCK;
+}
+
+static costep_status hand_to_its_clocks(fmu_clocks *clocks, fmu *owner, fmu_port *each,
+                                        costep_error *err) {
+  bool is_written = each->port.source && each->port.shape.type != VALUE_CLOCK;
+  for (size_t i = 0; (is_written || is_clocked_output(each)) && i < each->variable->clock_count; i++) {
+    fmu_clock *clock = clock_at(clocks, owner, each->variable->clocks[i]);
+    fmu_port_list *list = !clock ? NULL : is_written ? &clock->written : &clock->read;
+    if (list && !ARENA_APPEND(&owner->model.memory, list->items, list->count, each)) {
+      return costep_fail_memory(err);
+    }
+  }
+  return COSTEP_OK;
+}
+
+costep_status clocks_prepare(fmu_clocks *clocks, fmu *owner, double start_s, costep_error *err) {
+  TRY(list_clocks(clocks, owner, err));
+  for (size_t i = 0; clocks->count > 0 && i < owner->model.port_count; i++) {
+    TRY(hand_to_its_clocks(clocks, owner, &owner->ports[i], err));
+  }
+  for (fmu_clock *clock = clocks->items; clock < clocks->items + clocks->count; clock++) {
+    TRY(is_timed(clock) ? plan_first_tick(owner, clock, start_s, err) : COSTEP_OK);
+    TRY(fmi_transfer_plan(&clock->inputs, owner->package, clock->written, err));
+    TRY(fmi_transfer_plan(&clock->outputs, owner->package, clock->read, err));
+  }
+  // Their values until the first tick can be had only now.
+  fmi_transfer first_values;
+  TRY(fmu_plan(owner, &first_values, is_clocked_output, err));
+  return fmi_transfer_get(&first_values, owner->instance, READ_CHANGES, err);
 }

@@ -7,6 +7,7 @@
 typedef struct fmu_clocks {
   struct fmu_clock *items;
   size_t count;
+  struct fmu_clock **of_port;  // For each port. NULL unless it is a clock.
 } fmu_clocks;
 
 // A clock, or a variable that has a value only while its clock ticks.

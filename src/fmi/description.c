@@ -7,6 +7,8 @@
 #include "base/number.h"
 #include "fmi/xml.h"
 
+enum { MOST_ENTRIES = 2000000, MOST_TEXT_MIB = 256 };
+
 typedef struct declared_type {
   const char *unit;
   const char *mime_type;
@@ -26,7 +28,11 @@ typedef struct reader {
   bool in_types;
   size_t namespace_depth;  // One more than that of the open element that declares OSMP's, or 0.
   bool in_osmp;            // The last <Tool> or <Annotation> was OSMP's.
+  buffer variables;        // They are most of a description, and an arena would keep each old size.
   fmi_variable *variable;  // The one whose element is open, or NULL.
+  size_t entry_count;
+  size_t annotation_count;
+  size_t text_size;
 } reader;
 
 static const enum_literal causalities[] = {{"local", PORT_LOCAL},
@@ -42,6 +48,15 @@ static const enum_literal variabilities[] = {
     {"constant", FMI_CONSTANT}, {"fixed", FMI_FIXED},           {"tunable", FMI_TUNABLE},
     {"discrete", FMI_DISCRETE}, {"continuous", FMI_CONTINUOUS}, {0}};
 
+// For whatever is kept in a list.
+static costep_status count_entry(reader *in) {
+  return ++in->entry_count <= MOST_ENTRIES
+             ? COSTEP_OK
+             : costep_fail(in->err, COSTEP_LIMIT,
+                           "has more variables, types and parts of them than the limit of %d",
+                           MOST_ENTRIES);
+}
+
 // Attributes. Each leaves the result alone if the attribute is absent.
 
 static costep_status refuse(const reader *in, const char *name, const char *wanted) {
@@ -52,15 +67,22 @@ static costep_status refuse(const reader *in, const char *name, const char *want
                              in->element->name, name);
 }
 
-static costep_status read_text(const reader *in, const char *name, const char **result) {
+static costep_status read_text(reader *in, const char *name, const char **result) {
   const char *text = xml_attribute(in->element, name);
-  if (text) {
-    *result = arena_string(in->memory, text);
+  if (!text) {
+    return COSTEP_OK;
   }
-  return !text || *result ? COSTEP_OK : costep_fail_memory(in->err);
+  size_t size = strlen(text);
+  in->text_size += size;
+  if (in->text_size > (size_t)MOST_TEXT_MIB << 20) {
+    return costep_fail(in->err, COSTEP_LIMIT, "has more text than the limit of %d MiB",
+                       MOST_TEXT_MIB);
+  }
+  *result = arena_copy(in->memory, text, size);
+  return *result ? COSTEP_OK : costep_fail_memory(in->err);
 }
 
-static costep_status require_text(const reader *in, const char *name, const char **result) {
+static costep_status require_text(reader *in, const char *name, const char **result) {
   return xml_attribute(in->element, name) ? read_text(in, name, result) : refuse(in, name, "");
 }
 
@@ -180,6 +202,19 @@ static costep_status count_indicator(reader *in) {
   return COSTEP_OK;
 }
 
+static costep_status read_category(reader *in) {
+  static const char *const troubles[] = {"logStatusWarning", "logStatusDiscard", "logStatusError",
+                                         "logStatusFatal"};
+  fmi_description *description = in->description;
+  for (size_t i = 0; i < COUNT_OF(troubles); i++) {
+    if (says(in, "name", troubles[i]) &&
+        description->trouble_category_count < COUNT_OF(description->trouble_categories)) {
+      description->trouble_categories[description->trouble_category_count++] = troubles[i];
+    }
+  }
+  return COSTEP_OK;
+}
+
 static costep_status read_experiment(reader *in) {
   in->description->experiment_line = in->element->line;
   TRY(read_real(in, "startTime", &in->description->start_s));
@@ -215,7 +250,7 @@ static costep_status read_osmp(reader *in) {
 // Types
 
 // What a declared type and a variable can both say.
-static costep_status read_type_attributes(const reader *in, declared_type *type) {
+static costep_status read_type_attributes(reader *in, declared_type *type) {
   static const enum_literal intervals[] = {{"constant", FMI_PERIODIC},
                                            {"fixed", FMI_PERIODIC},
                                            {"tunable", FMI_TUNABLE_PERIODIC},
@@ -234,6 +269,7 @@ static costep_status read_type_attributes(const reader *in, declared_type *type)
 
 static costep_status read_declared_type(reader *in) {
   const char *name = "";
+  TRY(count_entry(in));
   TRY(require_text(in, "name", &name));
   declared_type *type = ARENA_PUSH(in->memory, in->types, in->type_count);
   if (!type || !name_index_put(&in->type_index, in->memory, name, in->type_count - 1)) {
@@ -249,6 +285,7 @@ static costep_status read_inside_type(reader *in) {
     return strcmp(in->element->parent, "SimpleType") == 0 ? read_type_attributes(in, type)
                                                           : COSTEP_OK;
   }
+  TRY(count_entry(in));
   enum_literal *literal = ARENA_PUSH(in->memory, type->literals, type->literal_count);
   if (!literal) {
     return costep_fail_memory(in->err);
@@ -302,6 +339,8 @@ static costep_status read_variable_type(reader *in) {
                             require_natural(&(reader){.element = in->element}, "derivative",
                                             &variable->state) == COSTEP_OK;
   variable->claims_continuity &= !value_is_real(variable->shape.type);
+  variable->assumes_variability &=
+      variable->role >= PORT_PARAMETER || !value_is_real(variable->shape.type);
   if (variable->variability == FMI_CONTINUOUS && !value_is_real(variable->shape.type)) {
     variable->variability = FMI_DISCRETE;
   }
@@ -317,6 +356,7 @@ static costep_status read_clocks(reader *in) {
         reference > UINT32_MAX) {
       return refuse(in, "clocks", "value references");
     }
+    TRY(count_entry(in));
     uint32_t *slot = ARENA_PUSH(in->memory, variable->clocks, variable->clock_count);
     if (!slot) {
       return costep_fail_memory(in->err);
@@ -342,6 +382,8 @@ static costep_status read_kind_of_variable(reader *in) {
   in->variable->initial = (fmi_initial)initial;
   in->variable->is_independent = says(in, "causality", "independent");
   in->variable->claims_continuity = says(in, "variability", "continuous");
+  in->variable->assumes_variability =
+      in->description->version == 2 && !xml_attribute(in->element, "variability");
   in->variable->takes_start =
       variability != FMI_CONSTANT && (has_start || role == PORT_INPUT || role == PORT_PARAMETER ||
                                       role == PORT_STRUCTURAL_PARAMETER);
@@ -349,22 +391,24 @@ static costep_status read_kind_of_variable(reader *in) {
 }
 
 static costep_status read_variable(reader *in) {
-  fmi_description *description = in->description;
-  in->variable = ARENA_PUSH(in->memory, description->variables, description->variable_count);
+  TRY(count_entry(in));
+  in->variable = (fmi_variable *)buffer_room(&in->variables, sizeof *in->variable);
   if (!in->variable) {
     return costep_fail_memory(in->err);
   }
-  in->variable->line = in->element->line;
+  in->variables.size += sizeof *in->variable;
+  *in->variable = (fmi_variable){.line = in->element->line};
   TRY(require_text(in, "name", &in->variable->name));
   TRY(require_natural(in, "valueReference", &in->variable->reference));
   TRY(read_text(in, "description", &in->variable->summary));
   TRY(read_kind_of_variable(in));
   TRY(read_clocks(in));
-  return description->version == 3 ? read_variable_type(in) : COSTEP_OK;
+  return in->description->version == 3 ? read_variable_type(in) : COSTEP_OK;
 }
 
 static costep_status read_dimension(reader *in) {
   fmi_variable *variable = in->variable;
+  TRY(count_entry(in));
   fmi_dimension *dimension =
       ARENA_PUSH(in->memory, variable->dimensions, variable->dimension_count);
   if (!dimension) {
@@ -390,11 +434,16 @@ static costep_status read_start(reader *in) {
 }
 
 static costep_status read_alias(reader *in) {
+  TRY(count_entry(in));
   const char **alias = ARENA_PUSH(in->memory, in->variable->aliases, in->variable->alias_count);
   return alias ? require_text(in, "name", alias) : costep_fail_memory(in->err);
 }
 
 static costep_status read_binary_annotation(reader *in) {
+  if (++in->annotation_count > FMI_MOST_MESSAGE_VARIABLES) {
+    return costep_fail(in->err, COSTEP_LIMIT, "has more of OSMP's variables than the limit of %d",
+                       FMI_MOST_MESSAGE_VARIABLES);
+  }
   fmi_binary_annotation *binary = ARENA_NEW(in->memory, fmi_binary_annotation, 1);
   if (!binary) {
     return costep_fail_memory(in->err);
@@ -432,6 +481,7 @@ static const struct element_rule {
     {2, "ModelStructure", "ContinuousStateDerivative", count_state, false},
     {2, "ModelStructure", "EventIndicator", count_indicator, false},
     {3, NULL, "osmp", read_osmp, false},
+    {2, "LogCategories", "Category", read_category, false},
     {2, "TypeDefinitions", NULL, read_declared_type, false},
     {1, NULL, "CoSimulation", read_co_simulation, false},
     {1, NULL, "ModelExchange", read_model_exchange, false},
@@ -467,6 +517,19 @@ static costep_status visit(void *context, const xml_element *element, costep_err
   return COSTEP_OK;
 }
 
+static costep_status read_file(reader *in, const char *path, const char *shown_name,
+                               costep_error *err) {
+  costep_status status = xml_read(path, shown_name, visit, in, err);
+  if (status == COSTEP_OK) {
+    fmi_variable *kept = arena_copy(in->memory, in->variables.data, in->variables.size);
+    in->description->variables = kept;
+    in->description->variable_count = kept ? in->variables.size / sizeof *kept : 0;
+    status = kept ? COSTEP_OK : costep_fail_memory(err);
+  }
+  buffer_free(&in->variables);
+  return status;
+}
+
 costep_status fmi_description_read(const char *path, const char *shown_name, arena *memory,
                                    fmi_description *description, costep_error *err) {
   *description = (fmi_description){.token = "",
@@ -475,8 +538,7 @@ costep_status fmi_description_read(const char *path, const char *shown_name, are
                                    .step_s = NAN,
                                    .tolerance = NAN,
                                    .internal_step_s = NAN};
-  TRY(xml_read(path, shown_name, visit, &(reader){.description = description, .memory = memory},
-               err));
+  TRY(read_file(&(reader){.description = description, .memory = memory}, path, shown_name, err));
   for (size_t i = 0; i < description->variable_count; i++) {
     const fmi_variable *variable = &description->variables[i];
     if (variable->shape.count == 0) {
@@ -484,7 +546,7 @@ costep_status fmi_description_read(const char *path, const char *shown_name, are
                          variable->line, variable->name);
     }
   }
-  return COSTEP_OK;
+  return description->version == 3 ? fmi_sort_by_reference(description, memory, err) : COSTEP_OK;
 }
 
 const char *fmi_interface_name(fmi_interface_kind kind) {

@@ -80,6 +80,7 @@ typedef struct fmi_variable {
   bool is_independent;
   bool is_enumeration;
   bool claims_continuity;  // It is declared continuous, and its type cannot be.
+  bool assumes_variability;  // It states none, and the default of FMI 2 does not fit it.
   bool lacks_its_type;     // Its declaredType is not defined.
   bool is_derivative;
   uint32_t state;  // Whose derivative: a position from 1 in FMI 2, a reference in FMI 3.
@@ -105,6 +106,8 @@ typedef struct fmi_description {
 
   fmi_interface interfaces[FMI_INTERFACE_COUNT];
   bool is_once_per_process;
+  const char *trouble_categories[4];  // Those of the standard's logStatus... that it declares.
+  size_t trouble_category_count;
 
   // Co-Simulation
   bool varies_step;
@@ -131,11 +134,25 @@ typedef struct fmi_description {
 
   fmi_variable *variables;
   size_t variable_count;
+  const fmi_variable **by_reference;  // In FMI 2, NULL until fmi_sort_by_reference.
 } fmi_description;
+
+// Of variables that carry OSMP's annotation or OSI's MIME type.
+enum { FMI_MOST_MESSAGE_VARIABLES = 3000 };
 
 // `shown_name` is what errors call the file. Everything is allocated in `memory`.
 costep_status fmi_description_read(const char *path, const char *shown_name, arena *memory,
                                    fmi_description *description, costep_error *err);
+
+// Sorts by reference, type and line, unless that is done.
+costep_status fmi_sort_by_reference(fmi_description *description, arena *memory, costep_error *err);
+
+// The variable that a position from 1 names in FMI 2, or a reference in FMI 3. NULL if none.
+const fmi_variable *fmi_variable_at(const fmi_description *description, uint64_t handle);
+
+// Its size at the start. False if it names no variable with such a start value.
+bool fmi_dimension_start(const fmi_description *description, const fmi_dimension *dimension,
+                         uint64_t *size);
 
 // As the standard spells them.
 const char *fmi_interface_name(fmi_interface_kind kind);

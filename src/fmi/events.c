@@ -13,6 +13,7 @@ struct fmu_events {
   buffer inputs_now;
   fmu_clocks clocks;
   double now_s;
+  double stop_s;  // NAN if it is not known.
   double next_event_s;
   bool is_pending;
 };
@@ -84,12 +85,22 @@ costep_status fmu_events_update(fmu *self, outcome *result, costep_error *err) {
   return settle(self, result, err);
 }
 
+// The FMU adds the size to the start, and that sum must not be rounded to just before an event.
+static double size_to_reach(double from_s, double event_s) {
+  double size_s = event_s - from_s;
+  return from_s + size_s < event_s ? nextafter(size_s, INFINITY) : size_s;
+}
+
 static costep_status do_step(fmu *self, const span *time, outcome *result, costep_error *err) {
   struct fmu_events *events = self->events;
+  double event_s = self->model.needs_equal_steps ? INFINITY : events->next_event_s;
   double size_s = time->size_s;
-  if (!self->model.needs_equal_steps && !has_come(time->to.s, events->next_event_s)) {
-    result->reached_s = events->next_event_s;
-    size_s = events->next_event_s - time->from.s;
+  if (!has_come(time->to.s, event_s)) {
+    result->reached_s = event_s;
+    size_s = size_to_reach(time->from.s, event_s);
+  } else if (has_come(event_s, time->to.s) && time->from.s + size_s < event_s &&
+             !(event_s > events->stop_s)) {
+    size_s = size_to_reach(time->from.s, event_s);
   }
   TRY(set_continuous_inputs(self, err));
   TRY(fmi_do_step(self->instance, time->from.s, size_s, result, err));
@@ -115,20 +126,20 @@ costep_status fmu_events_step(fmu *self, const span *time, outcome *result, cost
                           err);
 }
 
-static bool is_discrete_input(const fmu_port *each, const void *unused) {
-  (void)unused;
+static bool is_discrete_input(const fmu_port *each) {
   return each->port.source && port_is_connectable(&each->port) && !each->port.is_continuous &&
          !fmu_port_needs_event(each);
 }
 
-costep_status fmu_events_prepare(fmu *self, double start_s, costep_error *err) {
+costep_status fmu_events_prepare(fmu *self, const experiment *plan, costep_error *err) {
   struct fmu_events *events = self->events = ARENA_NEW(&self->model.memory, struct fmu_events, 1);
   if (!events) {
     return costep_fail_memory(err);
   }
-  events->now_s = start_s;
-  TRY(fmu_plan(self, &events->discrete_inputs, is_discrete_input, NULL, err));
-  return clocks_prepare(&events->clocks, self, start_s, err);
+  events->now_s = plan->start.s;
+  events->stop_s = plan->stop_s;
+  TRY(fmu_plan(self, &events->discrete_inputs, is_discrete_input, err));
+  return clocks_prepare(&events->clocks, self, plan->start.s, err);
 }
 
 costep_status fmu_events_start(fmu *self, outcome *result, costep_error *err) {

@@ -5,7 +5,7 @@
 #include "fmi/fmu.h"
 
 // Just before initialisation ends.
-costep_status fmu_events_prepare(fmu *self, double start_s, costep_error *err);
+costep_status fmu_events_prepare(fmu *self, const experiment *plan, costep_error *err);
 
 // Takes over once it has ended, in event mode.
 costep_status fmu_events_start(fmu *self, outcome *result, costep_error *err);

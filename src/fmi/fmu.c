@@ -2,58 +2,68 @@
 
 #include <math.h>
 
-#include "base/number.h"
 #include "fmi/clocks.h"
 #include "fmi/events.h"
 #include "fmi/exchange.h"
 
-enum { LARGEST_ARRAY = 1 << 26 };
+enum { MOST_ELEMENTS = 100000000 };  // Of all arrays together.
 
-costep_status fmu_plan(fmu *self, fmi_transfer *transfer, port_filter *filter, const void *context,
-                       costep_error *err) {
-  return fmi_transfer_plan(transfer, self->package, self->ports, self->model.port_count, filter,
-                           context, err);
+costep_status fmu_plan(fmu *self, fmi_transfer *transfer, port_filter *filter, costep_error *err) {
+  fmu_port_list chosen = {0};
+  for (fmu_port *each = self->ports; each < self->ports + self->model.port_count; each++) {
+    if (each->port.values && filter(each) &&
+        !ARENA_APPEND(&self->model.memory, chosen.items, chosen.count, each)) {
+      return costep_fail_memory(err);
+    }
+  }
+  return fmi_transfer_plan(transfer, self->package, chosen, err);
 }
 
-static bool is_given_structure(const fmu_port *each, const void *unused) {
-  (void)unused;
+fmu_port *fmu_port_at(const fmu *self, uint32_t reference) {
+  const fmi_description *description = &self->package->description;
+  const fmi_variable *variable = fmi_variable_at(description, reference);
+  return variable ? &self->ports[variable - description->variables] : NULL;
+}
+
+static bool is_given_structure(const fmu_port *each) {
   return each->port.is_given && each->port.role == PORT_STRUCTURAL_PARAMETER;
 }
 
 // FMI 2 takes the start of an input only once initialisation has begun.
-static bool is_given_parameter(const fmu_port *each, const void *unused) {
-  return each->port.is_given && each->port.role != PORT_INPUT && !is_given_structure(each, unused);
+static bool is_given_parameter(const fmu_port *each) {
+  return each->port.is_given && each->port.role != PORT_INPUT && !is_given_structure(each);
 }
 
 // A message belongs to a step, and a clock to an event.
-static bool is_first_input(const fmu_port *each, const void *unused) {
-  (void)unused;
+static bool is_first_input(const fmu_port *each) {
   const port *input = &each->port;
   return input->shape.type != VALUE_CLOCK &&
          (input->source ? !input->is_message : input->is_given && input->role == PORT_INPUT);
 }
 
-// In event mode, the discrete inputs wait for an event. A connected fixed parameter is set only
-// once.
-static bool is_step_input(const fmu_port *each, const void *self) {
-  return each->port.source && port_is_connectable(&each->port) && !fmu_port_needs_event(each) &&
-         (each->port.is_continuous || !((const fmu *)self)->events);
+// A connected fixed parameter is set only once.
+static bool is_step_input(const fmu_port *each) {
+  return each->port.source && port_is_connectable(&each->port) && !fmu_port_needs_event(each);
 }
 
-static bool is_step_output(const fmu_port *each, const void *unused) {
-  (void)unused;
+// In event mode, the other inputs wait for an event.
+static bool is_continuous_input(const fmu_port *each) {
+  return is_step_input(each) && each->port.is_continuous;
+}
+
+static bool is_step_output(const fmu_port *each) {
   return each->port.is_watched && !fmu_port_needs_event(each);
 }
 
 static costep_status set_once(fmu *self, port_filter *filter, costep_error *err) {
   fmi_transfer transfer;
-  TRY(fmu_plan(self, &transfer, filter, NULL, err));
+  TRY(fmu_plan(self, &transfer, filter, err));
   return fmi_transfer_set(&transfer, self->instance, err);
 }
 
 static costep_status configure(fmu *self, costep_error *err) {
   fmi_transfer structure;
-  TRY(fmu_plan(self, &structure, is_given_structure, NULL, err));
+  TRY(fmu_plan(self, &structure, is_given_structure, err));
   if (structure.batch_count == 0) {
     return COSTEP_OK;
   }
@@ -90,12 +100,12 @@ static costep_status start(model *base, const experiment *plan, outcome *result,
   TRY(set_once(self, is_first_input, err));
   TRY(self->hook.initialise ? self->hook.initialise(self->hook.context, err) : COSTEP_OK);
   if (fmi_uses_event_mode(self->instance)) {
-    TRY(fmu_events_prepare(self, plan->start.s, err));
+    TRY(fmu_events_prepare(self, plan, err));
   }
   TRY(fmi_exit_initialisation(self->instance, err));
 
-  TRY(fmu_plan(self, &self->inputs, is_step_input, self, err));
-  TRY(fmu_plan(self, &self->outputs, is_step_output, NULL, err));
+  TRY(fmu_plan(self, &self->inputs, self->events ? is_continuous_input : is_step_input, err));
+  TRY(fmu_plan(self, &self->outputs, is_step_output, err));
   return self->events ? fmu_events_start(self, result, err)
                       : fmi_transfer_get(&self->outputs, self->instance, READ_COPIED, err);
 }
@@ -139,53 +149,46 @@ static void release(model *base) {
 
 static costep_status dimension_size(const fmu *self, const fmi_dimension *dimension, uint64_t *size,
                                     costep_error *err) {
-  *size = dimension->size;
-  for (size_t i = 0; dimension->has_reference && i < self->model.port_count; i++) {
-    const fmu_port *each = &self->ports[i];
-    const char *start_text = each->variable->start;
-    if (each->variable->reference != dimension->reference) {
-      continue;
-    }
-    if (each->port.is_given && !value_has_bytes(each->port.shape.type) &&
-        !each->port.shape.is_array) {
-      *size = (uint64_t)each->port.values->integer;
-      return COSTEP_OK;
-    }
-    if (start_text && number_parse_unsigned(start_text, strlen(start_text), size)) {
-      return COSTEP_OK;
-    }
+  const fmu_port *decider = dimension->has_reference ? fmu_port_at(self, dimension->reference) : NULL;
+  if (decider && decider->port.is_given && !value_has_bytes(decider->port.shape.type) &&
+      !decider->port.shape.is_array) {
+    *size = (uint64_t)decider->port.values->integer;
+    return COSTEP_OK;
   }
-  return !dimension->has_reference
+  return fmi_dimension_start(&self->package->description, dimension, size)
              ? COSTEP_OK
              : costep_fail(err, COSTEP_MALFORMED,
                            "its size is the variable with reference %u, and no such has a start",
                            dimension->reference);
 }
 
-static costep_status count_elements(const fmu *self, fmu_port *array, costep_error *err) {
+static costep_status count_elements(const fmu *self, fmu_port *array, uint64_t *allowed,
+                                    costep_error *err) {
   uint64_t count = 1;
   for (size_t i = 0; i < array->variable->dimension_count; i++) {
     uint64_t size = 0;
     TRY(dimension_size(self, &array->variable->dimensions[i], &size, err));
-    if (__builtin_mul_overflow(count, size, &count) || count > LARGEST_ARRAY) {
-      return costep_fail(err, COSTEP_LIMIT, "it has more elements than the limit of %d",
-                         LARGEST_ARRAY);
+    if (__builtin_mul_overflow(count, size, &count) || count > *allowed) {
+      return costep_fail(err, COSTEP_LIMIT,
+                         "with it the arrays have more elements than the limit of %d", MOST_ELEMENTS);
     }
   }
   if (array->port.values && count != array->port.shape.count) {
     return costep_fail(err, COSTEP_UNSUPPORTED, "its size changes after it was given a value");
   }
   array->port.shape.count = count;
+  *allowed -= count;
   return COSTEP_OK;
 }
 
 static costep_status resize(model *base, costep_error *err) {
   fmu *self = (fmu *)base;
-  for (size_t i = 0; i < base->port_count; i++) {
-    const fmi_variable *variable = self->ports[i].variable;
-    costep_status status = count_elements(self, &self->ports[i], err);
+  uint64_t allowed = MOST_ELEMENTS;
+  for (fmu_port *each = self->ports; each < self->ports + base->port_count; each++) {
+    costep_status status =
+        each->port.shape.is_array ? count_elements(self, each, &allowed, err) : COSTEP_OK;
     TRY(costep_fail_within(err, status, "%s: modelDescription.xml:%zu: the array '%s'",
-                           self->package->path, variable->line, variable->name));
+                           self->package->path, each->variable->line, each->variable->name));
   }
   return COSTEP_OK;
 }

@@ -49,8 +49,12 @@ costep_status fmu_new(fmi_package *package, const fmu_options *options, fmu **re
 // Adds the port, with its aliases, to a model that stands in front of the FMU.
 costep_status fmu_add_port_to(model *owner, fmu_port *added, costep_error *err);
 
+typedef bool port_filter(const fmu_port *candidate);
+
 // Plans a transfer for those of the model's ports that pass the filter.
-costep_status fmu_plan(fmu *self, fmi_transfer *transfer, port_filter *filter, const void *context,
-                       costep_error *err);
+costep_status fmu_plan(fmu *self, fmi_transfer *transfer, port_filter *filter, costep_error *err);
+
+// The port of the variable with this reference of FMI 3, or NULL.
+fmu_port *fmu_port_at(const fmu *self, uint32_t reference);
 
 #endif

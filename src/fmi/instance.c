@@ -9,8 +9,6 @@
 
 #include "base/file.h"
 #include "base/observer.h"
-#include "fmi/api2.h"
-#include "fmi/api3.h"
 #include "fmi/library.h"
 #include "fmi/log.h"
 
@@ -24,7 +22,7 @@
   X(Instantiate) X(InstantiateCoSimulation) X(SetupExperiment) X(Terminate) X(FreeInstance) \
   X(EnterConfigurationMode) X(ExitConfigurationMode) \
   X(EnterInitializationMode) X(ExitInitializationMode) \
-  X(DoStep) X(GetBooleanStatus) X(GetRealStatus) \
+  X(SetDebugLogging) X(DoStep) X(GetStatus) X(GetBooleanStatus) X(GetRealStatus) \
   X(EnterEventMode) X(UpdateDiscreteStates) X(EnterStepMode) X(GetIntervalDecimal) \
   X(GetShiftDecimal) X(InstantiateModelExchange) X(NewDiscreteStates) X(EnterContinuousTimeMode) \
   X(SetTime) X(SetContinuousStates) X(GetContinuousStates) X(GetNominalsOfContinuousStates) \
@@ -48,17 +46,17 @@ typedef enum health {
   PREPARING,
   RUNNING,
   STOPPED,  // Terminated, or after an Error: it may only be freed.
-  LOST,     // After Fatal: no call is allowed.
+  FREED,
 } health;
 
 struct fmi_instance {
-  const struct fmi_instance *itself;  // See instance_behind.
   void *handle;
   int version;
   health health;
   any_function *functions[FUNCTION_COUNT];
-  const fmi_package *package;
+  fmi_package *package;
   fmi_instance_options options;
+  fmi_logger logger;
   fmi2CallbackFunctions callbacks;  // The FMU may keep the pointer to these.
   void *library;
   int folder_fd;
@@ -74,7 +72,10 @@ static costep_status report_failure(fmi_instance *self, function_id id, int stat
                        self->package->path, self->version, function_names[id]);
   }
   if (status != fmi3Discard) {
-    self->health = status == fmi3Fatal ? LOST : STOPPED;
+    self->health = STOPPED;
+  }
+  if (status == fmi3Fatal) {
+    self->package->is_lost = true;
   }
   return costep_fail(err, COSTEP_MODEL_FAILED, "fmi%d%s returned %s", self->version,
                      function_names[id],
@@ -95,51 +96,10 @@ static inline costep_status check(fmi_instance *self, function_id id, int status
 #define CALL_EITHER(name, ...)                                                                     \
   (self->version == 2 ? CALL(2, name, __VA_ARGS__) : CALL(3, name, __VA_ARGS__))
 
-static void log_text(const fmi_instance *self, int status, const char *text) {
-  size_t length = strlen(text);
-  while (length > 0 && (text[length - 1] == '\n' || text[length - 1] == '\r')) {
-    length--;
-  }
-  costep_severity severity = status == fmi3Error || status == fmi3Fatal ? COSTEP_ERROR
-                             : status == fmi3OK                         ? COSTEP_NOTE
-                                                                        : COSTEP_WARNING;
-  observer_log(self->options.observer, severity, "%s: %.*s", self->options.name, (int)length, text);
-}
-
-// In FMI 1 the logger took the FMU's own instance, and some FMUs still pass that.
-static const fmi_instance *instance_behind(const void *environment) {
-  const void *first = NULL;
-  if (environment) {
-    memcpy(&first, environment, sizeof first);
-  }
-  return first == environment ? environment : NULL;
-}
-
-static void log_fmi2(void *environment, const char *name, fmi2Status status, const char *category,
-                     const char *format, ...) {
-  (void)name, (void)category;
-  const fmi_instance *self = instance_behind(environment);
-  if (self && format) {
-    buffer text = {0};
-    va_list arguments;
-    va_start(arguments, format);
-    fmi2_expand_log(&text, &self->package->description, format, arguments);
-    va_end(arguments);
-    log_text(self, (int)status, buffer_string(&text));
-    buffer_free(&text);
-  }
-}
-
-static void log_fmi3(void *environment, fmi3Status status, const char *category, const char *text) {
-  (void)category;
-  if (environment && text) {
-    log_text(environment, (int)status, text);
-  }
-}
-
 // FMI 2 wants a URI, and many FMUs do not decode it. A folder whose path would need escapes is
 // reached by a path that needs none.
-static const char *resource_uri(fmi_instance *self, fmi_package *package) {
+static const char *resource_uri(fmi_instance *self) {
+  fmi_package *package = self->package;
   static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789/._-~";
   if (package->folder[strspn(package->folder, plain)] == '\0') {
     return arena_printf(&package->memory, "file://%s/resources", package->folder);
@@ -159,11 +119,11 @@ static void *instantiate_fmi3(fmi_instance *self, const char *resources) {
   resources = path_is_folder(resources) ? resources : NULL;
   if (is_exchange(self)) {
     return FUNCTION(3, InstantiateModelExchange)(options->name, token, resources, false,
-                                                 options->wants_debug_log, self, log_fmi3);
+                                                 options->wants_debug_log, &self->logger, fmi3_log);
   }
   return FUNCTION(3, InstantiateCoSimulation)(
       options->name, token, resources, false, options->wants_debug_log, options->uses_event_mode,
-      options->allows_early_return, NULL, 0, self, log_fmi3, NULL);
+      options->allows_early_return, NULL, 0, &self->logger, fmi3_log, NULL);
 }
 
 // Some FMUs announce event mode, and are built without it.
@@ -176,19 +136,20 @@ static void retry_without_event_mode(fmi_instance *self, const char *resources) 
   }
 }
 
-static costep_status instantiate(fmi_instance *self, fmi_package *package, costep_error *err) {
+static costep_status instantiate(fmi_instance *self, costep_error *err) {
+  fmi_package *package = self->package;
   const fmi_instance_options *options = &self->options;
   function_id id = self->version == 2  ? FMI_Instantiate
                    : is_exchange(self) ? FMI_InstantiateModelExchange
                                        : FMI_InstantiateCoSimulation;
   const char *resources = self->version == 2
-                              ? resource_uri(self, package)
+                              ? resource_uri(self)
                               : arena_printf(&package->memory, "%s/resources/", package->folder);
   if (!resources || !self->functions[id]) {
     return resources ? report_failure(self, id, IS_MISSING, err) : costep_fail_memory(err);
   }
   if (self->version == 2) {
-    self->callbacks = (fmi2CallbackFunctions){log_fmi2, calloc, free, NULL, self};
+    self->callbacks = (fmi2CallbackFunctions){fmi2_log, calloc, free, NULL, &self->logger};
     self->handle = FUNCTION(2, Instantiate)(
         options->name, is_exchange(self) ? fmi2ModelExchange : fmi2CoSimulation,
         package->description.token, resources, &self->callbacks, false, options->wants_debug_log);
@@ -203,16 +164,29 @@ static costep_status instantiate(fmi_instance *self, fmi_package *package, coste
                                     self->version, function_names[id]);
 }
 
+// With logging off, an FMU need not say why it fails. So the categories for trouble are turned on,
+// as far as it has them. Notes from one that takes this for more are dropped, and so is its answer.
+static void ask_for_reasons(fmi_instance *self) {
+  const fmi_description *description = &self->package->description;
+  if (!self->options.wants_debug_log && description->trouble_category_count > 0) {
+    self->logger.drops_notes = true;
+    size_t count = description->trouble_category_count;
+    (void)(self->version == 2
+               ? INVOKE(2, SetDebugLogging, self->handle, true, count, description->trouble_categories)
+               : INVOKE(3, SetDebugLogging, self->handle, true, count, description->trouble_categories));
+  }
+}
+
 costep_status fmi_instantiate(fmi_package *package, const fmi_instance_options *options,
                               fmi_instance **instance, costep_error *err) {
   fmi_instance *self = *instance = ARENA_NEW(&package->memory, fmi_instance, 1);
   if (!self) {
     return costep_fail_memory(err);
   }
-  *self = (fmi_instance){.itself = self,
-                         .version = package->description.version,
+  *self = (fmi_instance){.version = package->description.version,
                          .package = package,
                          .options = *options,
+.logger = {&self->logger, options->name, options->observer, &package->description},
                          .folder_fd = -1};
   TRY(fmi_library_load(package, &self->library, err));
   for (size_t i = 0; i < FUNCTION_COUNT; i++) {
@@ -220,7 +194,9 @@ costep_status fmi_instantiate(fmi_package *package, const fmi_instance_options *
     snprintf(symbol, sizeof symbol, "fmi%d%s", self->version, function_names[i]);
     self->functions[i] = (any_function *)dlsym(self->library, symbol);
   }
-  return instantiate(self, package, err);
+  TRY(instantiate(self, err));
+  ask_for_reasons(self);
+  return COSTEP_OK;
 }
 
 bool fmi_uses_event_mode(const fmi_instance *self) {
@@ -232,7 +208,7 @@ bool fmi_is_running(const fmi_instance *self) {
 }
 
 costep_status fmi_terminate(fmi_instance *self, costep_error *err) {
-  if (!self || self->health != RUNNING) {
+  if (!self || self->health != RUNNING || self->package->is_lost) {
     return COSTEP_OK;
   }
   self->health = STOPPED;
@@ -240,19 +216,19 @@ costep_status fmi_terminate(fmi_instance *self, costep_error *err) {
 }
 
 void fmi_free(fmi_instance *self) {
-  if (!self || self->health == LOST) {
+  if (!self || self->health == FREED) {
     return;
   }
-  if (self->handle && self->functions[FMI_FreeInstance]) {
+  if (self->handle && self->functions[FMI_FreeInstance] && !self->package->is_lost) {
     FUNCTION(3, FreeInstance)(self->handle);
   }
-  if (self->library) {
+  if (self->library && !self->package->is_lost) {
     dlclose(self->library);
   }
   if (self->folder_fd >= 0) {
     close(self->folder_fd);
   }
-  self->health = LOST;
+  self->health = FREED;
 }
 
 costep_status fmi_enter_configuration(fmi_instance *self, costep_error *err) {
@@ -300,10 +276,26 @@ static costep_status explain_discard(fmi_instance *self, double from_s, outcome 
   return COSTEP_OK;
 }
 
+// FMI 2: an importer that gives no stepFinished must ask until a pending step is done.
+static int await_step(fmi_instance *self) {
+  enum { LONGEST_NAP_US = 1000 };
+  fmi2Status step = fmi2Pending;
+  for (unsigned nap_us = 1; step == fmi2Pending; nap_us += nap_us < LONGEST_NAP_US ? nap_us : 0) {
+    usleep(nap_us);
+    int status = INVOKE(2, GetStatus, self->handle, fmi2DoStepStatus, &step);
+    if (status != fmi2OK && status != fmi2Warning && status != fmi2Pending) {
+      return status == fmi2Fatal ? fmi2Fatal : fmi2Error;
+    }
+  }
+  return (int)step;
+}
+
+// In FMI 3 a Discard leaves the answers undefined, but some FMUs end a run with it as in FMI 2.
 costep_status fmi_do_step(fmi_instance *self, double from_s, double size_s, outcome *result,
                           costep_error *err) {
   if (self->version == 2) {
     int status = INVOKE(2, DoStep, self->handle, from_s, size_s, fmi2True);
+    status = status == fmi2Pending ? await_step(self) : status;
     return status == fmi2Discard ? explain_discard(self, from_s, result, err)
                                  : check(self, FMI_DoStep, status, err);
   }
@@ -413,9 +405,15 @@ costep_status fmi_count_vectors(fmi_instance *self, size_t *state_count, size_t 
   if (self->version == 3 && *state_count > 0) {
     TRY(CALL(3, GetNumberOfContinuousStates, self->handle, state_count));
   }
-  return self->version == 3 && *indicator_count > 0
-             ? CALL(3, GetNumberOfEventIndicators, self->handle, indicator_count)
-             : COSTEP_OK;
+  if (self->version == 3 && *indicator_count > 0) {
+    TRY(CALL(3, GetNumberOfEventIndicators, self->handle, indicator_count));
+  }
+  enum { LONGEST_VECTOR = 10000000 };
+  return *state_count <= LONGEST_VECTOR && *indicator_count <= LONGEST_VECTOR
+             ? COSTEP_OK
+             : costep_fail(err, COSTEP_LIMIT,
+                           "%s: has more states or event indicators than the limit of %d",
+                           self->package->path, LONGEST_VECTOR);
 }
 
 // All of these have one signature, in both versions.

@@ -65,7 +65,7 @@ costep_status fmi_update_discrete_states(fmi_instance *self, fmi_event_news *new
 // Into step mode or continuous-time mode.
 costep_status fmi_leave_event_mode(fmi_instance *self, costep_error *err);
 
-// `interval_s` is NAN if the FMU does not know it yet.
+// `interval_s` becomes NAN if the FMU does not know it yet. If it is not new, it may be left alone.
 costep_status fmi_get_interval(fmi_instance *self, uint32_t clock, double *interval_s, bool *is_new,
                                costep_error *err);
 

@@ -9,8 +9,10 @@
 
 #if defined(__x86_64__)
 #define PLATFORM "x86_64-linux"
+#define FMI2_PLATFORM "linux64"
 #elif defined(__aarch64__)
 #define PLATFORM "aarch64-linux"
+#define FMI2_PLATFORM PLATFORM
 #else
 #error "costep runs on x86-64 and AArch64 Linux"
 #endif
@@ -65,13 +67,17 @@ static int may_be_platform(const struct dirent *entry) {
   return entry->d_name[0] != '.' && entry->d_type != DT_REG;
 }
 
+static int compare_names(const struct dirent **a, const struct dirent **b) {
+  return strcmp((*a)->d_name, (*b)->d_name);
+}
+
 costep_status fmi_list_contents(const char *folder, arena *memory, fmi_contents *contents,
                                 costep_error *err) {
   const char *binaries = arena_printf(memory, "%s/binaries", folder);
   const char *sources = arena_printf(memory, "%s/sources", folder);
   *contents = (fmi_contents){.has_sources = sources && path_is_folder(sources)};
   struct dirent **entries = NULL;
-  int count = binaries ? scandir(binaries, &entries, may_be_platform, alphasort) : -1;
+  int count = binaries ? scandir(binaries, &entries, may_be_platform, compare_names) : -1;
   bool has_memory = binaries && sources;
   for (int i = 0; i < count; i++) {
     const char *name = arena_string(memory, entries[i]->d_name);
@@ -93,14 +99,13 @@ static void append_other_platforms(fmi_package *package, costep_error *err) {
   }
 }
 
-// FMI 2 says linux64 and FMI 3 names the processor, but each is also found in the other's FMUs.
+// Only FMI 2 on x86 should say linux64, but both kinds of name are found in all kinds of FMU.
 costep_status fmi_package_find_library(fmi_package *package, const char **library,
                                        costep_error *err) {
   const fmi_description *description = &package->description;
   TRY(fmi_package_choose(package, package->interface, err));
   const char *identifier = description->interfaces[package->interface].identifier;
-  const char *platforms[] = {description->version == 2 ? "linux64" : PLATFORM,
-                             description->version == 2 ? PLATFORM : "linux64"};
+  const char *platforms[] = {description->version == 2 ? FMI2_PLATFORM : PLATFORM, PLATFORM, "linux64"};
   for (size_t i = 0; i < COUNT_OF(platforms); i++) {
     *library = arena_printf(&package->memory, "%s/binaries/%s/%s.so", package->folder, platforms[i],
                             identifier);

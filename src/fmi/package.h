@@ -2,6 +2,8 @@
 #ifndef COSTEP_FMI_PACKAGE_H
 #define COSTEP_FMI_PACKAGE_H
 
+#include <stdatomic.h>
+
 #include "fmi/description.h"
 
 typedef struct fmi_package {
@@ -10,6 +12,7 @@ typedef struct fmi_package {
   bool is_temporary;
   fmi_description description;
   fmi_interface_kind interface;  // The one that is run: at first, the first that is offered.
+  atomic_bool is_lost;  // An instance has returned Fatal, so none may be called again.
   arena memory;
 } fmi_package;
 

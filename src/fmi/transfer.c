@@ -31,13 +31,12 @@ static bool add_to_batch(struct fmi_batch *batch, arena *memory, fmu_port *added
   return true;
 }
 
-costep_status fmi_transfer_plan(fmi_transfer *transfer, fmi_package *package, fmu_port *ports,
-                                size_t count, port_filter *filter, const void *context,
-                                costep_error *err) {
+costep_status fmi_transfer_plan(fmi_transfer *transfer, fmi_package *package, fmu_port_list ports, costep_error *err) {
   arena *memory = &package->memory;
   struct fmi_batch by_type[VALUE_TYPE_COUNT] = {0};
-  for (fmu_port *each = ports; each < ports + count; each++) {
-    if (each->port.values && each->port.shape.count > 0 && filter(each, context) &&
+  for (size_t i = 0; i < ports.count; i++) {
+    fmu_port *each = ports.items[i];
+    if (each->port.values && each->port.shape.count > 0 &&
         !add_to_batch(&by_type[each->port.shape.type], memory, each)) {
       return costep_fail_memory(err);
     }

@@ -17,11 +17,13 @@ typedef struct fmi_transfer {
   size_t batch_count;
 } fmi_transfer;
 
-typedef bool port_filter(const fmu_port *candidate, const void *context);
+typedef struct fmu_port_list {
+  fmu_port **items;
+  size_t count;
+} fmu_port_list;
 
-// Plans for those of the ports that pass the filter. They must have room for their values.
-costep_status fmi_transfer_plan(fmi_transfer *transfer, fmi_package *package, fmu_port *ports,
-                                size_t count, port_filter *filter, const void *context,
+// Ports that have no room for values are left out.
+costep_status fmi_transfer_plan(fmi_transfer *transfer, fmi_package *package, fmu_port_list ports,
                                 costep_error *err);
 
 costep_status fmi_transfer_set(const fmi_transfer *transfer, fmi_instance *instance,

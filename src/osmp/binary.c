@@ -2,7 +2,8 @@
 
 void osmp_binary_init(osmp_binary *self, const osmp_variable *variable, fmu *inner) {
   self->is_triple = variable->is_triple;
-  self->port = &inner->ports[variable->legs[0]].port;
+  self->parts[0] = &inner->ports[variable->legs[0]];
+  self->port = &self->parts[0]->port;
   if (self->is_triple) {
     self->folded = (port){.name = variable->name,
                           .shape = {.type = VALUE_BINARY, .count = 1},
@@ -10,7 +11,8 @@ void osmp_binary_init(osmp_binary *self, const osmp_variable *variable, fmu *inn
                           .takes_start = self->port->takes_start};
     self->port = &self->folded;
     for (size_t leg = 0; leg < LEG_COUNT; leg++) {
-      self->legs[leg] = &inner->ports[variable->legs[leg]].port;
+      self->parts[leg] = &inner->ports[variable->legs[leg]];
+      self->legs[leg] = &self->parts[leg]->port;
       self->legs[leg]->values = self->feeds[leg].values = &self->numbers[leg];
       self->legs[leg]->is_message = true;
     }
@@ -87,17 +89,15 @@ bool osmp_binary_has_kept_its_word(osmp_binary *self) {
   return is_intact;
 }
 
-static bool is_part_of(const fmu_port *each, const void *binary) {
-  const osmp_binary *self = binary;
-  const port *part = &each->port;
-  return part == self->port || part == self->legs[LEG_LOW] || part == self->legs[LEG_HIGH] ||
-         part == self->legs[LEG_SIZE];
+static costep_status plan(osmp_binary *self, fmu *inner, fmi_transfer *transfer, costep_error *err) {
+  fmu_port_list parts = {self->parts, self->is_triple ? LEG_COUNT : 1};
+  return fmi_transfer_plan(transfer, inner->package, parts, err);
 }
 
 // The examples of OSMP move the pointer on every call, so it is read in one and copied at once.
 costep_status osmp_binary_read(osmp_binary *self, fmu *inner, costep_error *err) {
   fmi_transfer transfer;
-  TRY(fmu_plan(inner, &transfer, is_part_of, self, err));
+  TRY(plan(self, inner, &transfer, err));
   TRY(fmi_transfer_get(&transfer, inner->instance, READ_BORROWED, err));
   TRY(self->is_triple ? osmp_binary_unpack(self, true, err) : COSTEP_OK);
   costep_bytes *held = &self->port->values->bytes;
@@ -109,6 +109,6 @@ costep_status osmp_binary_read(osmp_binary *self, fmu *inner, costep_error *err)
 costep_status osmp_binary_write(osmp_binary *self, fmu *inner, costep_error *err) {
   fmi_transfer transfer;
   TRY(osmp_binary_pack(self, err));
-  TRY(fmu_plan(inner, &transfer, is_part_of, self, err));
+  TRY(plan(self, inner, &transfer, err));
   return fmi_transfer_set(&transfer, inner->instance, err);
 }

@@ -10,6 +10,7 @@ typedef struct osmp_binary {
   port *port;  // The FMU's own Binary, or `folded`.
   bool is_triple;
   port *legs[LEG_COUNT];
+  fmu_port *parts[LEG_COUNT];  // The legs as the FMU has them, or only the Binary.
   port folded;
   port feeds[LEG_COUNT];  // What the legs of an input are connected to.
   value numbers[LEG_COUNT];

@@ -23,6 +23,10 @@ static const char *copy_unless_empty(arena *memory, costep_bytes text, bool *fai
 static costep_status add_variable(search *state, const char *name, const char *mime_text,
                                   osmp_variable **added, costep_error *err) {
   arena *memory = &state->package->memory;
+  if (state->found->count == FMI_MOST_MESSAGE_VARIABLES) {
+    return costep_fail(err, COSTEP_LIMIT, "has more of OSMP's variables than the limit of %d",
+                       FMI_MOST_MESSAGE_VARIABLES);
+  }
   *added = ARENA_PUSH(memory, state->found->items, state->found->count);
   if (!*added || !name_index_put(&state->by_name, memory, name, state->found->count - 1)) {
     return costep_fail_memory(err);

@@ -35,20 +35,15 @@ static double experiment_value(const fmi_description *description, size_t index)
 
 // A size is a number, or the name of the variable that decides it.
 static void add_dimension(const survey *self, const fmi_dimension *dimension, bool as_json) {
-  const fmi_description *description = self->description;
-  for (size_t i = 0; dimension->has_reference && i < description->variable_count; i++) {
-    const char *name = description->variables[i].name;
-    if (description->variables[i].reference != dimension->reference) {
-      continue;
-    }
-    if (as_json) {
-      buffer_add_json_string(self->out, bytes_of_string(name));
-    } else {
-      buffer_add_printable(self->out, name);
-    }
-    return;
+  const fmi_variable *decider =
+      dimension->has_reference ? fmi_variable_at(self->description, dimension->reference) : NULL;
+  if (!decider) {
+    buffer_add_unsigned(self->out, dimension->size);
+  } else if (as_json) {
+    buffer_add_json_string(self->out, bytes_of_string(decider->name));
+  } else {
+    buffer_add_printable(self->out, decider->name);
   }
-  buffer_add_unsigned(self->out, dimension->size);
 }
 
 static void add_dimensions(const survey *self, const fmi_variable *array, bool as_json) {

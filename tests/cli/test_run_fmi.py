@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 from models import DESCRIPTION, altered, fmu, members_of, numbers, pack, rows_of
-from trace_files import read_mcap
+from trace_files import read_mcap, read_osi
 
 both_versions = pytest.mark.parametrize("version", [2, 3])
 
@@ -95,7 +95,7 @@ def test_a_clocked_output_changes_when_its_clock_ticks(table, isolation):
 
 @pytest.mark.parametrize(
     ("version", "text"),
-    [(2, "formatted 42 text 2.5, 100% of real_out, #1"), (3, "verbatim 100%s #r1# ##")],
+    [(2, "formatted 42 text 2.5, 100% of real_out, #1"), (3, "verbatim 100%s #r1#, time, #1")],
 )
 def test_log_messages_are_expanded(costep, isolation, version, text):
     assert f"warning: types: {text}\n" in costep("run", fmu("types", version), isolation).stderr
@@ -236,6 +236,38 @@ def test_input_clocks_tick_as_their_kind_says(table, isolation):
     assert ticks_of(rows, "changing") == [0.25, 0.75, 1.75]
     assert ticks_of(rows, "countdown") == [0.3125, 1.0625, 1.8125]
     assert ticks_of(rows, "triggered") == []
+
+
+def test_a_local_clock_and_what_it_clocks_are_read_from_the_start(table, isolation):
+    rows = table(fmu("clocks", 3), "--record=stock", "--record=inner", "--stop=0.5", isolation)
+    assert [",".join(row.values()) for row in rows] == ["0,7,0", "0.25,7,0", "0.25,8,1", "0.5,8,0"]
+
+
+@pytest.mark.parametrize(("step", "alarm"), [(0.1, 0.8), (0.1, 0.6), (0.3, 0.9), (0.7, 0.45)])
+def test_rounding_does_not_end_a_step_just_before_a_time_event(table, step, alarm):
+    rows = table(fmu("clocks", 3), f"--step={step}", f"--set=alarm_time={alarm}", "--record=alarms")
+    assert next(float(row["time"]) for row in rows if row["alarms"] == "1") == alarm
+
+
+def test_a_pending_step_is_waited_for(costep, tmp_path, views):
+    costep("run", fmu("faulty"), "--set=fault=pending", "-i", "drive.osi", "-o", "out.osi")
+    assert read_osi(tmp_path / "out.osi") == views
+
+
+@both_versions
+def test_a_model_is_asked_to_log_its_trouble_and_nothing_else(costep, tmp_path, version):
+    categories = '<LogCategories><Category name="logStatusError"/></LogCategories><DefaultExp'
+    model = altered(fmu("faulty", version), tmp_path / "m.fmu", ("<DefaultExp", categories))
+    log = costep("run", model, "--set=fault=discreet", "--stop=1", status=1).stderr
+    assert "this is the reason" in log
+    assert "a note" not in log
+
+
+@pytest.mark.parametrize(("fault", "is_terminated"), [("error", True), ("fatal", False)])
+def test_after_fatal_no_instance_of_that_library_is_called(costep, views, fault, is_terminated):
+    options = [f"--set=faulty_2.fault={fault}", "-i", "drive.osi"]
+    log = costep("run", fmu("faulty"), fmu("faulty"), *options, status=1).stderr
+    assert ("faulty: terminated at" in log) == is_terminated
 
 
 def test_a_connected_clock_ticks_when_its_signal_rises(table, tmp_path, isolation):

@@ -8,6 +8,9 @@
 //               during initialisation, and after a tick
 //   countdown   0.0625 s after each tick of `constant`
 //   triggered   when the importer says. It clocks the input `sample`, which `sum` adds up
+//
+// The local clock `inner` is clocked by `constant`, and ticks with it. It clocks `stock`, which
+// starts at 7 and grows by 1 with each tick. `alarms` becomes 1 at a time event at `alarm_time`.
 #include "skeleton.h"
 
 #include <math.h>
@@ -15,7 +18,7 @@
 // clang-format off
 enum {
   CONSTANT = 0, FIXED = 2, TUNED = 4, CHANGING = 6, COUNTDOWN = 8, TRIGGERED = 10,
-  PERIOD = 12, SAMPLE, SUM, MUST_ASK, IS_COUNTING
+  PERIOD = 12, SAMPLE, SUM, MUST_ASK, IS_COUNTING, INNER, STOCK, ALARM_TIME, ALARMS
 };
 
 #define COUNTED_CLOCK(name, attributes) \
@@ -35,12 +38,23 @@ static const variable variables[] = {
     {"sum", INT32, .role = OUTPUT},
     {"must_ask", BOOLEAN, .role = LOCAL},
     {"is_counting", BOOLEAN, .role = LOCAL},
+    {"inner", CLOCK, LOCAL, .clocked_by = "constant"},
+    {"stock", INT32, OUTPUT, .start = "7", .clocked_by = "inner"},
+    {"alarm_time", FLOAT64, PARAMETER, .start = "1e300"},
+    {"alarms", INT32, .role = OUTPUT},
 };
 
 #define NUMBER(index) (self->values[index].number)
 #define TICKS(clock) ((int)NUMBER((clock) + 1))
 
+static void calculate(fmu *self) {
+  NUMBER(INNER) = NUMBER(CONSTANT);
+  NUMBER(STOCK) = 7 + TICKS(CONSTANT) + NUMBER(INNER);
+}
+
 static bool update(fmu *self) {
+  NUMBER(ALARMS) = self->time >= NUMBER(ALARM_TIME);
+  self->next_event = NUMBER(ALARMS) != 0 ? INFINITY : (double)NUMBER(ALARM_TIME);
   NUMBER(SUM) += NUMBER(TRIGGERED) * NUMBER(SAMPLE);
   NUMBER(MUST_ASK) = NUMBER(CHANGING);
   for (size_t clock = CONSTANT; clock <= TRIGGERED; clock += 2) {
@@ -81,6 +95,7 @@ const model this_model = {
     .has_event_mode = true,
     .stop_time = 2,
     .step_size = 1,
+    .calculate = calculate,
     .update = update,
     .tell_interval = tell_interval,
     .clock_shift = 0.125,

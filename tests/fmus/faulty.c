@@ -7,8 +7,9 @@
 //   error, fatal, discard (without ending the run; each of these three logs "failing as asked"),
 //   bad_pointer (an output of 1000 bytes at address 16), negative_size (-5; in FMI 3, SIZE_MAX - 4)
 // The last two happen only in a step. With `overflow` its steps are slow, and it overflows the
-// stack of any thread but the first. Two are only habits: high_address (base.lo is negative) and
-// chdir (into the folder "elsewhere").
+// stack of any thread but the first. With `discreet` it fails, and says why only if logStatusError
+// is on. Three are only habits: high_address (base.lo is negative), chdir (into the folder
+// "elsewhere") and pending (FMI 2: a step is done when it is asked for the third time).
 #include "skeleton.h"
 
 #include <signal.h>
@@ -73,6 +74,14 @@ static outcome misbehave(fmu *self) {
     return lend_from_high_address(self);
   } else if (is(self, "chdir")) {
     return chdir("elsewhere") == 0 || chdir("../elsewhere") == 0 ? OK : ERROR;
+  } else if (is(self, "pending")) {
+    self->pending_polls = 3;
+  } else if (is(self, "discreet")) {
+    if (self->logs_errors) {
+      say(self, OK, "a note that nobody asked for");
+      say(self, ERROR, "this is the reason");
+    }
+    return ERROR;
   } else if (is(self, "exit")) {
     exit(3);
   } else if (is(self, "bad_pointer")) {

@@ -60,7 +60,15 @@ static outcome enter_initialisation(fmu *self) {
 
 static outcome step(fmu *self, double time, double step_size) {
   outcome status = do_step(self, time, step_size);
-  return status == OK && self->ends_run ? DISCARD : status;
+  return self->pending_polls > 0 ? PENDING : status == OK && self->ends_run ? DISCARD : status;
+}
+
+static outcome poll_step(fmu *self, fmi2StatusKind kind, fmi2Status *answer) {
+  if (kind != fmi2DoStepStatus || self->pending_polls == 0) {
+    return violation(self, "no step is pending");
+  }
+  *answer = --self->pending_polls > 0 ? fmi2Pending : fmi2OK;
+  return OK;
 }
 
 static outcome get_status(fmu *self, fmi2StatusKind kind, double *time, fmi2Boolean *ended) {
@@ -96,7 +104,7 @@ static outcome complete(fmu *self, int *has_event, int *ends_run) {
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 // NOLINTBEGIN(misc-unused-parameters)
 
-FUNCTION(fmi2SetDebugLogging, enter(self, "SetDebugLogging", ~(unsigned)LOST) ? OK : ERROR,
+FUNCTION(fmi2SetDebugLogging, set_logging(self, on, count, categories),
          void *self, int on, size_t count, const fmi2String *categories)
 FUNCTION(fmi2SetupExperiment, set_experiment(self, start, has_stop, stop), void *self,
          int has_tolerance, double tolerance, double start, int has_stop, double stop)
@@ -106,7 +114,7 @@ FUNCTION(fmi2DoStep, step(self, time, step_size), void *self, double time, doubl
          int no_rollback)
 FUNCTION(fmi2Terminate, terminate(self), void *self)
 FUNCTION(fmi2Reset, reset(self), void *self)
-FUNCTION(fmi2GetStatus, get_status(self, kind, NULL, NULL), void *self, fmi2StatusKind kind,
+FUNCTION(fmi2GetStatus, poll_step(self, kind, answer), void *self, fmi2StatusKind kind,
          fmi2Status *answer)
 FUNCTION(fmi2GetRealStatus, get_status(self, kind, answer, NULL), void *self, fmi2StatusKind kind,
          double *answer)

@@ -37,6 +37,9 @@ bool enter(fmu *self, const char *function, unsigned modes) {
       "instantiated", "configuring", "initialising", "in an event",    "stepping",
       "stopped",      "terminated",  "failed",       "fatally failed", "integrating"};
   age_loans(self, NEXT_CALL, OVER);
+  if (self->pending_polls > 0) {
+    violation(self, "%s while a step is pending", function);
+  }
   if (self->mode & modes) {
     return true;
   }
@@ -98,6 +101,13 @@ outcome reset(fmu *self) {
   self->step_size = self->updates = 0;
   self->has_experiment = self->set_since_step = self->has_event = self->ends_run = false;
   return OK;
+}
+
+outcome set_logging(fmu *self, bool on, size_t count, const char *const *categories) {
+  for (size_t i = 0; i < count; i++) {
+    self->logs_errors |= on && strcmp(categories[i], "logStatusError") == 0;
+  }
+  return enter(self, "SetDebugLogging", ~(unsigned)LOST) ? OK : ERROR;
 }
 
 outcome change_mode(fmu *self, const char *function, unsigned from, mode to) {

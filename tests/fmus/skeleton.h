@@ -8,7 +8,8 @@
 //   - a pointer triple that is not read in one call, or an input triple that is not set again
 //     before each step;
 //   - a clocked variable that is read in step mode, or a wrong count of array elements;
-//   - a clock that is set outside an event, or a clocked input that is set while its clock is not;
+//   - a clock that is set outside an event, or a clocked input that is set, or a clocked clock
+//     that is read, while its own clock does not tick;
 //   - in Model Exchange: a time before the last completed step or after an announced event, a
 //     discrete input that is set outside an event, and going on without an event where one is due;
 //   - a wrong GUID, and freeing a healthy, initialised instance without terminating it.
@@ -82,7 +83,7 @@ typedef struct value {
 } value;
 
 // FMI's statuses.
-typedef enum outcome { OK, WARNING, DISCARD, ERROR, FATAL } outcome;
+typedef enum outcome { OK, WARNING, DISCARD, ERROR, FATAL, PENDING } outcome;
 
 typedef enum mode {
   INSTANTIATED = 1 << 0,
@@ -106,6 +107,8 @@ typedef struct fmu {
   bool uses_event_mode, allows_early_return;
   bool has_event, ends_run;  // For the model to set, in `step` or `update`.
   bool hides_end;            // FMI 2: fmi2Terminated is answered with OK and no value.
+  int pending_polls;         // FMI 2: for the model to set in `step`, which then returns Pending.
+  bool logs_errors;          // The category logStatusError was turned on.
   int updates;               // In this event, so far.
   bool is_exchange;
   bool wants_event;       // For the model to set, in `complete`.
@@ -184,6 +187,7 @@ bool enter(fmu *self, const char *function, unsigned modes);
 fmu *instantiate(fmu *draft, const char *token);
 void release(fmu *self);
 outcome reset(fmu *self);
+outcome set_logging(fmu *self, bool on, size_t count, const char *const *categories);
 outcome change_mode(fmu *self, const char *function, unsigned from, mode to);
 outcome set_experiment(fmu *self, double start, bool has_stop, double stop);
 outcome exit_initialisation(fmu *self);

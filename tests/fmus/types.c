@@ -16,7 +16,7 @@
 //
 // At the end of initialisation it logs a warning, which should read
 //   FMI 2: "formatted 42 text 2.5, 100% of real_out, #1"   (from arguments, #r1# and ##)
-//   FMI 3: "verbatim 100%s #r1# ##"
+//   FMI 3: "verbatim 100%s #r1#, #0#, ##1"
 #include "fmi/api2.h"
 #include "skeleton.h"
 
@@ -94,7 +94,7 @@ static outcome initialise(fmu *self) {
     callbacks->logger(callbacks->componentEnvironment, self->name, fmi2Warning, "test",
                       "formatted %d %s %.1f, 100%% of #r1#, ##1", 42, "text", 2.5);
   } else {
-    send_log(self, WARNING, "verbatim 100%s #r1# ##");
+    send_log(self, WARNING, "verbatim 100%s #r1#, #0#, ##1");
   }
   return read_resource(self);
 }

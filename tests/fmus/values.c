@@ -208,6 +208,10 @@ static outcome get_one(fmu *self, request call, place where) {
       (declared->type == CLOCK && self->mode != IN_EVENT)) {
     return violation(self, "%s was read outside an event", declared->name);
   }
+  if (declared->clocked_by && self->mode == IN_EVENT &&
+      self->values[index_of(declared->clocked_by)].number == 0 && declared->type == CLOCK) {
+    return violation(self, "%s was read while its clock did not tick", declared->name);
+  }
   if (call.kind == BINARY && held->fresh_legs == FORGED) {
     ((const uint8_t **)call.values)[where.at] = read_legs(held).data;
     call.sizes[where.at] = read_legs(held).size;
