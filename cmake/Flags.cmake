@@ -30,5 +30,8 @@ if(COSTEP_SANITIZE)
     # It would refuse NULL + 0, the end of an empty list. gcc's check allows that.
     add_compile_options(-fno-sanitize=pointer-overflow)
   endif()
+  if(COSTEP_SANITIZE MATCHES fuzzer)
+    add_compile_options(-fno-sanitize-coverage=trace-cmp)  # It halves the inputs tried a second.
+  endif()
   add_link_options(-fsanitize=${COSTEP_SANITIZE})
 endif()

@@ -4,11 +4,9 @@ import shutil
 import subprocess
 
 import pytest
-from fuzz_seeds import ROOT, make_seeds
+from fuzz_seeds import ROOT, TARGETS, make_seeds
 from models import BUILD
 
-TARGETS = ["wire", "text", "descriptors", "osi", "mcap", "rules", "cdl", "cxf"]
-TARGETS += ["description", "ssp", "table", "plan"]
 MUTANTS = 25
 
 pytestmark = pytest.mark.xdist_group("fuzz")

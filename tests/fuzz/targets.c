@@ -5,6 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/file.h"
+#include "fmi/elf.h"
+
 static void require(bool holds, const char *promise, const costep_error *err) {
   if (!holds) {
     fprintf(stderr, "broken promise: %s\n%s\n", promise, err ? err->message : "");
@@ -50,15 +53,14 @@ static bool convert(const char *path, const char *output, costep_convert_options
   return succeeds(costep_convert(&path, 1, output, &options, NULL, &err), &err);
 }
 
-static void print(const char *path, const char *type, bool as_json) {
+static void print(const char *path, const char *type, costep_cat_options options) {
   costep_error err = {0};
   costep_trace *trace = NULL;
   costep_cat *cat = NULL;
   costep_bytes lines;
   if (succeeds(costep_trace_open(path, &(costep_trace_options){.type = type}, &trace, &err),
                &err) &&
-      succeeds(costep_cat_open(trace, &(costep_cat_options){.as_json = as_json}, &cat, &err),
-               &err)) {
+      succeeds(costep_cat_open(trace, &options, &cat, &err), &err)) {
     while (succeeds(costep_cat_next(cat, &lines, &err), &err)) {
     }
   }
@@ -77,8 +79,8 @@ static void fuzz_wire(const char *path, costep_bytes input) {
   uint32_t length = (uint32_t)input.size;
   uint8_t prefix[] = {(uint8_t)length, (uint8_t)(length >> 8), (uint8_t)(length >> 16), 0};
   save(path, (costep_bytes){prefix, sizeof prefix}, input);
-  print(path, "SensorView", false);
-  print(path, "SensorView", true);
+  print(path, "SensorView", (costep_cat_options){0});
+  print(path, "SensorView", (costep_cat_options){.as_json = true});
   check(path, NULL);
   compare(path, "frame.osi");
 }
@@ -105,6 +107,21 @@ static void fuzz_descriptors(const char *path, costep_bytes input) {
   costep_schema_free(schema);
 }
 
+// Each line is a field path.
+static void fuzz_fields(const char *path, costep_bytes input) {
+  (void)path;
+  char text[512] = "";
+  const char *fields[4];
+  size_t count = 0;
+  char *rest = NULL;
+  snprintf(text, sizeof text, "%.*s", (int)input.size, input.size ? (const char *)input.data : "");
+  for (char *line = strtok_r(text, "\n", &rest); line && count < COUNT_OF(fields);
+       line = strtok_r(NULL, "\n", &rest)) {
+    fields[count++] = line;
+  }
+  print("frame.osi", "SensorView", (costep_cat_options){.fields = fields, .field_count = count});
+}
+
 static void fuzz_trace(const char *path, costep_bytes input) {
   (void)input;
   costep_error err = {0};
@@ -112,7 +129,7 @@ static void fuzz_trace(const char *path, costep_bytes input) {
   costep_convert_options plain = {.output = {.compression = COSTEP_UNCOMPRESSED}};
   describe(path);
   check(path, NULL);
-  print(path, NULL, true);
+  print(path, NULL, (costep_cat_options){.as_json = true});
   if (succeeds(costep_recover(path, "out.mcap", &plain, &recovery, &err), &err)) {
     const char *saved = "out.mcap";
     require(costep_convert(&saved, 1, "again.mcap", &plain, NULL, &err) == COSTEP_OK,
@@ -146,6 +163,9 @@ static void fuzz_logic(const char *path, costep_bytes input) {
   if (convert(path, "out/logic.jsonld", options)) {
     convert("out/logic.jsonld", "out/logic.mo", options);
     start_logic(path, input.size % 4 < 2);
+    costep_error err = {0};
+    succeeds(costep_export(path, "out/c", &(costep_export_options){.scan = is_flat}, &err), &err);
+    folder_remove("out/c");
   }
 }
 
@@ -153,6 +173,16 @@ static void fuzz_description(const char *path, costep_bytes input) {
   (void)input;
   describe(path);
   check(path, NULL);
+}
+
+// No job is used, since a job would go on to load the library.
+static void fuzz_library(const char *path, costep_bytes input) {
+  (void)input;
+  costep_error err = {0};
+  arena memory = {0};
+  elf_needs needs;
+  succeeds(elf_read_needs(path_absolute(&memory, path), &memory, &needs, &err), &err);
+  arena_free(&memory);
 }
 
 static void fuzz_table(const char *path, costep_bytes input) {
@@ -168,19 +198,30 @@ static void fuzz_plan(const char *path, costep_bytes input) {
   costep_text_free(text);
 }
 
+static void fuzz_page(const char *path, costep_bytes input) {
+  (void)input;
+  costep_error err = {0};
+  costep_report_options options = {.checks = COSTEP_CHECK_NONE};
+  succeeds(costep_report(&path, 1, "out.html", &options, &err), &err);
+}
+
 const fuzz_target fuzz_targets[] = {
     {"wire", "input.osi", fuzz_wire},
     {"text", "input.txth", fuzz_text},
     {"descriptors", "input.desc", fuzz_descriptors},
+    {"fields", "input.txt", fuzz_fields},
     {"osi", "input.osi", fuzz_trace},
     {"mcap", "input.mcap", fuzz_trace},
     {"rules", "input.yml", fuzz_rules},
     {"cdl", "input.mo", fuzz_logic},
     {"cxf", "input.jsonld", fuzz_logic},
     {"description", "input.xml", fuzz_description},
+    {"library", "input.so", fuzz_library},
     {"ssp", "input.ssd", fuzz_description},
+    {"archive", "input.zip", fuzz_description},
     {"table", "input.csv", fuzz_table},
     {"plan", "input.csv", fuzz_plan},
+    {"page", "input.bin", fuzz_page},
     {0},
 };
 
