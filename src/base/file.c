@@ -1,8 +1,8 @@
 #include "base/file.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <ftw.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -108,9 +108,7 @@ costep_status file_load_text(const char *path, size_t limit, buffer *content, co
   costep_status status = file_load(path, limit, &saved, err);
   if (status == COSTEP_OK) {
     costep_bytes text = buffer_bytes(&saved);
-    text_encoding encoding = text_detect_encoding(&text);
-    text_decode(content, encoding, text, true);
-    status = buffer_status(content, err);
+    status = text_decode_file(&(text_decoder){0}, path, &text, true, content, err);
   }
   buffer_free(&saved);
   return status;
@@ -135,13 +133,29 @@ costep_status folder_make_temporary(arena *memory, const char *parent, const cha
   return COSTEP_OK;
 }
 
-static int remove_entry(const char *path, const struct stat *facts, int kind, struct FTW *place) {
-  (void)facts, (void)kind, (void)place;
-  remove(path);
-  return 0;  // Go on, to remove as much as can be.
+// Unlike nftw and opendir this does not allocate, so it still tidies up when memory has run out.
+static void remove_entry(int parent, const char *name) {
+  if (unlinkat(parent, name, 0) == 0) {
+    return;
+  }
+  int folder = openat(parent, name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+  if (folder < 0) {
+    return;
+  }
+  struct dirent64 entries[4];
+  for (ssize_t size = 0; (size = getdents64(folder, entries, sizeof entries)) > 0;) {
+    for (char *at = (char *)entries; at < (char *)entries + size;) {
+      const struct dirent64 *entry = (void *)at;
+      if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0) {
+        remove_entry(folder, entry->d_name);
+      }
+      at += entry->d_reclen;
+    }
+  }
+  close(folder);
+  unlinkat(parent, name, AT_REMOVEDIR);
 }
 
 void folder_remove(const char *path) {
-  enum { OPEN_FOLDERS = 16 };
-  nftw(path, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
+  remove_entry(AT_FDCWD, path);
 }
