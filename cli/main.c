@@ -1,4 +1,5 @@
 // The costep command: finds the verb, and hands over to it.
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -77,7 +78,14 @@ static int run_command(int count, char **words) {
   return hand_over(words[0], count - 1, words + 1);
 }
 
+// Past a limit on file size, a write then fails like any other. Unlike an ignored signal, a handler
+// is not passed on to the programs that we start.
+static void on_file_too_large(int number) {
+  (void)number;
+}
+
 int main(int count, char **words) {
+  sigaction(SIGXFSZ, &(struct sigaction){.sa_handler = on_file_too_large}, NULL);
   int status = run_command(count - 1, words + 1);
   if (fflush(stdout) != 0 || ferror(stdout)) {
     return console_usage("cannot write to standard output");

@@ -2,6 +2,7 @@
 #include <costep/toolkit.h>
 #include <stdlib.h>
 
+#include "base/file.h"
 #include "base/findings.h"
 #include "osi/check.h"
 #include "osi/convert.h"
@@ -78,6 +79,10 @@ costep_status costep_convert(const char *const *inputs, size_t input_count, cons
   costep_status status = input_count > 0
                              ? find_jobs(inputs[0], options->type, &jobs, err)
                              : costep_fail(err, COSTEP_USAGE, "there is nothing to convert");
+  if (jobs == &logic_jobs && paths_are_one_file(inputs[0], output)) {
+    status = costep_fail(err, COSTEP_USAGE,
+                         "%s: is the input, whose comments and layout would be lost", output);
+  }
   if (status == COSTEP_OK) {
     status = jobs->convert ? jobs->convert(inputs, input_count, output, options, &path, err)
                            : refuse(inputs[0], jobs, "convert", err);
