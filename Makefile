@@ -5,7 +5,7 @@ PREFIX ?= /usr/local
 VENV ?= build/venv
 PYTHON = $(VENV)/bin/python
 
-.PHONY: all demo install package conformance bench test sanitize lint format clean
+.PHONY: all demo install package conformance bench test-programs test sanitize races lint format clean
 MAKEFLAGS += --no-print-directory
 
 all:
@@ -16,13 +16,15 @@ all:
 demo: all
 	@examples/demo.sh $(BUILD)
 
-test:
+test-programs:
 	@tools/provision build test
 	@tools/provision-python $(VENV) tests/requirements.txt
 	@tools/provision-node $(VENV)/node tests/node/package.json
 	@cmake -S . -B $(BUILD) -G Ninja -DCOSTEP_TESTS=ON -DCOSTEP_TEST_PYTHON=$(abspath $(PYTHON)) \
 	  --log-level=WARNING $(CMAKE_FLAGS)
 	@cmake --build $(BUILD) -j $(JOBS)
+
+test: test-programs
 	@ctest --test-dir $(BUILD) -j $(JOBS) --output-on-failure
 	@COSTEP_BUILD=$(BUILD) $(PYTHON) -m pytest -q -n $(JOBS)
 
@@ -51,6 +53,12 @@ bench: all
 
 sanitize:
 	@$(MAKE) test BUILD=build/sanitize CMAKE_FLAGS="-DCOSTEP_SANITIZE=address,undefined"
+
+# What starts threads, under ThreadSanitizer. Its memory layout needs fixed addresses.
+races:
+	@$(MAKE) test-programs BUILD=build/races CMAKE_FLAGS=-DCOSTEP_SANITIZE=thread
+	@setarch -R ctest --test-dir build/races --output-on-failure -R 'gather|run|thread|trace'
+	@COSTEP_BUILD=build/races setarch -R $(PYTHON) -m pytest -q -n $(JOBS) tests/cli/test_master.py
 
 lint:
 	@tools/provision lint

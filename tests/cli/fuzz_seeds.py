@@ -88,9 +88,9 @@ def make_seeds(folder):
     pack_stored(folder / "archive" / "model", description | {"resources/a.txt": b"a"})
     system = {"SystemStructure.ssd": (WRITTEN / "ssp" / "nested.ssd").read_bytes()}
     pack_stored(folder / "archive" / "system", system | {f"sensor/{DESCRIPTION}": b"<a/>"})
-    source = WRITTEN.parent / "library_seed.c"
-    library = ["cc", "-shared", "-s", "-z", "noseparate-code", "-olibrary/step.so", source, "-lm"]
-    subprocess.run(library, cwd=folder, check=True)
+    source = b"double sin(double); double fmi2DoStep() { static double t; return sin(t++); }"
+    library = ["cc", "-shared", "-s", "-z", "noseparate-code", "-olibrary/a.so", "-xc", "-", "-lm"]
+    subprocess.run(library, cwd=folder, input=source, check=True)
 
 
 def add_language_cases(folder):

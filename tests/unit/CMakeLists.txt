@@ -16,5 +16,9 @@ foreach(source IN LISTS tests)
   add_test(NAME ${name} COMMAND ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 endforeach()
 
+configure_file(chain.ssd chain.ssd COPYONLY)
 target_link_options(failure_test PRIVATE
   LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=write,--wrap=rename)
+
+add_custom_command(OUTPUT tr_TR/LC_NUMERIC COMMAND localedef -i tr_TR -f ISO-8859-9 ./tr_TR)
+target_sources(locale_test PRIVATE tr_TR/LC_NUMERIC)

@@ -1,0 +1,31 @@
+// A program that embeds us may have set any locale. Turkish has a decimal comma, and a capital of
+// "i" that is not "I". Its single-byte form also makes letters of bytes that are parts of UTF-8.
+#include <locale.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/file.h"
+#include "jobs.h"
+
+static void a_job_gives_its_usual_result_in_another_locale(void **state) {
+  const job *work = *state;
+  arena memory = {0};
+  const char *folder = NULL;
+  assert_int_equal(folder_make_temporary(&memory, work->folder, &folder, NULL), COSTEP_OK);
+  const char *output = arena_printf(&memory, "%s/%s", folder, path_name(work->output));
+
+  assert_non_null(setlocale(LC_ALL, "tr_TR"));
+  assert_string_equal(localeconv()->decimal_point, ",");
+  costep_error err;
+  costep_status status = work->run(work, output, &err);
+  setlocale(LC_ALL, "C");
+
+  assert_ok(status);
+  assert_same_result(output, work->output);
+  arena_free(&memory);
+}
+
+int main(void) {
+  setenv("LOCPATH", BUILD_FOLDER "/tests/unit", 1);
+  return jobs_test_each(a_job_gives_its_usual_result_in_another_locale);
+}
