@@ -1,47 +1,14 @@
 // From the URI in a `source` attribute to a file on this machine.
 #include "ssp/reader.h"
 
-#include <ctype.h>
-#include <stdlib.h>
-#include <strings.h>
 #include <unistd.h>
 
 #include "base/file.h"
+#include "base/uri.h"
 #include "fmi/archive.h"
 
 static bool exists(const char *path) {
   return access(path, F_OK) == 0;
-}
-
-// A percent sign that starts no escape stands for itself. Windows tools write backslashes.
-static void decode(char *text) {
-  char *to = text;
-  for (const char *at = text; *at; at++) {
-    bool is_escape = *at == '%' && isxdigit((uint8_t)at[1]) && isxdigit((uint8_t)at[2]) &&
-                     !string_starts_with(at, "%00");
-    if (is_escape) {
-      *to++ = (char)strtol((char[]){at[1], at[2], '\0'}, NULL, 16);
-      at += 2;
-    } else {
-      *to++ = *at == '\\' ? '/' : *at;
-    }
-  }
-  *to = '\0';
-}
-
-// The path in a URI, or NULL if that names a server or a Windows drive.
-static const char *local_path(const char *uri) {
-  static const char *const beginnings[] = {"file://localhost/", "file:///", "file:/"};
-  for (size_t i = 0; i < COUNT_OF(beginnings); i++) {
-    size_t length = strlen(beginnings[i]);
-    if (strncasecmp(uri, beginnings[i], length) == 0) {
-      return uri[length] == '/' ? NULL : uri + length - 1;
-    }
-  }
-  if (strncasecmp(uri, "file:", strlen("file:")) == 0) {
-    return uri + strlen("file:");
-  }
-  return uri[strcspn(uri, ":/")] == ':' || string_starts_with(uri, "//") ? NULL : uri;
 }
 
 // Takes "." and "name/.." out of a relative path. What leads further up stays at the front.
@@ -115,23 +82,22 @@ static costep_status advise(ssp_reader *in, ssp_location base, const char *compo
 }
 
 static costep_status note_missing(ssp_reader *in, const ssp_node *node, ssp_location base,
-                                  const char *component, const char *uri, ssp_location tried) {
+                                  const char *component, uri_parts uri, ssp_location tried) {
   const char *source = ssp_attribute(node, "source");
-  const char *path = local_path(uri);
   costep_error text = {0};
   if (component) {
     error_append(&text, "component '%s': ", component);
   }
   if (tried.package) {
     error_append(&text, "%s does not hold '%s'", tried.package->archive.shown, source);
-  } else if (path && *path != '/') {
+  } else if (uri.is_local && *uri.path != '/') {
     error_append(&text, "there is no file '%s'", tried.shown);
-  } else if (strncasecmp(uri, "http", strlen("http")) == 0) {
+  } else if (uri_has_scheme(source, "http") || uri_has_scheme(source, "https")) {
     error_append(&text, "'%s' is on a server, and costep does not download it", source);
   } else {
     error_append(&text, "'%s' is not on this machine, and may be a path on its author's", source);
   }
-  TRY(component ? advise(in, base, component, uri, &text) : COSTEP_OK);
+  TRY(component ? advise(in, base, component, uri.path, &text) : COSTEP_OK);
   ssp_faults_add(in->faults, tried.package ? SSP_SOURCE_MISSING : SSP_SOURCE_ELSEWHERE, node, "%s",
                  text.message);
   return COSTEP_OK;
@@ -141,20 +107,13 @@ costep_status ssp_locate(ssp_reader *in, const ssp_node *node, ssp_location base
                          const char *component, ssp_reference *found) {
   *found = (ssp_reference){0};
   const char *source = ssp_attribute(node, "source");
-  char *uri = arena_string(in->memory, source);
-  if (!uri) {
+  uri_parts uri;
+  if (!uri_split(in->memory, source, &uri)) {
     return costep_fail_memory(in->err);
   }
-  char *mark = strchr(uri, '#');
-  if (mark) {
-    *mark = '\0';
-    decode(mark + 1);
-    found->fragment = mark + 1;
-  }
-  decode(uri);
-  const char *path = local_path(uri);
+  found->fragment = uri.fragment;
   ssp_location tried = {0};
-  TRY(path ? resolve(in, base, path, &tried) : COSTEP_OK);
+  TRY(uri.is_local ? resolve(in, base, uri.path, &tried) : COSTEP_OK);
   if (!tried.path || !exists(tried.path)) {
     return note_missing(in, node, base, component, uri, tried);
   }

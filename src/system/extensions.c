@@ -1,47 +1,10 @@
 #include "system/extensions.h"
 
-#include <ctype.h>
-#include <stdlib.h>
-#include <strings.h>
 #include <unistd.h>
 
 #include "base/file.h"
+#include "base/uri.h"
 #include "system/download.h"
-
-static bool has_scheme(const char *location, const char *scheme) {
-  return strncasecmp(location, scheme, strlen(scheme)) == 0;
-}
-
-static char *percent_decoded(arena *memory, const char *text) {
-  char *plain = arena_string(memory, text);
-  char *to = plain;
-  for (; plain && *text; text++) {
-    if (text[0] == '%' && isxdigit((unsigned char)text[1]) && isxdigit((unsigned char)text[2])) {
-      *to++ = (char)strtol((char[]){text[1], text[2], '\0'}, NULL, 16);
-      text += 2;
-    } else {
-      *to++ = *text;
-    }
-  }
-  if (plain) {
-    *to = '\0';
-  }
-  return plain;
-}
-
-// file-URI = "file:" ["//" ["localhost"]] path
-static costep_status path_of_uri(arena *memory, const char *uri, const char **path,
-                                 costep_error *err) {
-  const char *rest = uri + strlen("file:");
-  if (has_scheme(rest, "//")) {
-    rest += strlen(has_scheme(rest, "//localhost/") ? "//localhost" : "//");
-    if (*rest != '/') {
-      return costep_fail(err, COSTEP_UNSUPPORTED, "%s: names a file on another machine", uri);
-    }
-  }
-  *path = percent_decoded(memory, rest);
-  return *path ? COSTEP_OK : costep_fail_memory(err);
-}
 
 // A relative path starts at the file which holds it, and may have been written on Windows.
 static const char *beside(arena *memory, const char *referring_file, const char *path) {
@@ -60,9 +23,14 @@ static const char *beside(arena *memory, const char *referring_file, const char 
 
 static costep_status open_local(system_parts *parts, component *opened, const char *location,
                                 const char *referring_file, const char *name, costep_error *err) {
-  TRY(has_scheme(location, "file:") ? path_of_uri(&parts->memory, location, &location, err)
-                                    : COSTEP_OK);
-  opened->path = beside(&parts->memory, referring_file, location);
+  uri_parts uri = {.path = location, .is_local = true};
+  if (uri_has_scheme(location, "file") && !uri_split(&parts->memory, location, &uri)) {
+    return costep_fail_memory(err);
+  }
+  if (!uri.is_local) {
+    return costep_fail(err, COSTEP_UNSUPPORTED, "%s: names a file on another machine", location);
+  }
+  opened->path = beside(&parts->memory, referring_file, uri.path);
   return opened->path ? system_open_fmu(parts, opened, name, err) : costep_fail_memory(err);
 }
 
@@ -98,7 +66,7 @@ costep_status extension_make(void *context, const char *fmu_path, const char *re
     return costep_fail_memory(err);
   }
   added->interface = parts->options.fmi_interface;
-  TRY(has_scheme(fmu_path, "http://") || has_scheme(fmu_path, "https://")
+  TRY(uri_has_scheme(fmu_path, "http") || uri_has_scheme(fmu_path, "https")
           ? open_remote(parts, added, fmu_path, name, err)
           : open_local(parts, added, fmu_path, referring_file, name, err));
   TRY(system_isolate(parts, added, err));
