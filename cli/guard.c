@@ -2,25 +2,21 @@
 
 #include <limits.h>
 #include <signal.h>
-#include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include "console.h"
 #include "verb.h"
+#include "warden.h"
 
 static char folder[PATH_MAX];
 static volatile sig_atomic_t owner;  // The guarded process. A model may fork, and its child exit.
 
-// Walking a tree allocates, which a signal handler must not. Another program may.
 static void remove_folder(void) {
-  pid_t child = 0;
-  char *command[] = {"rm", "-rf", "--", folder, NULL};
-  if (owner == getpid() && posix_spawn(&child, "/bin/rm", NULL, NULL, command, NULL) == 0) {
-    waitpid(child, NULL, 0);
+  if (owner == getpid()) {
+    warden_tidy_up();
   }
 }
 
@@ -75,6 +71,7 @@ const char *guard_begin(void) {
     return NULL;
   }
   owner = getpid();
+  warden_start(folder);
   catch_fatal_signals();
   atexit(on_early_exit);
   console_on_forced_exit(remove_folder);
@@ -85,5 +82,6 @@ void guard_end(void) {
   if (owner && rmdir(folder) != 0) {
     remove_folder();
   }
+  warden_dismiss();
   owner = 0;
 }

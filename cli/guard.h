@@ -1,5 +1,5 @@
-// A temporary folder that goes away however the process ends, short of SIGKILL. A model that runs
-// in this process can crash it or call exit, and then the library has no chance to tidy up.
+// A temporary folder that goes away however the process ends. A model that runs in this process can
+// crash it or call exit, and then, as after SIGKILL, the library has no chance to tidy up.
 #ifndef COSTEP_CLI_GUARD_H
 #define COSTEP_CLI_GUARD_H
 

@@ -3,22 +3,14 @@
 
 static costep_status remember(recorder *self, costep_error *err) {
   const column_set *now = &self->columns[ROW_NOW];
-  buffer_clear(&self->earlier_bytes);
   for (size_t i = 0; i < now->count; i++) {
     const column *each = &now->columns[i];
-    memcpy(self->earlier[i], each->values, each->shape.count * sizeof(value));
-    for (size_t j = 0; value_has_bytes(each->shape.type) && j < each->shape.count; j++) {
-      buffer_add(&self->earlier_bytes, each->values[j].bytes.data, each->values[j].bytes.size);
-      buffer_add_char(&self->earlier_bytes, '\0');
-    }
-  }
-  TRY(buffer_status(&self->earlier_bytes, err));
-  const uint8_t *next = self->earlier_bytes.data;
-  for (size_t i = 0; self->earlier_bytes.size > 0 && i < now->count; i++) {
-    const value_shape *shape = &now->columns[i].shape;
-    for (size_t j = 0; value_has_bytes(shape->type) && j < shape->count; j++) {
-      self->earlier[i][j].bytes.data = next;
-      next += self->earlier[i][j].bytes.size + 1;
+    if (value_has_bytes(each->shape.type)) {
+      buffer_clear(&self->earlier_bytes[i]);
+      TRY(values_keep(each->values, self->earlier[i], each->shape.count, &self->earlier_bytes[i],
+                      err));
+    } else {
+      memcpy(self->earlier[i], each->values, each->shape.count * sizeof(value));
     }
   }
   return COSTEP_OK;

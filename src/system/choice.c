@@ -38,50 +38,64 @@ static costep_status add_all(system_parts *parts, port_test *test, endpoint_list
   return COSTEP_OK;
 }
 
+// A port is listed once under each of its names, however many patterns match it.
+typedef struct listing {
+  endpoint_list *list;
+  name_index seen;
+} listing;
+
+static costep_status add_once(listing *to, arena *memory, endpoint added, costep_error *err) {
+  const char *key = arena_printf(memory, "%p %s", (void *)added.port, added.name);
+  if (key && name_index_get(&to->seen, key) != NAME_NOT_FOUND) {
+    return COSTEP_OK;
+  }
+  return key && name_index_put(&to->seen, memory, key, 0)
+             ? endpoint_list_add(to->list, memory, added, err)
+             : costep_fail_memory(err);
+}
+
 // A message goes into a table only if it is named in full: as hexadecimal it is huge.
-static costep_status add_matches(system_parts *parts, const char *pattern, bool is_table,
-                                 endpoint_list *list, costep_error *err) {
-  size_t kept = list->count;
-  TRY(system_match(parts, pattern, list, err));
-  for (size_t i = kept; i < list->count; i++) {
-    const endpoint *each = &list->items[i];
-    bool is_time = parts->component_count == 1 && strcmp(each->name, "time") == 0;
-    if (!is_table || !(is_time || (each->port->is_message && strpbrk(pattern, "*?")))) {
-      list->items[kept++] = *each;
+static bool suits_table(const system_parts *parts, const char *pattern, const endpoint *match) {
+  bool is_time = parts->component_count == 1 && strcmp(match->name, "time") == 0;
+  return !is_time && !(match->port->is_message && strpbrk(pattern, "*?"));
+}
+
+costep_status record_choice_make(record_choice *choice, system_parts *parts, wish_list patterns,
+                                 costep_error *err) {
+  *choice = (record_choice){0};
+  if (patterns.count == 0) {
+    TRY(add_all(parts, is_signal_output, &choice->all, err));
+    choice->for_tables = choice->all;
+  }
+  listing all = {.list = &choice->all};
+  listing for_tables = {.list = &choice->for_tables};
+  for (size_t i = 0; i < patterns.count; i++) {
+    const char *pattern = patterns.items[i].text;
+    endpoint_list found = {0};
+    TRY(system_match(parts, pattern, &found, err));
+    for (const endpoint *each = found.items; each < found.items + found.count; each++) {
+      TRY(add_once(&all, &parts->memory, *each, err));
+      TRY(suits_table(parts, pattern, each) ? add_once(&for_tables, &parts->memory, *each, err)
+                                            : COSTEP_OK);
     }
   }
-  list->count = kept;
   return COSTEP_OK;
 }
 
-static costep_status list_wanted(system_parts *parts, const char *port_name, wish_list patterns,
-                                 bool is_table, endpoint_list *list, costep_error *err) {
-  if (port_name) {
-    return add_matches(parts, port_name, is_table, list, err);
-  }
-  for (size_t i = 0; i < patterns.count; i++) {
-    TRY(add_matches(parts, patterns.items[i].text, is_table, list, err));
-  }
-  return patterns.count > 0 ? COSTEP_OK : add_all(parts, is_signal_output, list, err);
-}
-
-static costep_status choose_for_table(recorder *self, system_parts *parts, const char *port_name,
-                                      wish_list patterns, costep_error *err) {
-  TRY(list_wanted(parts, port_name, patterns, true, &self->signals, err));
+static void choose_for_table(recorder *self, const system_parts *parts, endpoint_list wanted) {
+  self->signals = wanted;
   if (self->signals.count == 0) {
     observer_warn(parts->options.observer,
                   "%s: there is no signal to record, only time; --record names any", self->path);
   }
-  return COSTEP_OK;
 }
 
-static costep_status choose_for_mcap(recorder *self, system_parts *parts, const char *port_name,
-                                     wish_list patterns, costep_error *err) {
-  endpoint_list wanted = {0};
-  TRY(list_wanted(parts, port_name, patterns, false, &wanted, err));
-  TRY(port_name ? COSTEP_OK : add_all(parts, is_binary_output, &self->messages, err));
-  for (const endpoint *each = wanted.items; each < wanted.items + wanted.count; each++) {
-    if (port_name || !is_binary_output(each->port)) {
+static costep_status choose_for_mcap(recorder *self, system_parts *parts, endpoint_list wanted,
+                                     bool is_named, costep_error *err) {
+  TRY(is_named ? COSTEP_OK : add_all(parts, is_binary_output, &self->messages, err));
+  for (size_t i = 0; i < wanted.count; i++) {
+    const endpoint *each = &wanted.items[i];
+    if (is_named || !is_binary_output(each->port)) {
       TRY(endpoint_list_add(port_is_binary(each->port) ? &self->messages : &self->signals,
                             &parts->memory, *each, err));
     }
@@ -90,10 +104,10 @@ static costep_status choose_for_mcap(recorder *self, system_parts *parts, const 
 }
 
 // The file holds one channel: the named port, or the only binary output at the end of the chain.
-static costep_status choose_single(recorder *self, system_parts *parts, const char *port_name,
+static costep_status choose_single(recorder *self, system_parts *parts, endpoint_list named,
                                    costep_error *err) {
   endpoint_list *chosen = &self->messages;
-  TRY(port_name ? system_match(parts, port_name, chosen, err) : COSTEP_OK);
+  *chosen = named;
   if (parts->boundary && parts->components[parts->component_count - 1].is_wired &&
       chosen->count == 0) {
     TRY(add_ports(parts, parts->boundary, is_binary_output, chosen, err));
@@ -120,17 +134,22 @@ static costep_status watch_all(endpoint_list list, costep_error *err) {
 }
 
 costep_status recorder_choose(recorder *self, system_parts *parts, const char *port_name,
-                              const char *path, wish_list patterns, costep_error *err) {
-  costep_trace_format format = osi_format_of_extension(path);
+                              const char *path, const record_choice *usual, costep_error *err) {
+  record_choice named = {0};
+  TRY(port_name ? record_choice_make(&named, parts, (wish_list){&(wish){.text = port_name}, 1}, err)
+                : COSTEP_OK);
+  const record_choice *wanted = port_name ? &named : usual;
+  costep_trace_format format =
+      self->format == COSTEP_TRACE_BY_EXTENSION ? osi_format_of_extension(path) : self->format;
   self->path = path;
   self->is_table = path_has_extension(path, ".csv") || strcmp(path, "-") == 0 ||
                    (format == OSI_NOT_A_TRACE && string_starts_with(path, "/dev/"));
   if (self->is_table) {
-    TRY(choose_for_table(self, parts, port_name, patterns, err));
+    choose_for_table(self, parts, wanted->for_tables);
   } else if (format == COSTEP_TRACE_MCAP) {
-    TRY(choose_for_mcap(self, parts, port_name, patterns, err));
+    TRY(choose_for_mcap(self, parts, wanted->all, port_name != NULL, err));
   } else if (format != OSI_NOT_A_TRACE) {
-    TRY(choose_single(self, parts, port_name, err));
+    TRY(choose_single(self, parts, named.all, err));
   } else {
     return costep_fail(err, COSTEP_USAGE,
                        "%s: an output must end in .mcap, .osi, .txth, .csv or .html", path);
@@ -139,9 +158,9 @@ costep_status recorder_choose(recorder *self, system_parts *parts, const char *p
   return watch_all(self->messages, err);
 }
 
-costep_status recorder_choose_history(recorder *self, system_parts *parts, history *kept,
-                                      wish_list patterns, costep_error *err) {
+costep_status recorder_choose_history(recorder *self, history *kept, const record_choice *usual,
+                                      costep_error *err) {
   self->kept = kept;
-  TRY(list_wanted(parts, NULL, patterns, true, &self->signals, err));
+  self->signals = usual->for_tables;
   return watch_all(self->signals, err);
 }

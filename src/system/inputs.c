@@ -14,6 +14,7 @@ typedef struct playback {
   const char *part;
   endpoint to;  // Without a port, the file's channels or columns find their own.
   const char *place;
+  const char *port_list;  // Instead of `to`: PORT,PORT for a table's columns in their order.
 } playback;
 
 static const char *osi_type_of(const costep_channel *channel) {
@@ -250,6 +251,12 @@ static costep_status add_input(system_parts *parts, const playback *given, loose
     return costep_fail_memory(err);
   }
   const char *topic = split_topic(path);
+  if (!ARENA_APPEND(&parts->memory, parts->played_paths, parts->played_count, path)) {
+    return costep_fail_memory(err);
+  }
+  if (given->port_list) {
+    return inputs_add_table_in_order(parts, given->path, given->port_list, err);
+  }
   bool table_it_is = false;
   TRY(is_table(parts, path, &table_it_is, err));
   if (table_it_is) {
@@ -269,7 +276,7 @@ static costep_status add_input(system_parts *parts, const playback *given, loose
 costep_status system_play(system_parts *parts, const char *path, const char *part, endpoint to,
                           const char *place, costep_error *err) {
   return ARENA_APPEND(&parts->memory, parts->playbacks, parts->playback_count,
-                      (playback){path, part, to, place})
+                      (playback){path, part, to, place, NULL})
              ? COSTEP_OK
              : costep_fail_memory(err);
 }
@@ -285,10 +292,10 @@ costep_status inputs_open(system_parts *parts, wish_list inputs, loose_traces *l
     playback given = {.path = inputs.items[i].text};
     const char *port_name = inputs.items[i].name;
     if (port_name && inputs_is_port_list(parts, port_name)) {
-      TRY(inputs_add_table_in_order(parts, given.path, port_name, err));
-      continue;
+      given.port_list = port_name;
+    } else if (port_name) {
+      TRY(system_find(parts, port_name, &given.to, err));
     }
-    TRY(port_name ? system_find(parts, port_name, &given.to, err) : COSTEP_OK);
     TRY(add_input(parts, &given, loose, err));
   }
   return COSTEP_OK;

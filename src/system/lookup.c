@@ -215,17 +215,6 @@ const port *system_find_live(const system_parts *parts, const char *name) {
   return found ? found : bare_count == 1 ? bare : NULL;
 }
 
-// Only the first `earlier` items are compared, since one pattern finds no port twice.
-static costep_status add_once(system_parts *parts, endpoint_list *list, size_t earlier,
-                              endpoint added, costep_error *err) {
-  for (size_t i = 0; i < earlier; i++) {
-    if (list->items[i].port == added.port && strcmp(list->items[i].name, added.name) == 0) {
-      return COSTEP_OK;
-    }
-  }
-  return endpoint_list_add(list, &parts->memory, added, err);
-}
-
 // An element "y[2]" also fits the name of its array. This cuts the subscript off `full_name`.
 static bool fits(const char *pattern, buffer *full_name, size_t prefix, bool may_be_full) {
   for (bool is_element = true; is_element && !full_name->failed;) {
@@ -247,7 +236,6 @@ static costep_status match_in(system_parts *parts, model *owner, const char *pat
   TRY(reveal(owner, rest ? rest : pattern, err));
   TRY(dot && strcspn(pattern, "*?") < (size_t)(dot - pattern) ? reveal(owner, dot + 1, err)
                                                               : COSTEP_OK);
-  size_t earlier = list->count;
   buffer full_name = {0};
   costep_status status = COSTEP_OK;
   for (size_t i = 0; i < owner->port_count && status == COSTEP_OK; i++) {
@@ -258,7 +246,7 @@ static costep_status match_in(system_parts *parts, model *owner, const char *pat
     status = buffer_status(&full_name, err);
     if (is_match && status == COSTEP_OK) {
       *any = true;
-      status = add_once(parts, list, earlier, (endpoint){owner, each, each->name}, err);
+      status = endpoint_list_add(list, &parts->memory, (endpoint){owner, each, each->name}, err);
     }
   }
   buffer_free(&full_name);
@@ -272,7 +260,7 @@ costep_status system_match(system_parts *parts, const char *pattern, endpoint_li
   if (system_check_unambiguous(parts, pattern, NULL) == COSTEP_OK) {
     TRY(find_port_or_probe(parts, pattern, &exact, err));
     if (exact.port) {
-      return add_once(parts, list, list->count, exact, err);
+      return endpoint_list_add(list, &parts->memory, exact, err);
     }
   }
   bool any = false;

@@ -22,6 +22,14 @@ costep_status master_blame(const model *culprit, double time_s, costep_status st
                                        : status;
 }
 
+// A model that knows when in its step it failed has said so in the outcome.
+static costep_status blame_step(const member *each, const span *step, costep_status status,
+                                costep_error *err) {
+  double reached_s = each->result.reached_s;
+  bool is_inside = reached_s > step->from.s && reached_s < step->to.s;
+  return master_blame(each->model, is_inside ? reached_s : step->from.s, status, err);
+}
+
 static costep_status look_up(master *self, costep_error *err) {
   for (size_t i = 0; i < self->recorders.count; i++) {
     TRY(recorder_flush(&self->recorders.items[i], err));
@@ -157,8 +165,7 @@ __attribute__((noinline)) static costep_status resume(master *self, member *each
     }
     TRY(keep_watch(self, err));
     *result = (outcome){.reached_s = rest.to.s};
-    TRY(master_blame(stepper, rest.from.s, stepper->methods->step(stepper, &rest, result, err),
-                     err));
+    TRY(blame_step(each, &rest, stepper->methods->step(stepper, &rest, result, err), err));
   }
   take_note(self, stepper, result);
   self->is_cut_short |= result->has_ended && result->reached_s <= each->step->from.s;
@@ -179,7 +186,7 @@ static costep_status step_stage(master *self, const stage *due, costep_error *er
   costep_status status = workload_step_stage(&self->load, due, err);
   for (size_t i = 0; i < due->count; i++) {
     member *each = due->members[i];
-    TRY(master_blame(each->model, each->step->from.s, each->status, err));
+    TRY(each->status == COSTEP_OK ? COSTEP_OK : blame_step(each, each->step, each->status, err));
     TRY(each->is_due && status == COSTEP_OK ? follow_up(self, each, err) : COSTEP_OK);
   }
   return status;
@@ -196,7 +203,7 @@ static HOT_INLINE costep_status step_stages(master *self, size_t first, size_t e
     } else if (member_step(only, err) == COSTEP_OK) {
       TRY(follow_up(self, only, err));
     } else {
-      return master_blame(only->model, only->step->from.s, only->status, err);
+      return blame_step(only, only->step, only->status, err);
     }
   }
   return COSTEP_OK;

@@ -19,7 +19,8 @@ static costep_status add_column(recorder *self, system_parts *parts, size_t sign
 
 static costep_status make_columns(recorder *self, system_parts *parts, costep_error *err) {
   self->earlier = ARENA_NEW(&parts->memory, value *, self->signals.count);
-  TRY(self->earlier ? COSTEP_OK : costep_fail_memory(err));
+  self->earlier_bytes = ARENA_NEW(&parts->memory, buffer, self->signals.count);
+  TRY(self->earlier && self->earlier_bytes ? COSTEP_OK : costep_fail_memory(err));
   for (size_t i = 0; i < self->signals.count; i++) {
     const endpoint *each = &self->signals.items[i];
     const char *name = each->model->is_helper || parts->component_count == 1
@@ -46,17 +47,9 @@ static costep_status add_tap(recorder *self, system_parts *parts, const endpoint
                        : costep_fail_memory(err);
 }
 
-// JSON with a JSON Schema, which Lichtblick plots as "instance.signals.variable". Without an
-// owner, the group is of the probes and the system's connectors.
-static costep_status add_group(recorder *self, system_parts *parts, const model *owner,
-                               costep_error *err) {
-  signal_group made = {0};
-  for (size_t i = 0; i < self->signals.count; i++) {
-    const endpoint *each = &self->signals.items[i];
-    if (owner ? each->model == owner : each->model->is_helper) {
-      TRY(add_column(self, parts, i, each->name, made.columns, err));
-    }
-  }
+// JSON with a JSON Schema, which Lichtblick plots as "instance.signals.variable".
+static costep_status add_group(recorder *self, system_parts *parts, const char *owner,
+                               signal_group made, costep_error *err) {
   if (made.columns[ROW_NOW].count == 0) {
     return COSTEP_OK;
   }
@@ -66,7 +59,7 @@ static costep_status add_group(recorder *self, system_parts *parts, const model 
       return costep_fail_memory(err);
     }
   }
-  const char *topic = arena_printf(&parts->memory, "%s.signals", owner ? owner->name : "system");
+  const char *topic = arena_printf(&parts->memory, "%s.signals", owner);
   signal_group *group = ARENA_PUSH(&parts->memory, self->groups, self->group_count);
   buffer_clear(&self->scratch);
   json_add_row_schema(&self->scratch, made.columns[ROW_NOW]);
@@ -82,8 +75,27 @@ static costep_status add_group(recorder *self, system_parts *parts, const model 
   return costep_writer_add_channel(self->trace, &channel, &group->channel, err);
 }
 
+// One for each component, and a last one for the probes and the system's connectors.
+static costep_status add_groups(recorder *self, system_parts *parts, costep_error *err) {
+  size_t last = parts->component_count;
+  signal_group *made = ARENA_NEW(&parts->memory, signal_group, last + 1);
+  TRY(made ? COSTEP_OK : costep_fail_memory(err));
+  for (size_t i = 0; i < self->signals.count; i++) {
+    const endpoint *each = &self->signals.items[i];
+    size_t group =
+        each->model->is_helper ? last : name_index_get(&parts->component_names, each->model->name);
+    TRY(add_column(self, parts, i, each->name, made[group].columns, err));
+  }
+  for (size_t i = 0; i <= last; i++) {
+    TRY(add_group(self, parts, i < last ? parts->components[i].model->name : "system", made[i],
+                  err));
+  }
+  return COSTEP_OK;
+}
+
 static costep_status open_trace(recorder *self, system_parts *parts, costep_error *err) {
-  costep_writer_options options = {.compression = parts->options.compression,
+  costep_writer_options options = {.format = self->format,
+                                   .compression = parts->options.compression,
                                    .observer = parts->options.observer};
   self->taps = ARENA_NEW(&parts->memory, message_tap, self->messages.count);
   TRY(self->taps ? costep_writer_open(self->path, &options, &self->trace, err)
@@ -91,10 +103,7 @@ static costep_status open_trace(recorder *self, system_parts *parts, costep_erro
   for (size_t i = 0; i < self->messages.count; i++) {
     TRY(add_tap(self, parts, &self->messages.items[i], &self->taps[i], err));
   }
-  for (size_t i = 0; i < parts->component_count; i++) {
-    TRY(add_group(self, parts, parts->components[i].model, err));
-  }
-  return add_group(self, parts, NULL, err);
+  return add_groups(self, parts, err);
 }
 
 costep_status recorder_open(recorder *self, system_parts *parts, instant start, costep_error *err) {
@@ -104,9 +113,7 @@ costep_status recorder_open(recorder *self, system_parts *parts, instant start, 
     return self->kept ? history_open(self->kept, self->columns[ROW_NOW], err)
                       : open_trace(self, parts, err);
   }
-  TRY(output_open(&self->table, self->path, err));
-  csv_add_header(&self->table.pending, self->columns[ROW_NOW]);
-  return COSTEP_OK;
+  return table_file_open(self->path, self->columns[ROW_NOW], &self->table, err);
 }
 
 void recorder_begin(recorder *self) {
@@ -139,8 +146,7 @@ costep_status recorder_add_messages(recorder *self, instant time, costep_error *
 costep_status recorder_add_row(recorder *self, int kind, instant time, costep_error *err) {
   self->last_row_s = time.s;
   if (self->is_table) {
-    csv_add_row(&self->table.pending, self->columns[kind], time.s, &self->scratch);
-    return output_drain(&self->table, err);
+    return table_file_add_row(self->table, self->columns[kind], time.s, err);
   }
   if (self->kept) {
     return history_add_row(self->kept, self->columns[kind], time.s, err);
@@ -156,21 +162,24 @@ costep_status recorder_add_row(recorder *self, int kind, instant time, costep_er
 }
 
 costep_status recorder_flush(recorder *self, costep_error *err) {
-  return self->is_table ? output_flush(&self->table, err) : COSTEP_OK;
+  return self->is_table ? table_file_flush(self->table, err) : COSTEP_OK;
 }
 
 costep_status recorder_commit(recorder *self, costep_error *err) {
   if (self->is_table) {
-    return output_commit(&self->table, err);
+    return table_file_commit(self->table, err);
   }
   return self->trace ? costep_writer_finish(self->trace, err) : COSTEP_OK;
 }
 
 void recorder_close(recorder *self) {
-  output_close(&self->table);
+  table_file_close(self->table);
+  self->table = NULL;
   costep_writer_close(self->trace);
   self->trace = NULL;
   buffer_free(&self->scratch);
-  buffer_free(&self->earlier_bytes);
+  for (size_t i = 0; self->earlier_bytes && i < self->signals.count; i++) {
+    buffer_free(&self->earlier_bytes[i]);
+  }
   arena_free(&self->interim_memory);
 }

@@ -2,9 +2,9 @@
 #ifndef COSTEP_SYSTEM_RECORDER_H
 #define COSTEP_SYSTEM_RECORDER_H
 
-#include "base/output.h"
 #include "system/history.h"
 #include "system/system.h"
+#include "system/table_file.h"
 
 typedef struct message_tap {
   const port *port;
@@ -28,10 +28,10 @@ typedef struct recorder {
   endpoint_list messages;
 
   bool is_table;
-  output table;
+  table_file *table;
   column_set columns[ROW_KINDS];
-  value **earlier;       // For each signal, its values before an event.
-  buffer earlier_bytes;  // What those point to.
+  value **earlier;        // For each signal, its values before an event.
+  buffer *earlier_bytes;  // What those point to.
   double last_row_s;
   struct interim_event *events;  // Those since the last stop: see interim.h.
   size_t event_count;
@@ -39,6 +39,7 @@ typedef struct recorder {
 
   history *kept;  // If it records to memory.
 
+  costep_trace_format format;
   costep_writer *trace;
   message_tap *taps;
   signal_group *groups;
@@ -49,13 +50,27 @@ typedef struct recorder {
   buffer scratch;
 } recorder;
 
-// choice.c: decides what the file will hold, and watches those ports. `port_name` may be NULL.
+// choice.c
+
+// The ports that the patterns of --record match, or without any the outputs that are no messages.
+typedef struct record_choice {
+  endpoint_list all;
+  endpoint_list for_tables;
+} record_choice;
+
+costep_status record_choice_make(record_choice *choice, system_parts *parts, wish_list patterns,
+                                 costep_error *err);
+
+// Decides what the file will hold, and watches those ports. Unless `format` is set, the path's
+// extension tells it. `port_name` may be NULL.
 costep_status recorder_choose(recorder *self, system_parts *parts, const char *port_name,
-                              const char *path, wish_list patterns, costep_error *err);
+                              const char *path, const record_choice *usual, costep_error *err);
 
 // The same for the signals of a table, in memory that stays the caller's.
-costep_status recorder_choose_history(recorder *self, system_parts *parts, history *kept,
-                                      wish_list patterns, costep_error *err);
+costep_status recorder_choose_history(recorder *self, history *kept, const record_choice *usual,
+                                      costep_error *err);
+
+// recorder.c
 
 costep_status recorder_open(recorder *self, system_parts *parts, instant start, costep_error *err);
 
@@ -66,7 +81,7 @@ void recorder_begin(recorder *self);
 costep_status recorder_add_messages(recorder *self, instant time, costep_error *err);
 costep_status recorder_add_row(recorder *self, int kind, instant time, costep_error *err);
 
-// Hands the rows so far to the system, so that they outlive a kill.
+// Hands the rows of a table to the system, for whoever watches them come.
 costep_status recorder_flush(recorder *self, costep_error *err);
 
 costep_status recorder_commit(recorder *self, costep_error *err);

@@ -86,6 +86,8 @@ typedef struct system_parts {
 
   struct preset *presets;
   size_t preset_count;
+  const char **played_paths;  // Every trace and table, without what follows its "#".
+  size_t played_count;
   struct playback *playbacks;
   size_t playback_count;
   system_link *links;
@@ -177,7 +179,7 @@ costep_status system_find_in(model *owner, const char *name, endpoint *found, co
 // Once the run has started: the port of this name that has values, or NULL. It adds nothing.
 const port *system_find_live(const system_parts *parts, const char *name);
 
-// Appends the ports that match a name or a pattern and are not yet listed. At least one must match.
+// Appends the ports that match a name or a pattern. At least one must match.
 costep_status system_match(system_parts *parts, const char *pattern, endpoint_list *list,
                            costep_error *err);
 

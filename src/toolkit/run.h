@@ -29,7 +29,9 @@ struct costep_run {
   size_t driven_count;
   history history;
   buffer scratch;
-  const char *page_folder;  // Holds the recordings that become pages. NULL if there are none.
+  record_choice recorded;
+  const char **page_recordings;  // For each output that is a page, the MCAP that it is made from.
+  const char *page_folder;       // NULL unless one of those is temporary.
   recorder_list recorders;
   master master;
   run_phase phase;
@@ -63,6 +65,12 @@ static inline bool is_page(const char *path) {
 }
 
 costep_status run_choose_page(costep_run *run, size_t index, costep_error *err);
+
+// Once the recorders are open.
+void run_keep_page_recordings(costep_run *run);
+
+// These come before the recorders are closed.
 costep_status run_write_pages(costep_run *run, costep_error *err);
+void run_remove_page_recordings(const costep_run *run);
 
 #endif

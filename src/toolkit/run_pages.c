@@ -1,9 +1,13 @@
-// An output that is a page: the run is recorded to a temporary MCAP, and that is reported on.
+// An output that is a page. The run is recorded to an MCAP, which is then reported on. That grows
+// as PAGE.partial, where `recover` finds it after a kill, and stays there until the page is whole.
 #include "toolkit/run.h"
 
 #include <costep/report.h>
+#include <unistd.h>
 
 #include "base/file.h"
+#include "base/output.h"
+#include "osi/writer.h"
 #include "system/inputs.h"
 
 // With its configuration, the page can draw what a sensor covers.
@@ -22,29 +26,45 @@ static costep_status add_configurations(recorder *self, system_parts *parts, cos
   return COSTEP_OK;
 }
 
-// A long run must not end by finding that the page cannot be written.
-static costep_status check_writable(const char *path, costep_error *err) {
+// A pipe or a device has no partial file, so its recording is a temporary one.
+static costep_status place_recording(costep_run *run, size_t index, const char **path,
+                                     costep_error *err) {
+  arena *memory = &run->parts.memory;
+  const char **recording = &run->page_recordings[index];
   output trial = {0};
-  costep_status status = output_open(&trial, path, err);
+  costep_status status = output_open(&trial, *path, err);
+  bool is_in_place = !trial.partial_path;
+  *recording = is_in_place ? NULL : arena_string(memory, trial.partial_path);
   output_close(&trial);
-  return status;
+  TRY(status);
+  if (is_in_place) {
+    TRY(run->page_folder ? COSTEP_OK
+                         : folder_make_temporary(memory, run->parts.options.temporary_folder,
+                                                 &run->page_folder, err));
+    *path = *recording = arena_printf(memory, "%s/%zu.mcap", run->page_folder, index);
+  }
+  return *recording ? COSTEP_OK : costep_fail_memory(err);
 }
 
 costep_status run_choose_page(costep_run *run, size_t index, costep_error *err) {
   system_parts *parts = &run->parts;
   wish *given = &run->outputs.items[index];
-  TRY(check_writable(given->text, err));
-  const char *lasting = path_absolute(&parts->memory, given->text);
-  TRY(lasting ? COSTEP_OK : costep_fail_memory(err));
+  const char *path = given->text;
+  const char *lasting = path_absolute(&parts->memory, path);
+  TRY(lasting ? place_recording(run, index, &path, err) : costep_fail_memory(err));
   given->text = lasting;
-  TRY(run->page_folder ? COSTEP_OK
-                       : folder_make_temporary(&parts->memory, parts->options.temporary_folder,
-                                               &run->page_folder, err));
   recorder *self = &run->recorders.items[index];
-  const char *recording = arena_printf(&parts->memory, "%s/%zu.mcap", run->page_folder, index);
-  TRY(recording ? recorder_choose(self, parts, given->name, recording, run->patterns, err)
-                : costep_fail_memory(err));
+  self->format = COSTEP_TRACE_MCAP;
+  TRY(recorder_choose(self, parts, given->name, path, &run->recorded, err));
   return given->name ? COSTEP_OK : add_configurations(self, parts, err);
+}
+
+void run_keep_page_recordings(costep_run *run) {
+  for (size_t i = 0; i < run->outputs.count; i++) {
+    if (run->page_recordings[i]) {
+      osi_writer_rename(run->recorders.items[i].trace, run->page_recordings[i]);
+    }
+  }
 }
 
 static bool list_sources(costep_run *run, costep_strings *sources) {
@@ -75,7 +95,7 @@ static bool list_logic_settings(costep_run *run, costep_strings *settings) {
   return pairs != NULL;
 }
 
-costep_status run_write_pages(costep_run *run, costep_error *err) {
+static costep_status write_page(costep_run *run, size_t index, costep_error *err) {
   const costep_run_options *chosen = &run->parts.options;
   costep_strings sources = {0};
   // It cannot be interrupted, since after Ctrl-C the page of what happened is still wanted.
@@ -85,11 +105,24 @@ costep_status run_write_pages(costep_run *run, costep_error *err) {
   if (!list_sources(run, &sources) || !list_logic_settings(run, &options.logic.settings)) {
     return costep_fail_memory(err);
   }
+  return costep_report_run(run->page_recordings[index], sources, run->outputs.items[index].text,
+                           &options, err);
+}
+
+costep_status run_write_pages(costep_run *run, costep_error *err) {
   for (size_t i = 0; i < run->outputs.count; i++) {
-    const char *path = run->outputs.items[i].text;
-    if (is_page(path)) {
-      TRY(costep_report_run(run->recorders.items[i].path, sources, path, &options, err));
-    }
+    TRY(run->page_recordings[i] ? write_page(run, i, err) : COSTEP_OK);
   }
   return COSTEP_OK;
+}
+
+void run_remove_page_recordings(const costep_run *run) {
+  for (size_t i = 0; run->page_recordings && i < run->outputs.count; i++) {
+    if (run->page_recordings[i] && run->recorders.items[i].trace) {
+      unlink(run->page_recordings[i]);
+    }
+  }
+  if (run->page_folder) {
+    folder_remove(run->page_folder);
+  }
 }

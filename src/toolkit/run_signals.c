@@ -50,10 +50,7 @@ costep_status run_connect_driven(costep_run *run, costep_error *err) {
 
 costep_status run_watch_readable(costep_run *run, costep_error *err) {
   system_parts *parts = &run->parts;
-  endpoint_list named = {0};
-  for (size_t i = 0; i < run->patterns.count; i++) {
-    TRY(system_match(parts, run->patterns.items[i].text, &named, err));
-  }
+  endpoint_list named = run->recorded.all;
   for (size_t i = 0; i < named.count; i++) {
     TRY(port_watch(named.items[i].model, named.items[i].port, err));
   }

@@ -58,17 +58,25 @@ static costep_status wire(costep_run *run, loose_traces *loose, costep_error *er
   return inputs_give_static_truth(parts, err);
 }
 
+// Neither need exist yet.
+static bool name_one_file(arena *memory, const char *a, const char *b) {
+  const char *folder_a = arena_printf(memory, "%.*s.", (int)(path_name(a) - a), a);
+  const char *folder_b = arena_printf(memory, "%.*s.", (int)(path_name(b) - b), b);
+  return strcmp(a, b) == 0 || paths_are_one_file(a, b) ||
+         (strcmp(path_name(a), path_name(b)) == 0 && folder_a && folder_b &&
+          paths_are_one_file(folder_a, folder_b));
+}
+
 // A run does not turn its input into its output, as a conversion may: replacing one is a slip.
-static costep_status check_output_is_new(const costep_run *run, size_t index, costep_error *err) {
+static costep_status check_output_is_new(costep_run *run, size_t index, costep_error *err) {
   const char *path = run->outputs.items[index].text;
-  for (size_t i = 0; i < run->parts.player_count; i++) {
-    if (paths_are_one_file(path, run->parts.players[i]->name)) {
+  for (size_t i = 0; i < run->parts.played_count; i++) {
+    if (paths_are_one_file(path, run->parts.played_paths[i])) {
       return costep_fail(err, COSTEP_USAGE, "%s: is an input, so it cannot be an output", path);
     }
   }
   for (size_t i = 0; i < index; i++) {
-    const char *earlier = run->outputs.items[i].text;
-    if (strcmp(path, earlier) == 0 || paths_are_one_file(path, earlier)) {
+    if (name_one_file(&run->parts.memory, path, run->outputs.items[i].text)) {
       return costep_fail(err, COSTEP_USAGE, "%s: is given twice as an output", path);
     }
   }
@@ -77,25 +85,23 @@ static costep_status check_output_is_new(const costep_run *run, size_t index, co
 
 static costep_status choose_outputs(costep_run *run, costep_error *err) {
   system_parts *parts = &run->parts;
-  endpoint_list unused = {0};
-  for (size_t i = 0; i < run->patterns.count; i++) {
-    TRY(system_match(parts, run->patterns.items[i].text, &unused, err));
-  }
+  TRY(record_choice_make(&run->recorded, parts, run->patterns, err));
   recorder *recorders = ARENA_NEW(&parts->memory, recorder, run->outputs.count + 1);
-  TRY(recorders ? COSTEP_OK : costep_fail_memory(err));
+  run->page_recordings = ARENA_NEW(&parts->memory, const char *, run->outputs.count);
+  TRY(recorders && run->page_recordings ? COSTEP_OK : costep_fail_memory(err));
   run->recorders = (recorder_list){recorders, run->outputs.count};
   for (size_t i = 0; i < run->outputs.count; i++) {
     const wish *given = &run->outputs.items[i];
     TRY(check_output_is_new(run, i, err));
     TRY(is_page(given->text)
             ? run_choose_page(run, i, err)
-            : recorder_choose(&recorders[i], parts, given->name, given->text, run->patterns, err));
+            : recorder_choose(&recorders[i], parts, given->name, given->text, &run->recorded, err));
   }
   if (!parts->options.keep_signals) {
     return COSTEP_OK;
   }
-  return recorder_choose_history(&recorders[run->recorders.count++], parts, &run->history,
-                                 run->patterns, err);
+  return recorder_choose_history(&recorders[run->recorders.count++], &run->history, &run->recorded,
+                                 err);
 }
 
 static costep_status prepare(costep_run *run, bool is_by_hand, costep_error *err) {
@@ -120,21 +126,22 @@ static costep_status start(costep_run *run, bool is_by_hand, costep_error *err) 
   for (size_t i = 0; i < run->recorders.count; i++) {
     TRY(recorder_open(&run->recorders.items[i], &run->parts, run->master.now, err));
   }
+  run_keep_page_recordings(run);
   return master_start(&run->master, run->recorders, err);
 }
 
 costep_status run_finish(costep_run *run, costep_status status, costep_error *err) {
   run->phase = RUN_OVER;
   status = master_finish(&run->master, status, &run->summary, err);
+  if (run->summary.has_recorded) {
+    costep_error reason;
+    costep_status later = run_write_pages(run, &reason);
+    run->summary.has_recorded = later == COSTEP_OK;
+    status = master_keep_first(&run->master, status, later, &reason, err);
+  }
+  run_remove_page_recordings(run);
   for (size_t i = 0; i < run->recorders.count; i++) {
     recorder_close(&run->recorders.items[i]);
-  }
-  if (run->page_folder) {
-    costep_error reason;
-    costep_status later = run->summary.has_recorded ? run_write_pages(run, &reason) : COSTEP_OK;
-    run->summary.has_recorded &= later == COSTEP_OK;
-    status = master_keep_first(&run->master, status, later, &reason, err);
-    folder_remove(run->page_folder);
   }
   return status;
 }
