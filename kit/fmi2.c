@@ -15,14 +15,7 @@ static fmi2Status status_of(bool succeeded) {
 static void send_log(const kit_instance *instance, costep_severity severity, const char *text) {
   static const fmi2Status statuses[] = {fmi2OK, fmi2Warning, fmi2Error};
   char escaped[2 * sizeof instance->error.message];
-  char *to = escaped;
-  for (; *text; text++) {
-    if (*text == '%' || *text == '#') {
-      *to++ = *text;
-    }
-    *to++ = *text;
-  }
-  *to = 0;
+  kit_double_specials(escaped, text, "%#");
   fmi2CallbackLogger logger = (fmi2CallbackLogger)instance->importer.callback;
   logger(instance->importer.environment, instance->run.name, statuses[severity],
          kit_categories[severity], escaped);
@@ -61,7 +54,7 @@ fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid,
                               fmi2String resource_uri, const fmi2CallbackFunctions *callbacks,
                               fmi2Boolean visible, fmi2Boolean logging) {
   (void)visible;
-  kit_importer importer = {.log = send_log, .wants_notes = logging, .shares_pointers = true};
+  kit_importer importer = {.log = send_log, .wants = {logging, true, true}, .shares_pointers = true};
   if (callbacks) {
     importer.callback = (void (*)(void))callbacks->logger;
     importer.environment = callbacks->componentEnvironment;

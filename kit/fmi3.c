@@ -8,10 +8,13 @@ static fmi3Status status_of(bool succeeded) {
   return succeeded ? fmi3OK : fmi3Error;
 }
 
+// The logger reads # as the start of a variable reference.
 static void send_log(const kit_instance *instance, costep_severity severity, const char *text) {
   static const fmi3Status statuses[] = {fmi3OK, fmi3Warning, fmi3Error};
+  char escaped[2 * sizeof instance->error.message];
+  kit_double_specials(escaped, text, "#");
   fmi3LogMessageCallback logger = (fmi3LogMessageCallback)instance->importer.callback;
-  logger(instance->importer.environment, statuses[severity], kit_categories[severity], text);
+  logger(instance->importer.environment, statuses[severity], kit_categories[severity], escaped);
 }
 
 KIT_EXPORT fmi3GetVersionTYPE fmi3GetVersion;
@@ -32,7 +35,7 @@ fmi3InstantiateCoSimulation(fmi3String name, fmi3String token, fmi3String resour
   kit_importer importer = {.log = send_log,
                            .callback = (void (*)(void))logger,
                            .environment = environment,
-                           .wants_notes = logging};
+                           .wants = {logging, true, true}};
   if (uses_event_mode) {
     return kit_decline(&importer, name, "this FMU has no event mode");
   }

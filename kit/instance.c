@@ -15,10 +15,11 @@ const char *const kit_categories[3] = {
 
 static void log_formatted(const kit_instance *instance, costep_severity severity,
                           const char *format, va_list arguments) {
-  if (instance->importer.callback && (severity != COSTEP_NOTE || instance->importer.wants_notes)) {
+  severity = severity > COSTEP_ERROR ? COSTEP_ERROR : severity;
+  if (instance->importer.callback && instance->importer.wants[severity]) {
     char text[sizeof instance->error.message];
     vsnprintf(text, sizeof text, format, arguments);
-    instance->importer.log(instance, severity > COSTEP_ERROR ? COSTEP_ERROR : severity, text);
+    instance->importer.log(instance, severity, text);
   }
 }
 
@@ -69,13 +70,23 @@ bool kit_expect(kit_instance *instance, kit_mode mode, const char *action) {
          kit_refuse(instance, "cannot %s %s", action, when[instance->mode]);
 }
 
-bool kit_set_logging(kit_instance *instance, bool on, size_t count, const char *const *categories) {
-  bool covers_notes = count == 0;
-  for (size_t i = 0; i < count; i++) {
-    covers_notes |= categories[i] && strcmp(categories[i], kit_categories[COSTEP_NOTE]) == 0;
+void kit_double_specials(char *to, const char *text, const char *specials) {
+  for (; *text; text++) {
+    if (strchr(specials, *text)) {
+      *to++ = *text;
+    }
+    *to++ = *text;
   }
-  if (covers_notes) {
-    instance->importer.wants_notes = on;
+  *to = 0;
+}
+
+bool kit_set_logging(kit_instance *instance, bool on, size_t count, const char *const *categories) {
+  for (int severity = COSTEP_NOTE; severity <= COSTEP_ERROR; severity++) {
+    bool is_named = count == 0;
+    for (size_t i = 0; i < count; i++) {
+      is_named |= categories[i] && strcmp(categories[i], kit_categories[severity]) == 0;
+    }
+    instance->importer.wants[severity] = is_named ? on : instance->importer.wants[severity];
   }
   return true;
 }
@@ -190,6 +201,7 @@ bool kit_set_experiment(kit_instance *instance, double start_s, double stop_s, d
   instance->run.time_s = instance->run.start_s = start_s;
   instance->run.step_s = 0;
   instance->run.stop_s = stop_s;
+  instance->latest_s = stop_s + 1e-7 * (fabs(stop_s - start_s) + fabs(stop_s));
   instance->run.tolerance = tolerance > 0 ? tolerance : instance->model->default_tolerance;
   instance->stale = true;
   return true;
@@ -218,9 +230,11 @@ bool kit_exit_initialisation(kit_instance *instance) {
   return ready;
 }
 
-bool kit_refuse_step(kit_instance *instance, double step_s) {
+bool kit_refuse_step(kit_instance *instance, double time_s, double step_s) {
   return kit_expect(instance, KIT_STEPPING, "step") &&
-         kit_refuse(instance, "cannot step by %g s", step_s);
+         (step_s >= 0 ? kit_refuse(instance, "cannot step to %.15g s, past the stop time of %.15g s",
+                                   time_s + step_s, instance->run.stop_s)
+                      : kit_refuse(instance, "cannot step by %g s", step_s));
 }
 
 bool kit_conclude_step(kit_instance *instance, costep_status status) {

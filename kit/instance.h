@@ -43,7 +43,7 @@ typedef struct kit_importer {
   void (*log)(const kit_instance *instance, costep_severity severity, const char *text);
   void (*callback)(void);  // The importer's own logger, for `log` to cast back and call.
   void *environment;
-  bool wants_notes;
+  bool wants[COSTEP_ERROR + 1];  // Messages of each severity.
   bool shares_pointers;  // Binary values follow OSMP's lifetimes for FMI 2.
 } kit_importer;
 
@@ -52,6 +52,7 @@ struct kit_instance {
   const costep_kit_model *model;
   char *state;
   kit_mode mode;
+  double latest_s;  // The stop time, and what rounding may add to it.
   bool stale;     // Something was set since `calculate` last ran.
   bool finished;  // `finish` has run.
   kit_importer importer;
@@ -86,6 +87,9 @@ __attribute__((cold, format(printf, 2, 3))) bool kit_refuse(kit_instance *instan
 // Fails unless the instance is in `mode`. `action` completes "cannot ...".
 bool kit_expect(kit_instance *instance, kit_mode mode, const char *action);
 
+// Copies the text with each of the special characters doubled. `to` needs twice its room.
+void kit_double_specials(char *to, const char *text, const char *specials);
+
 bool kit_set_logging(kit_instance *instance, bool on, size_t count, const char *const *categories);
 // A tolerance of zero is none.
 bool kit_set_experiment(kit_instance *instance, double start_s, double stop_s, double tolerance);
@@ -95,13 +99,14 @@ bool kit_exit_initialisation(kit_instance *instance);
 bool kit_terminate(kit_instance *instance);
 bool kit_reset(kit_instance *instance);
 
-bool kit_refuse_step(kit_instance *instance, double step_s);
+bool kit_refuse_step(kit_instance *instance, double time_s, double step_s);
 bool kit_conclude_step(kit_instance *instance, costep_status status);
 
-// Leaves the mode at KIT_ENDED if the model ends the run.
+// Leaves the mode at KIT_ENDED if the model ends the run. FMI allows no step of 0, but some importers
+// take one at an event.
 static inline bool kit_step(kit_instance *instance, double time_s, double step_s) {
-  if (instance->mode != KIT_STEPPING || !(step_s >= 0)) {
-    return kit_refuse_step(instance, step_s);
+  if (instance->mode != KIT_STEPPING || !(step_s >= 0) || time_s + step_s > instance->latest_s) {
+    return kit_refuse_step(instance, time_s, step_s);
   }
   instance->run.time_s = time_s;
   instance->run.step_s = step_s;

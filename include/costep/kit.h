@@ -20,6 +20,9 @@
 //
 // `costep_add_fmu(tank tank.c)` in CMake builds both FMUs. The kit is compiled into them: it is no
 // part of libcostep, and they need only the C library.
+//
+// An importer may run several instances at once on different threads, so keep all that changes in
+// the state. The functions of one instance are called one at a time.
 #ifndef COSTEP_KIT_H
 #define COSTEP_KIT_H
 
@@ -117,7 +120,7 @@ typedef struct costep_kit_run {
   double time_s;  // Where this step begins. Before the first step, the start time.
   double step_s;  // The length of this step. The outputs are for its end.
   double start_s;
-  double stop_s;          // Infinite if the importer gave none.
+  double stop_s;          // Infinite if the importer gave none. A step past it is refused.
   const char *name;       // Of this instance.
   const char *resources;  // The folder of resources, ending in a slash. NULL if unknown.
   double tolerance;       // The importer's, or else the model's default.
@@ -168,7 +171,8 @@ typedef struct costep_kit_model {
 // You define this.
 extern const costep_kit_model costep_kit_fmu;
 
-// Sends a message to the importer. Notes go out only if it has turned logging on.
+// Sends a message to the importer. Notes go out only if it has turned logging on, and the rest unless
+// it has turned their category off. Call it only from the model's functions, with their `run`.
 __attribute__((format(printf, 3, 4))) void
 costep_kit_log(const costep_kit_run *run, costep_severity severity, const char *format, ...);
 

@@ -21,13 +21,16 @@ static const char *const fmi3_types[] = {"Float64", "Int32", "Boolean", "String"
 static const char *const causalities[] = {"parameter", "calculatedParameter", "input", "output"};
 static const char *const leg_roles[KIT_LEGS] = {"base.lo", "base.hi", "size"};
 
+// What XML cannot hold becomes U+FFFD.
 static void write_escaped(const writer *xml, const char *text) {
-  for (; *text; text++) {
-    if (strchr("&<>\"\t\n\r", *text)) {
-      fprintf(xml->out, "&#%d;", *text);
+  while (*text) {
+    size_t length = kit_xml_character_length(text);
+    if (length == 0 || strchr("&<>\"\t\n\r", *text)) {
+      fprintf(xml->out, "&#%d;", length == 0 ? 0xfffd : *text);
     } else {
-      fputc(*text, xml->out);
+      fwrite(text, 1, length, xml->out);
     }
+    text += length == 0 ? 1 : length;
   }
 }
 
@@ -180,7 +183,7 @@ static void write_log_categories(const writer *xml) {
 static void write_experiment(const writer *xml) {
   fputs("  <DefaultExperiment", xml->out);
   number_attribute(xml, "startTime", xml->model->default_start_s);
-  if (xml->model->default_stop_s != 0) {
+  if (xml->model->default_stop_s != 0 && isfinite(xml->model->default_stop_s)) {
     number_attribute(xml, "stopTime", xml->model->default_stop_s);
   }
   if (xml->model->default_tolerance != 0) {
@@ -220,10 +223,11 @@ static void write_value_attributes(const writer *xml, const costep_kit_variable 
   text_attribute(xml, "declaredType", variable->enumeration ? variable->enumeration->name : NULL);
   text_attribute(xml, "quantity", variable->quantity);
   text_attribute(xml, "unit", variable->unit);
-  if (variable->has_min) {
+  // FMI 2 has no spelling for infinity, and such a limit is none.
+  if (variable->has_min && isfinite(variable->min)) {
     number_attribute(xml, "min", variable->min);
   }
-  if (variable->has_max) {
+  if (variable->has_max && isfinite(variable->max)) {
     number_attribute(xml, "max", variable->max);
   }
   if (!has_start(variable) || (!xml->fmi2 && variable->type >= COSTEP_KIT_STRING)) {

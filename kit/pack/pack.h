@@ -11,6 +11,9 @@
 // The OSI message that the name of a binary variable implies, or NULL.
 const char *kit_implied_message(const char *name);
 
+// The length of the UTF-8 character that the text starts with, or 0 if XML cannot hold that.
+size_t kit_xml_character_length(const char *text);
+
 // Fails, naming the variable, if the declarations would make an FMU that breaks FMI or OSMP.
 costep_status kit_check(const costep_kit_model *model, costep_error *err);
 

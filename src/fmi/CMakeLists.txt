@@ -1,5 +1,6 @@
 costep_part(fmi USES model PACKAGES expat libzip)
 target_link_libraries(part_fmi PRIVATE ${CMAKE_DL_LIBS})
+target_include_directories(part_fmi PRIVATE ${PROJECT_SOURCE_DIR})  # For kit/pack/conventions.h.
 
 # Their loops gain from vector instructions, which change no bit of a result.
 set_source_files_properties(lu.c solver_cvode.c PROPERTIES COMPILE_OPTIONS -O3)

@@ -9,15 +9,22 @@
 
 #include "base/file.h"
 #include "base/observer.h"
+#include "fmi/zip_directory.h"
 
 // Real FMUs shrink by 3 to 30 times. Up to a modest size, any ratio is let through.
-enum { MOST_MEMBERS = 1000000, GREATEST_RATIO = 200, PIECE = 64 * 1024 };
+enum { GREATEST_RATIO = 200, PIECE = 64 * 1024 };
 #define MODEST_SIZE ((uint64_t)512 << 20)
+
+// The folders that names imply count as members.
+enum { MOST_MEMBERS = 500000, DEEPEST_FOLDER = 100, LARGEST_DIRECTORY_MIB = 64 };
 
 typedef struct unpacking {
   zip_t *zip;
   const char *path;
+  uint64_t size;
+  zip_directory directory;
   int folder;
+  char last_name[PATH_MAX];  // Of the latest member.
   progress_ticker ticker;
 } unpacking;
 
@@ -27,6 +34,13 @@ typedef struct member {
   bool is_folder;
   bool is_link;
 } member;
+
+// What the members of an archive may still use up.
+typedef struct allowance {
+  uint64_t packed_size;
+  uint64_t size;
+  size_t count;
+} allowance;
 
 // Some tools write backslashes, or "./" in front.
 static bool normalise_name(const char *raw, char *name) {
@@ -76,45 +90,68 @@ static costep_status describe_member(const unpacking *job, zip_uint64_t index, m
   return COSTEP_OK;
 }
 
-static costep_status check_members(const unpacking *job, uint64_t count, uint64_t archive_size,
-                                   costep_error *err) {
-  if (count > MOST_MEMBERS) {
-    return costep_fail(err, COSTEP_LIMIT, "%s: has more members than the limit of %d", job->path,
-                       MOST_MEMBERS);
+// Where the first folder in the member's name begins that the member before it is not in.
+static size_t after_known_folders(unpacking *job, const member *found) {
+  size_t known = 0;
+  for (size_t i = 0; found->name[i] && found->name[i] == job->last_name[i]; i++) {
+    known = found->name[i] == '/' ? i + 1 : known;
   }
-  uint64_t allowed = MODEST_SIZE + GREATEST_RATIO * archive_size;
+  strcpy(job->last_name, found->name);  // NOLINT: they have one size.
+  return known;
+}
+
+static size_t count_slashes(const char *text) {
+  size_t count = 0;
+  for (; *text; text++) {
+    count += *text == '/';
+  }
+  return count;
+}
+
+static costep_status refuse_count(const unpacking *job, costep_error *err) {
+  return costep_fail(err, COSTEP_LIMIT, "%s: has more files and folders than the limit of %d",
+                     job->path, MOST_MEMBERS);
+}
+
+static costep_status charge(unpacking *job, const member *found, allowance *left,
+                            costep_error *err) {
+  size_t count = 1 + count_slashes(found->name + after_known_folders(job, found));
+  if (count_slashes(found->name) > DEEPEST_FOLDER) {
+    return costep_fail(err, COSTEP_LIMIT, "%s: '%.80s...' lies deeper than the limit of %d folders",
+                       job->path, found->name, DEEPEST_FOLDER);
+  }
+  if (count > left->count) {
+    return refuse_count(job, err);
+  }
+  if (found->facts.comp_size > left->packed_size) {
+    return costep_fail(err, COSTEP_MALFORMED, "%s: '%s' overlaps other members, or is cut short",
+                       job->path, found->name);
+  }
+  if (found->facts.size > left->size) {
+    return costep_fail(err, COSTEP_LIMIT,
+                       "%s: with '%s' it unpacks to more than the limit of 512 MiB plus %d times "
+                       "its size",
+                       job->path, found->name, GREATEST_RATIO);
+  }
+  *left = (allowance){left->packed_size - found->facts.comp_size, left->size - found->facts.size,
+                      left->count - count};
+  return COSTEP_OK;
+}
+
+static costep_status check_members(unpacking *job, uint64_t count, costep_error *err) {
+  allowance left = {job->size, MODEST_SIZE + GREATEST_RATIO * job->size, MOST_MEMBERS};
   bool has_backslashes = false;
   for (uint64_t i = 0; i < count; i++) {
     member found;
     TRY(describe_member(job, i, &found, err));
-    if (found.facts.size > allowed) {
-      return costep_fail(err, COSTEP_LIMIT,
-                         "%s: with '%s' it unpacks to more than the limit of 512 MiB plus %d times "
-                         "its size",
-                         job->path, found.name, GREATEST_RATIO);
-    }
-    allowed -= found.facts.size;
+    TRY(charge(job, &found, &left, err));
     has_backslashes |= strchr(found.facts.name, '\\') != NULL;
   }
   if (has_backslashes) {
     observer_warn(job->ticker.observer, "%s: its members are named with backslashes, read as '/'",
                   job->path);
   }
-  return COSTEP_OK;
-}
-
-static costep_status make_folders(const unpacking *job, member *found, costep_error *err) {
-  for (char *at = found->name; *at; at++) {
-    char after = at[1];
-    if (after == '/' || (after == '\0' && found->is_folder)) {
-      at[1] = '\0';
-      int result = mkdirat(job->folder, found->name, S_IRWXU);
-      at[1] = after;
-      if (result != 0 && errno != EEXIST) {
-        return costep_fail_errno(err, "%s: cannot unpack '%s'", job->path, found->name);
-      }
-    }
-  }
+  job->last_name[0] = '\0';
   return COSTEP_OK;
 }
 
@@ -122,6 +159,31 @@ static costep_status refuse_damaged(const unpacking *job, const member *found, c
                                     costep_error *err) {
   return costep_fail(err, COSTEP_MALFORMED, "%s: cannot unpack '%s': %s", job->path, found->name,
                      reason);
+}
+
+// Some failures to make a file are the archive's fault, and not the machine's.
+static costep_status explain_errno(const unpacking *job, const member *found, costep_error *err) {
+  if (errno == ENOTDIR || errno == EISDIR || errno == EEXIST || errno == ELOOP) {
+    return refuse_damaged(job, found, "another member is in its way", err);
+  }
+  return errno == ENAMETOOLONG
+             ? refuse_damaged(job, found, "its name is too long", err)
+             : costep_fail_errno(err, "%s: cannot unpack '%s'", job->path, found->name);
+}
+
+static costep_status make_folders(unpacking *job, member *found, costep_error *err) {
+  for (char *at = found->name + after_known_folders(job, found); *at; at++) {
+    char after = at[1];
+    if (after == '/' || (after == '\0' && found->is_folder)) {
+      at[1] = '\0';
+      int result = mkdirat(job->folder, found->name, S_IRWXU);
+      at[1] = after;
+      if (result != 0 && errno != EEXIST) {
+        return explain_errno(job, found, err);
+      }
+    }
+  }
+  return COSTEP_OK;
 }
 
 static costep_status copy_content(unpacking *job, const member *found, zip_file_t *from, int to,
@@ -150,7 +212,7 @@ static costep_status write_file(unpacking *job, const member *found, zip_file_t 
   int to = openat(job->folder, found->name, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC,
                   S_IRWXU);
   if (to < 0) {
-    return costep_fail_errno(err, "%s: cannot unpack '%s'", job->path, found->name);
+    return explain_errno(job, found, err);
   }
   costep_status status = copy_content(job, found, from, to, err);
   close(to);
@@ -167,8 +229,7 @@ static costep_status write_link(const unpacking *job, const member *found, zip_f
                        job->path, found->name, raw);
   }
   return symlinkat(*target ? target : ".", job->folder, found->name) == 0
-             ? COSTEP_OK
-             : costep_fail_errno(err, "%s: cannot unpack '%s'", job->path, found->name);
+? COSTEP_OK : explain_errno(job, found, err);
 }
 
 static costep_status unpack_member(unpacking *job, zip_uint64_t index, costep_error *err) {
@@ -188,30 +249,54 @@ static costep_status unpack_member(unpacking *job, zip_uint64_t index, costep_er
   return status;
 }
 
-static costep_status open_zip(unpacking *job, uint64_t *size, costep_error *err) {
-  int fd = -1;
-  TRY(file_open(job->path, &fd, err));
-  uint8_t magic[2] = {0};
-  bool starts_as_zip = pread(fd, magic, sizeof magic, 0) == 2 && memcmp(magic, "PK", 2) == 0;
+static costep_status load_directory(unpacking *job, int fd, costep_error *err) {
   off_t end = lseek(fd, 0, SEEK_END);
-  *size = end > 0 ? (uint64_t)end : 0;
-  int code = 0;
-  job->zip = zip_fdopen(fd, 0, &code);
-  if (job->zip) {
-    return COSTEP_OK;
+  job->size = end > 0 ? (uint64_t)end : 0;
+  job->directory = zip_directory_find(fd, job->size);
+  if (job->directory.size >> 20 >= LARGEST_DIRECTORY_MIB) {
+    return costep_fail(err, COSTEP_LIMIT, "%s: its list of members is larger than the limit of %d MiB",
+                       job->path, LARGEST_DIRECTORY_MIB);
   }
-  close(fd);
+  int own_fd = fcntl(fd, F_DUPFD_CLOEXEC, 0);
+  if (own_fd < 0) {
+    return costep_fail_errno(err, "%s: cannot open", job->path);
+  }
+  int code = 0;
+  job->zip = zip_fdopen(own_fd, 0, &code);
+  if (job->zip) {
+    return zip_get_num_entries(job->zip, 0) > MOST_MEMBERS ? refuse_count(job, err) : COSTEP_OK;
+  }
+  close(own_fd);
   if (code == ZIP_ER_MEMORY) {
     return costep_fail_memory(err);
   }
+  uint8_t magic[2] = {0};
+  bool starts_as_zip = pread(fd, magic, sizeof magic, 0) == 2 && memcmp(magic, "PK", 2) == 0;
   return costep_fail(err, COSTEP_MALFORMED, "%s: %s", job->path,
                      starts_as_zip ? "the zip archive is cut short or damaged"
                                    : "not a zip archive");
 }
 
-static costep_status unpack_members(unpacking *job, uint64_t archive_size, costep_error *err) {
+static void close_zip(unpacking *job) {
+  if (job->zip) {
+    zip_discard(job->zip);
+  }
+  close(job->directory.fd);
+}
+
+static costep_status open_zip(unpacking *job, costep_error *err) {
+  int fd = -1;
+  TRY(file_open(job->path, &fd, err));
+  costep_status status = load_directory(job, fd, err);
+  if (status != COSTEP_OK) {
+    close_zip(job);
+  }
+  return status;
+}
+
+static costep_status unpack_members(unpacking *job, costep_error *err) {
   uint64_t count = (uint64_t)zip_get_num_entries(job->zip, 0);
-  TRY(check_members(job, count, archive_size, err));
+  TRY(check_members(job, count, err));
   for (uint64_t i = 0; i < count; i++) {
     TRY(unpack_member(job, i, err));
   }
@@ -221,19 +306,18 @@ static costep_status unpack_members(unpacking *job, uint64_t archive_size, coste
 costep_status archive_unpack(const char *path, const char *folder, const costep_observer *observer,
                              costep_error *err) {
   unpacking job = {.path = path, .ticker.observer = observer};
-  uint64_t size = 0;
-  TRY(open_zip(&job, &size, err));
+  TRY(open_zip(&job, err));
   job.folder = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  costep_status status = job.folder >= 0 ? unpack_members(&job, size, err)
+  costep_status status = job.folder >= 0 ? unpack_members(&job, err)
                                          : costep_fail_errno(err, "%s: cannot open", folder);
   if (job.folder >= 0) {
     close(job.folder);
   }
-  zip_discard(job.zip);
+  close_zip(&job);
   return status;
 }
 
-static costep_status list_member(const unpacking *job, zip_uint64_t index, arena *memory,
+static costep_status list_member(unpacking *job, zip_uint64_t index, arena *memory,
                                  archive_member *listed, costep_error *err) {
   zip_stat_t facts;
   TRY(ask_about(job, index, &facts, &listed->is_link, err));
@@ -247,43 +331,19 @@ static costep_status list_member(const unpacking *job, zip_uint64_t index, arena
   listed->is_encrypted = facts.encryption_method != ZIP_EM_NONE;
   listed->has_usual_method =
       facts.comp_method == ZIP_CM_STORE || facts.comp_method == ZIP_CM_DEFLATE;
+  listed->size = facts.size;
+  zip_directory_entry entry;
+  if (zip_directory_next(&job->directory, &entry)) {
+    listed->is_stored_without_size = entry.has_data_descriptor && facts.comp_method == ZIP_CM_STORE;
+    listed->needs_newer_zip = entry.version_needed > 20;
+  }
   return COSTEP_OK;
-}
-
-static size_t little_endian(const uint8_t *at, size_t size) {
-  size_t number = 0;
-  memcpy(&number, at, size);
-  return number;
-}
-
-// libzip does not show a member's flags, so they are read from the central directory (APPNOTE.TXT,
-// 4.3.12 and 4.3.16). An archive with a comment or of the 64-bit kind is passed over.
-static void find_data_descriptors(const char *path, uint64_t size, archive_listing *listing) {
-  enum { END_SIZE = 22, ENTRY_SIZE = 46, HAS_DESCRIPTOR = 8 };
-  uint8_t record[ENTRY_SIZE];
-  int fd = open(path, O_RDONLY | O_CLOEXEC);
-  bool has_end = pread(fd, record, END_SIZE, (off_t)size - END_SIZE) == END_SIZE &&
-                 memcmp(record, "PK\5\6", 4) == 0;
-  size_t at = has_end ? little_endian(record + 16, 4) : 0;
-  for (size_t i = 0;
-       has_end && i < listing->count && pread(fd, record, ENTRY_SIZE, (off_t)at) == ENTRY_SIZE &&
-       memcmp(record, "PK\1\2", 4) == 0;
-       i++) {
-    listing->members[i].is_stored_without_size =
-        record[8] & HAS_DESCRIPTOR && little_endian(record + 10, 2) == ZIP_CM_STORE;
-    at += ENTRY_SIZE + little_endian(record + 28, 2) + little_endian(record + 30, 2) +
-          little_endian(record + 32, 2);
-  }
-  if (fd >= 0) {
-    close(fd);
-  }
 }
 
 costep_status archive_list(const char *path, arena *memory, archive_listing *listing,
                            costep_error *err) {
   unpacking job = {.path = path};
-  uint64_t size = 0;
-  TRY(open_zip(&job, &size, err));
+  TRY(open_zip(&job, err));
   size_t count = (size_t)zip_get_num_entries(job.zip, 0);
   *listing = (archive_listing){ARENA_NEW(memory, archive_member, count), 0};
   costep_status status = listing->members ? COSTEP_OK : costep_fail_memory(err);
@@ -291,19 +351,6 @@ costep_status archive_list(const char *path, arena *memory, archive_listing *lis
     status = list_member(&job, listing->count, memory, &listing->members[listing->count], err);
     listing->count += status == COSTEP_OK;
   }
-  find_data_descriptors(path, size, listing);
-  zip_discard(job.zip);
+  close_zip(&job);
   return status;
-}
-
-bool archive_has_member(const char *path, const char *name) {
-  arena memory = {0};
-  archive_listing listing = {0};
-  bool has_it = false;
-  archive_list(path, &memory, &listing, NULL);
-  for (size_t i = 0; i < listing.count && !has_it; i++) {
-    has_it = listing.members[i].name && strcmp(listing.members[i].name, name) == 0;
-  }
-  arena_free(&memory);
-  return has_it;
 }

@@ -12,10 +12,12 @@ costep_status archive_unpack(const char *path, const char *folder, const costep_
 typedef struct archive_member {
   const char *written_name;
   const char *name;  // Relative, with forward slashes. NULL if it leads out of the folder.
+  uint64_t size;     // Unpacked, as declared.
   bool is_folder;
   bool is_link;
   bool is_encrypted;
   bool is_stored_without_size;  // It follows the content, in a data descriptor.
+  bool needs_newer_zip;  // Than version 2.0.
   bool has_usual_method;        // Stored or deflated.
 } archive_member;
 
@@ -27,8 +29,5 @@ typedef struct archive_listing {
 // Reads only the archive's directory.
 costep_status archive_list(const char *path, arena *memory, archive_listing *listing,
                            costep_error *err);
-
-// False for a file that is no archive.
-bool archive_has_member(const char *path, const char *name);
 
 #endif

@@ -6,7 +6,6 @@
 #include "fmi/archive.h"
 #include "fmi/checker.h"
 #include "fmi/elf.h"
-#include "fmi/xml.h"
 
 // Returns whether the member can be unpacked.
 static bool check_member(costep_findings *findings, const archive_member *member) {
@@ -26,9 +25,12 @@ static bool check_member(costep_findings *findings, const archive_member *member
   } else if (member->is_stored_without_size && !member->is_folder) {
     findings_error(findings, "fmi.archive.descriptor", where,
                    "is stored with a data descriptor, which only deflated members may have");
+  } else if (member->needs_newer_zip) {
+    findings_warn(findings, "fmi.archive.version", where,
+                  "needs more than version 2.0 of zip, such as Zip64, which FMI does not allow");
   }
   if (member->is_link) {
-    findings_warn(findings, "fmi.archive.link", where, "is a link, which few importers follow");
+    findings_error(findings, "fmi.archive.link", where, "is a link, which FMI does not allow");
   }
   return member->name && !member->is_encrypted;
 }
@@ -72,14 +74,39 @@ static const char *const needed_functions[][1 + FMI_INTERFACE_COUNT] = {
      "InstantiateScheduledExecution ActivateModelPartition"},
 };
 
-static void check_functions(fmi_checker *self, const char *where, const elf_needs *library,
+// The rest. FMI wants them too, if only as stubs, and some importers look all of them up.
+#define BOTH(what) "Get" what " Set" what " "
+static const char *const other_functions[][1 + FMI_INTERFACE_COUNT] = {
+    {"SetDebugLogging Reset GetFMUstate SetFMUstate FreeFMUstate SerializedFMUstateSize "
+     "SerializeFMUstate DeSerializeFMUstate GetDirectionalDerivative",
+     "SetRealInputDerivatives GetRealOutputDerivatives CancelStep GetStatus GetRealStatus "
+     "GetIntegerStatus GetBooleanStatus GetStringStatus",
+     "GetNominalsOfContinuousStates", ""},
+    // clang-format off
+    {BOTH("Float32") BOTH("Int8") BOTH("UInt8") BOTH("Int16") BOTH("UInt16") BOTH("Int32")
+     BOTH("UInt32") BOTH("Int64") BOTH("UInt64") BOTH("Boolean") BOTH("String") BOTH("Binary")
+     BOTH("Clock") BOTH("FMUState") BOTH("IntervalDecimal") BOTH("IntervalFraction")
+     BOTH("ShiftDecimal") BOTH("ShiftFraction") BOTH("ContinuousStates")
+     "SetDebugLogging Reset FreeFMUState SerializedFMUStateSize SerializeFMUState "
+     "DeserializeFMUState GetNumberOfVariableDependencies GetVariableDependencies "
+     "GetDirectionalDerivative GetAdjointDerivative EnterConfigurationMode ExitConfigurationMode "
+     "EvaluateDiscreteStates CompletedIntegratorStep GetNominalsOfContinuousStates "
+     "GetNumberOfEventIndicators GetNumberOfContinuousStates EnterStepMode GetOutputDerivatives "
+     "EnterEventMode UpdateDiscreteStates EnterContinuousTimeMode SetTime "
+     "GetContinuousStateDerivatives GetEventIndicators InstantiateModelExchange "
+     "InstantiateScheduledExecution ActivateModelPartition",
+     "", "InstantiateCoSimulation DoStep", "InstantiateCoSimulation DoStep"},
+    // clang-format on
+};
+
+static void check_functions(fmi_checker *self, const finding_site *site, const elf_needs *library,
                             const char *list) {
   for (costep_bytes name; (name = xml_next_item(&list)).size > 0;) {
     char symbol[64];
     snprintf(symbol, sizeof symbol, "fmi%d%.*s", self->description->version, (int)name.size,
              (const char *)name.data);
     if (name_index_get(&library->exports, symbol) == NAME_NOT_FOUND) {
-      findings_error(self->findings, "fmi.binary.function", where, "does not export %s", symbol);
+      findings_add(self->findings, site, "does not export %s", symbol);
     }
   }
 }
@@ -97,9 +124,14 @@ static costep_status check_linux_library(fmi_checker *self, const char *path, co
     findings_error(self->findings, "fmi.binary.damaged", where, "%s", reason.message);
   }
   if (status == COSTEP_OK && library.has_symbols) {
-    const char *const *lists = needed_functions[self->description->version - 2];
-    check_functions(self, where, &library, lists[0]);
-    check_functions(self, where, &library, lists[1 + interface]);
+    const char *const *needed = needed_functions[self->description->version - 2];
+    const char *const *others = other_functions[self->description->version - 2];
+    finding_site error = {COSTEP_ERROR, "fmi.binary.function", where, NULL, 1};
+    finding_site warning = {COSTEP_WARNING, "fmi.binary.stub", where, NULL, 1};
+    check_functions(self, &error, &library, needed[0]);
+    check_functions(self, &error, &library, needed[1 + interface]);
+    check_functions(self, &warning, &library, others[0]);
+    check_functions(self, &warning, &library, others[1 + interface]);
   }
   if (status == COSTEP_OK && library.protobuf) {
     findings_warn(self->findings, "fmi.binary.protobuf", where,
@@ -109,10 +141,12 @@ static costep_status check_linux_library(fmi_checker *self, const char *path, co
   return COSTEP_OK;
 }
 
-// NULL for a folder that is not known as a platform.
+// NULL for a folder that is not known as a platform. One that also names an ABI, such as
+// x86_64-windows-msvc140mt, may hold only a static library.
 static const char *library_extension(const char *platform) {
   static const char *const systems[][2] = {{"linux", "so"}, {"darwin", "dylib"}, {"win", "dll"}};
-  for (size_t i = 0; i < COUNT_OF(systems) && !strstr(platform, "static"); i++) {
+  bool may_be_static = strchr(platform, '-') != strrchr(platform, '-') || strstr(platform, "static");
+  for (size_t i = 0; i < COUNT_OF(systems) && !may_be_static; i++) {
     if (strstr(platform, systems[i][0])) {
       return systems[i][1];
     }

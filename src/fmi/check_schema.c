@@ -222,7 +222,6 @@ static void close_down_to(walk *self, size_t depth) {
 }
 
 static costep_status visit(void *context, const xml_element *element, costep_error *err) {
-  (void)err;
   walk *self = context;
   close_down_to(self, element->depth);
   if (element->depth > self->depth ||
@@ -232,6 +231,7 @@ static costep_status visit(void *context, const xml_element *element, costep_err
   const fmi_element_rule *rule =
       fmi_element_rule_for(self->checker->description->version, element->parent, element->name);
   check_attributes(self, element, rule->attributes);
+  TRY(fmi_note_definition(self->checker, element, err));
   if (rule->children) {
     open_element *opened = &self->open[self->depth++];
     *opened =
@@ -241,9 +241,25 @@ static costep_status visit(void *context, const xml_element *element, costep_err
   return COSTEP_OK;
 }
 
+// These are faults that costep's own reader forgives.
+static void check_form(fmi_checker *self, const xml_form *form) {
+  const char *declared = form->declared_encoding;
+  if (form->has_space_before_declaration) {
+    fmi_error(self, "fmi.xml.malformed", 1, "has white space before the XML declaration");
+  }
+  if (!form->is_utf8) {
+    fmi_warn(self, "fmi.xml.encoding", 1, "is not saved as UTF-8, which FMI asks for");
+  } else if (!fmi_names_include(bytes_of_string("UTF-8|utf-8|Utf-8"), bytes_of_string(declared))) {
+    fmi_warn(self, "fmi.xml.encoding", 1, "declares %s encoding%s%s, but FMI asks for UTF-8",
+             *declared ? "the" : "no", *declared ? " " : "", declared);
+  }
+}
+
 costep_status fmi_check_schema(fmi_checker *self, const char *path, costep_error *err) {
   walk state = {.checker = self};
-  TRY(xml_read(path, path, visit, &state, err));
+  xml_form form;
+  TRY(xml_read_with_form(path, path, visit, &state, &form, err));
+  check_form(self, &form);
   close_down_to(&state, 0);
   return COSTEP_OK;
 }

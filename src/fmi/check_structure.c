@@ -1,7 +1,7 @@
-// Holds <ModelStructure> and <UnitDefinitions> against the variables.
+// Holds <ModelStructure> against the variables.
 #include "base/number.h"
 #include "fmi/checker.h"
-#include "fmi/xml.h"
+#include "fmi/grammar.h"
 
 // What is known of a variable.
 enum {
@@ -27,7 +27,7 @@ static const struct list {
 typedef struct survey {
   fmi_checker *checker;
   uint8_t *marks;  // For each variable.
-  name_index units;
+  const fmi_variable *last_initial;  // The latest of the initial unknowns.
 } survey;
 
 static uint8_t *marks_of(const survey *self, const fmi_variable *variable) {
@@ -49,14 +49,22 @@ static const fmi_variable *resolve(survey *self, size_t line, costep_bytes handl
   return variable;
 }
 
-static void check_dependencies(survey *self, const xml_element *element) {
+static void check_dependencies(survey *self, const xml_element *element, uint8_t mark) {
+  const char *allowed =
+      mark == LISTED_INITIAL ? "dependent|constant" : "dependent|constant|fixed|tunable|discrete";
   const char *handles = xml_attribute(element, "dependencies");
   const char *kinds = xml_attribute(element, "dependenciesKind");
   bool has_kinds = kinds != NULL;
   bool has_enough = true;
   for (costep_bytes handle; (handle = xml_next_item(&handles)).size > 0;) {
     resolve(self, element->line, handle);
-    has_enough &= xml_next_item(&kinds).size > 0;
+    costep_bytes kind = xml_next_item(&kinds);
+    has_enough &= kind.size > 0;
+    if (kind.size > 0 && !fmi_names_include(bytes_of_string(allowed), kind)) {
+      fmi_error(self->checker, "fmi.structure.dependencies", element->line,
+                "dependenciesKind has '%.*s', but needs %s here", (int)kind.size,
+                (const char *)kind.data, allowed);
+    }
   }
   if (has_kinds && (!has_enough || xml_next_item(&kinds).size > 0)) {
     fmi_error(self->checker, "fmi.structure.dependencies", element->line,
@@ -69,7 +77,7 @@ static void check_unknown(survey *self, const xml_element *element, uint8_t mark
   const char *key = checker->description->version == 2 ? "index" : "valueReference";
   const fmi_variable *listed =
       resolve(self, element->line, xml_trimmed(xml_attribute(element, key)));
-  check_dependencies(self, element);
+  check_dependencies(self, element, mark);
   if (!listed) {
     return;
   }
@@ -83,6 +91,14 @@ static void check_unknown(survey *self, const xml_element *element, uint8_t mark
                "ModelStructure lists '%s' as an output, but its causality is %s", listed->name,
                fmi_causality_name(listed));
   }
+  if (mark == LISTED_INITIAL && checker->description->version == 2) {
+    if (self->last_initial && listed < self->last_initial) {
+      fmi_report(checker,
+                 (fmi_fault){COSTEP_WARNING, "fmi.structure.initial_unknowns", element->line, "order"},
+                 "the initial unknowns are not in the order of their indices at '%s'", listed->name);
+    }
+    self->last_initial = listed;
+  }
   const fmi_variable *state = fmi_variable_at(checker->description, listed->state);
   if (mark == LISTED_DERIVATIVE && !listed->is_derivative) {
     fmi_error(checker, "fmi.structure.derivatives", element->line,
@@ -94,8 +110,8 @@ static void check_unknown(survey *self, const xml_element *element, uint8_t mark
 }
 
 static costep_status visit(void *context, const xml_element *element, costep_error *err) {
+  (void)err;
   survey *self = context;
-  arena *memory = &self->checker->memory;
   bool is_fmi2 = self->checker->description->version == 2;
   for (const struct list *list = lists; list < lists + COUNT_OF(lists); list++) {
     if (element->depth == (is_fmi2 ? 3 : 2) &&
@@ -103,12 +119,6 @@ static costep_status visit(void *context, const xml_element *element, costep_err
         strcmp(element->name, is_fmi2 ? "Unknown" : list->name3) == 0) {
       check_unknown(self, element, list->mark);
     }
-  }
-  const char *name = xml_attribute(element, "name");
-  if (name && strcmp(element->parent, "UnitDefinitions") == 0) {
-    name = arena_string(memory, name);
-    return name && name_index_put(&self->units, memory, name, 0) ? COSTEP_OK
-                                                                 : costep_fail_memory(err);
   }
   return COSTEP_OK;
 }
@@ -131,11 +141,6 @@ static void check_variable(survey *self, const fmi_variable *variable) {
     fmi_warn(self->checker, "fmi.structure.initial_unknowns", variable->line,
              "'%s' is calculated, but is missing from the initial unknowns in ModelStructure",
              variable->name);
-  }
-  const char *unit = variable->unit;
-  if (unit && *unit && name_index_get(&self->units, unit) == NAME_NOT_FOUND) {
-    fmi_warn(self->checker, "fmi.variable.unit", variable->line,
-             "the unit '%s' of '%s' is not among the unit definitions", unit, variable->name);
   }
 }
 

@@ -1,54 +1,16 @@
 // The rules of "Definition of Model Variables" in FMI 2.0 and 3.0.
-#include <ctype.h>
+#include <math.h>
 
 #include "fmi/checker.h"
 #include "fmi/grammar.h"
-#include "fmi/xml.h"
-
-// Names. Each returns the end of what it matched, or NULL.
-
-static const char *after_digits(const char *at) {
-  size_t count = strspn(at, "0123456789");
-  return count > 0 ? at + count : NULL;
-}
-
-// quoted = "'" (character | escape)+ "'"
-static const char *after_quoted(const char *start) {
-  const char *at = start + 1;
-  for (; *at != '\''; at++) {
-    bool is_escape = *at == '\\' && at[1] && strchr("'\"?\\abfnrtv", at[1]);
-    if (!is_escape && (*at < ' ' || *at > '~' || strchr("\"\\`", *at))) {
-      return NULL;
-    }
-    at += is_escape;
-  }
-  return at > start + 1 ? at + 1 : NULL;
-}
-
-// part = (nondigit (digit | nondigit)* | quoted) ["[" digits ("," digits)* "]"]
-static const char *after_part(const char *at) {
-  static const char letters[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789";
-  size_t length = after_digits(at) ? 0 : strspn(at, letters);
-  at = length > 0 ? at + length : *at == '\'' ? after_quoted(at) : NULL;
-  if (!at || *at != '[') {
-    return at;
-  }
-  do {
-    at = after_digits(at + 1);
-  } while (at && *at == ',');
-  return at && *at == ']' ? at + 1 : NULL;
-}
+#include "kit/pack/conventions.h"
 
 // name = identifier | "der(" identifier ["," digits] ")"
-// identifier = part ("." part)*
 bool fmi_name_is_structured(const char *name) {
   bool is_derivative = string_starts_with(name, "der(");
-  const char *at = after_part(is_derivative ? name + strlen("der(") : name);
-  while (at && *at == '.') {
-    at = after_part(at + 1);
-  }
+  const char *at = fmi_after_identifier(is_derivative ? name + strlen("der(") : name);
   if (at && is_derivative && *at == ',') {
-    at = after_digits(at + 1);
+    at = fmi_after_digits(at + 1);
   }
   return at && strcmp(at, is_derivative ? ")" : "") == 0;
 }
@@ -57,6 +19,8 @@ static costep_status check_name(fmi_checker *self, name_index *seen, const char 
                                 costep_error *err) {
   if (!*name) {
     fmi_error(self, "fmi.variable.name", line, "a variable has an empty name");
+  } else if (strpbrk(name, "\t\r\n")) {
+    fmi_error(self, "fmi.variable.name", line, "'%s' has a tab or a line break", name);
   } else if (self->description->has_structured_names && !fmi_name_is_structured(name)) {
     fmi_error(self, "fmi.variable.name", line,
               "'%s' is not a structured name, as variableNamingConvention promises", name);
@@ -105,6 +69,11 @@ static bool check_kind(fmi_checker *self, const fmi_variable *variable) {
   unsigned allowed = allowed_initials[variable->role][variable->variability];
   bool takes_none =
       variable->is_independent || (variable->role == PORT_INPUT && self->description->version == 2);
+  if (variable->assumes_variability) {
+    fmi_warn(self, "fmi.variable.default_variability", variable->line,
+             "'%s' states no variability, and cannot be continuous, which is the default",
+             variable->name);
+  }
   if (variable->claims_continuity) {
     fmi_error(self, "fmi.variable.variability", variable->line,
               "'%s' is continuous, which only a real can be", variable->name);
@@ -124,7 +93,7 @@ static bool check_kind(fmi_checker *self, const fmi_variable *variable) {
 
 // Start values
 
-static bool is_value_of(const fmi_variable *variable, costep_bytes item) {
+static bool is_value_of(const fmi_checker *self, const fmi_variable *variable, costep_bytes item) {
   if (variable->shape.type == VALUE_BOOLEAN) {
     return fmi_names_include(bytes_of_string("true|false|1|0"), item);
   }
@@ -136,8 +105,11 @@ static bool is_value_of(const fmi_variable *variable, costep_bytes item) {
   shape.is_array = false;
   value parsed;
   // A start is the number of an item, and never its name.
-  return !(variable->is_enumeration && isalpha(item.data[0])) &&
-         values_parse(&shape, item, &parsed, NULL, NULL) == COSTEP_OK;
+  bool is_name = variable->is_enumeration && !strchr("+-0123456789", item.data[0]);
+  if (is_name || values_parse(&shape, item, &parsed, NULL, NULL) != COSTEP_OK) {
+    return false;
+  }
+  return self->description->version == 3 || !value_is_real(shape.type) || isfinite(parsed.real);
 }
 
 // A dimension that makes no sense is 0.
@@ -150,7 +122,7 @@ static void check_start_value(fmi_checker *self, const fmi_variable *variable) {
   uint64_t count = 0;
   const char *list = variable->start;
   for (costep_bytes item; (item = xml_next_item(&list)).size > 0; count++) {
-    if (!is_value_of(variable, item)) {
+    if (!is_value_of(self, variable, item)) {
       fmi_error(self, "fmi.variable.start.value", variable->line,
                 "'%s' starts at '%.80s', which is no value of its %s type", variable->name,
                 variable->start, fmi_type_name(self->description, variable));
@@ -187,6 +159,10 @@ static void check_start(fmi_checker *self, const fmi_variable *variable) {
 // What a variable refers to
 
 static void check_dimensions(fmi_checker *self, const fmi_variable *array) {
+  if (array->shape.is_array && array->role == PORT_STRUCTURAL_PARAMETER) {
+    fmi_error(self, "fmi.variable.dimension", array->line,
+              "the structural parameter '%s' is an array", array->name);
+  }
   for (size_t i = 0; i < array->dimension_count; i++) {
     const fmi_dimension *dimension = &array->dimensions[i];
     const fmi_variable *decider = fmi_variable_at(self->description, dimension->reference);
@@ -204,6 +180,23 @@ static void check_dimensions(fmi_checker *self, const fmi_variable *array) {
   }
 }
 
+static const char *fault_of_clock(const fmi_checker *self, const fmi_variable *clock) {
+  const fmi_description *description = self->description;
+  const fmi_clock *timing = &clock->clock;
+  if (clock->variability != FMI_DISCRETE) {
+    return "is a clock, so it must be discrete";
+  }
+  if (clock->role != PORT_INPUT && timing->kind != FMI_TRIGGERED) {
+    return "is a clock and no input, so it must be triggered";
+  }
+  if (timing->interval_s <= 0 || timing->shift_s < 0) {
+    return "has an interval that is not above 0, or a shift below 0";
+  }
+  return description->interfaces[FMI_CO_SIMULATION].identifier && !description->has_event_mode
+             ? "is a clock, so Co-Simulation must have hasEventMode"
+             : NULL;
+}
+
 static void check_clocks(fmi_checker *self, const fmi_variable *variable) {
   for (size_t i = 0; i < variable->clock_count; i++) {
     const fmi_variable *clock = fmi_variable_at(self->description, variable->clocks[i]);
@@ -213,10 +206,13 @@ static void check_clocks(fmi_checker *self, const fmi_variable *variable) {
                 variable->clocks[i]);
     }
   }
-  if (variable->shape.type == VALUE_CLOCK && variable->role != PORT_INPUT &&
-      variable->clock.kind != FMI_TRIGGERED) {
-    fmi_error(self, "fmi.variable.clock", variable->line,
-              "the clock '%s' is no input, so it must be triggered", variable->name);
+  const char *fault = variable->shape.type == VALUE_CLOCK ? fault_of_clock(self, variable)
+                      : variable->clock_count > 0 && variable->variability != FMI_DISCRETE &&
+                              variable->variability != FMI_TUNABLE
+                          ? "is clocked, so it must be discrete or tunable"
+                          : NULL;
+  if (fault) {
+    fmi_error(self, "fmi.variable.clock", variable->line, "'%s' %s", variable->name, fault);
   }
 }
 
@@ -227,36 +223,55 @@ static void check_links(fmi_checker *self, const fmi_variable *variable) {
               "'%s' has derivative=\"%u\", which names no real variable", variable->name,
               variable->state);
   }
-  if (variable->lacks_its_type) {
-    fmi_error(self, "fmi.variable.type", variable->line,
-              "the declaredType of '%s' is not among the type definitions", variable->name);
-  }
   check_dimensions(self, variable);
   check_clocks(self, variable);
 }
 
 // The variables as a whole
 
-// In FMI 2, variables of one type that share a reference are aliases, of which only one is set.
-static void check_references(fmi_checker *self) {
+// FMI 2: what keeps two variables of one type from sharing a reference, or NULL.
+static const char *fault_of_aliases(const fmi_variable *a, const fmi_variable *b) {
+  if ((a->variability == FMI_CONSTANT) != (b->variability == FMI_CONSTANT)) {
+    return "only one of them is constant";
+  }
+  return strcmp(a->unit ? a->unit : "", b->unit ? b->unit : "") != 0 ? "they differ in unit" : NULL;
+}
+
+static bool are_aliases(const fmi_variable *a, const fmi_variable *b) {
+  return a && a->reference == b->reference && a->shape.type == b->shape.type;
+}
+
+static void check_aliases(fmi_checker *self) {
+  const fmi_variable **sorted = self->description->by_reference;
   const fmi_variable *settable = NULL;
   for (size_t i = 0; i < self->description->variable_count; i++) {
-    const fmi_variable *variable = self->description->by_reference[i];
-    const fmi_variable *earlier = self->description->version == 2 ? settable
-                                  : i > 0                         ? self->description->by_reference[i - 1]
-                                                                  : NULL;
+    const fmi_variable *variable = sorted[i];
     bool is_set = variable->start && variable->variability != FMI_CONSTANT;
-    bool is_shared = earlier && earlier->reference == variable->reference;
-    if (is_shared && self->description->version == 3) {
-      fmi_error(self, "fmi.variable.reference", variable->line,
-                "'%s' has the same value reference as '%s', %u", variable->name, earlier->name,
-                variable->reference);
-    } else if (is_shared && is_set && earlier->shape.type == variable->shape.type) {
+    if (is_set && are_aliases(settable, variable)) {
       fmi_error(self, "fmi.variable.alias", variable->line,
                 "'%s' shares its value reference with '%s', and both have a start value",
-                variable->name, earlier->name);
+                variable->name, settable->name);
     }
     settable = is_set ? variable : settable;
+    const char *fault = i > 0 && are_aliases(sorted[i - 1], variable)
+                            ? fault_of_aliases(sorted[i - 1], variable)
+                            : NULL;
+    if (fault) {
+      fmi_warn(self, "fmi.variable.unlike_alias", variable->line,
+               "'%s' shares its value reference with '%s', but %s", variable->name,
+               sorted[i - 1]->name, fault);
+    }
+  }
+}
+
+static void check_references(fmi_checker *self) {
+  const fmi_variable **sorted = self->description->by_reference;
+  for (size_t i = 1; i < self->description->variable_count; i++) {
+    if (sorted[i - 1]->reference == sorted[i]->reference) {
+      fmi_error(self, "fmi.variable.reference", sorted[i]->line,
+                "'%s' has the same value reference as '%s', %u", sorted[i]->name,
+                sorted[i - 1]->name, sorted[i]->reference);
+    }
   }
 }
 
@@ -265,6 +280,10 @@ static void check_independent(fmi_checker *self) {
   size_t count = 0;
   for (size_t i = 0; i < description->variable_count; i++) {
     const fmi_variable *variable = &description->variables[i];
+    if (variable->is_independent && !value_is_real(variable->shape.type)) {
+      fmi_error(self, "fmi.variable.independent", variable->line,
+                "the independent variable '%s' is no real", variable->name);
+    } 
     if (variable->is_independent && ++count > 1) {
       fmi_error(self, "fmi.variable.independent", variable->line,
                 "'%s' is a second independent variable", variable->name);
@@ -289,7 +308,7 @@ costep_status fmi_check_variables(fmi_checker *self, costep_error *err) {
     }
     check_links(self, variable);
   }
-  check_references(self);
+  (self->description->version == 2 ? check_aliases : check_references)(self);
   check_independent(self);
   return COSTEP_OK;
 }

@@ -3,11 +3,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <strings.h>
 
-#include "base/file.h"
-#include "base/text.h"
-#include "fmi/xml.h"
+#include "kit/pack/conventions.h"
 
 void fmi_report(fmi_checker *self, fmi_fault fault, const char *format, ...) {
   char where[64] = "";
@@ -24,44 +21,9 @@ void fmi_report(fmi_checker *self, fmi_fault fault, const char *format, ...) {
   findings_add(self->findings, &site, "%s", message);
 }
 
-// declaration = "<?xml" ... "encoding" "=" quote name quote ... "?>"
-static void check_declared_encoding(fmi_checker *self, const char *text) {
-  const char *end = strstr(text, "?>");
-  const char *name = strstr(text, "encoding");
-  if (string_starts_with(text, "<?xml") && name && end && name < end) {
-    name += strlen("encoding");
-    name += strspn(name, " \t\r\n=\"'");
-    size_t length = strcspn(name, "\"'?");
-    if (length != strlen("UTF-8") || strncasecmp(name, "UTF-8", length) != 0) {
-      fmi_warn(self, "fmi.xml.encoding", 1, "declares the encoding %.*s, but FMI asks for UTF-8",
-               (int)length, name);
-    }
-  }
-}
-
-// These are faults that costep's own reader forgives.
-static costep_status check_text(fmi_checker *self, const char *path, costep_error *err) {
-  buffer content = {0};
-  costep_status status = file_load(path, SIZE_MAX / 2, &content, err);
-  const char *text = buffer_string(&content);
-  costep_bytes rest = {(const uint8_t *)text, content.failed ? 0 : content.size};
-  if (text_detect_encoding(&rest) != TEXT_UTF8 || !utf8_is_valid(rest)) {
-    fmi_warn(self, "fmi.xml.encoding", 1, "is not saved as UTF-8, which FMI asks for");
-  } else {
-    text = (const char *)rest.data;
-    size_t blank = strspn(text, " \t\r\n");
-    if (blank > 0 && string_starts_with(text + blank, "<?xml")) {
-      fmi_error(self, "fmi.xml.malformed", 1, "has white space before the XML declaration");
-    }
-    check_declared_encoding(self, text + blank);
-  }
-  buffer_free(&content);
-  return status;
-}
-
 static bool is_c_name(const char *name) {
-  static const char letters[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789";
-  return *name && !strchr("0123456789", *name) && name[strspn(name, letters)] == '\0';
+  const char *end = fmi_after_word(name);
+  return end && !*end;
 }
 
 static void check_interfaces(fmi_checker *self) {
@@ -97,7 +59,7 @@ static costep_status accept(void *context, const xml_element *element, costep_er
 
 // The reason is of the form ":line: what" or ":line:column: what".
 static void report_unreadable(fmi_checker *self, const char *path, const costep_error *reason) {
-  const char *rule = xml_read(path, "", accept, NULL, NULL) != COSTEP_OK ? "fmi.xml.malformed"
+  const char *rule = reason->status == COSTEP_LIMIT ? "fmi.description" : xml_read(path, "", accept, NULL, NULL) != COSTEP_OK ? "fmi.xml.malformed"
                      : reason->status == COSTEP_UNSUPPORTED              ? "fmi.version"
                                                                          : "fmi.description";
   const char *text = reason->message;
@@ -121,10 +83,10 @@ costep_status fmi_check_description(fmi_checker *self, const char *path, costep_
   }
   self->description = description;
   TRY(fmi_sort_by_reference(description, &self->memory, err));
-  TRY(check_text(self, path, err));
   TRY(fmi_check_schema(self, path, err));
   check_interfaces(self);
   check_experiment(self);
   TRY(fmi_check_variables(self, err));
+  fmi_check_definitions(self);
   return fmi_check_structure(self, path, err);
 }

@@ -4,11 +4,22 @@
 
 #include "base/findings.h"
 #include "fmi/package.h"
+#include "fmi/xml.h"
+
+// The line of each name.
+typedef struct fmi_definitions {
+  name_index units;
+  name_index types;
+  name_index categories;
+  name_index inner_names;  // Of the display units or items in the latest of those.
+  name_index inner_values;
+} fmi_definitions;
 
 typedef struct fmi_checker {
   costep_findings *findings;
   bool is_bare;  // The description is the file that is checked, and no member of it.
   const fmi_description *description;
+  fmi_definitions definitions;
   arena memory;
 } fmi_checker;
 
@@ -36,8 +47,10 @@ costep_status fmi_check_archive(fmi_checker *self, const char *path, bool *can_u
 
 costep_status fmi_check_binaries(fmi_checker *self, const char *folder, costep_error *err);
 
-// The parts of fmi_check_description.
+// The parts of fmi_check_description. The first notes the definitions as it meets them.
 costep_status fmi_check_schema(fmi_checker *self, const char *path, costep_error *err);
+costep_status fmi_note_definition(fmi_checker *self, const xml_element *element, costep_error *err);
+void fmi_check_definitions(fmi_checker *self);
 costep_status fmi_check_variables(fmi_checker *self, costep_error *err);
 costep_status fmi_check_structure(fmi_checker *self, const char *path, costep_error *err);
 

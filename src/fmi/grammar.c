@@ -22,7 +22,8 @@ static const fmi_element_rule fmi2[] = {
     {NULL, "fmiModelDescription", ROOT "!guid numberOfEventIndicators",
      "ModelExchange|CoSimulation* UnitDefinitions? TypeDefinitions? LogCategories? "
      "DefaultExperiment? VendorAnnotations? ModelVariables ModelStructure"},
-    {NULL, "ScalarVariable", VARIABLE "initial", TYPES2 " Annotations?"},
+    {NULL, "ScalarVariable", "causality=parameter|calculatedParameter|input|output|local|independent "
+     VARIABLE "initial", TYPES2 " Annotations?"},
     {"ScalarVariable", "Real", REAL STATE "declaredType start", ""},
     {"ScalarVariable", "Integer", INTEGER "declaredType start", ""},
     {"ScalarVariable", "Boolean|String", "declaredType start", ""},

@@ -28,8 +28,19 @@ costep_bytes xml_next_item(const char **list);
 typedef costep_status xml_visitor(void *context, const xml_element *element, costep_error *err);
 
 // Calls `visit` at the start of each element. Every error, the visitor's too, gets the place as
-// "shown_name:line". Entities are refused, and nothing outside the file is ever read.
+// "shown_name:line". Entities and default attributes are refused, and nothing outside the file is ever read.
 costep_status xml_read(const char *path, const char *shown_name, xml_visitor *visit, void *context,
                        costep_error *err);
+
+// How a file was saved. XML and FMI are stricter about it than the reader is.
+typedef struct xml_form {
+  bool is_utf8;
+  bool has_space_before_declaration;
+  char declared_encoding[40];  // Empty if it declares none.
+} xml_form;
+
+// The same, and it tells the form.
+costep_status xml_read_with_form(const char *path, const char *shown_name, xml_visitor *visit,
+                                 void *context, xml_form *form, costep_error *err);
 
 #endif

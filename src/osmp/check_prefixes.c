@@ -2,38 +2,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "kit/pack/conventions.h"
 #include "osmp/check.h"
 #include "osmp/mime.h"
-
-typedef enum numbering {
-  BY_COUNT,  // One has the bare prefix, and several are numbered from 1.
-  BY_INPUT,  // Like the SensorView input that it configures.
-  NEVER,
-} numbering;
-
-static const struct prefix {
-  const char *name;
-  const char *message;
-  port_role role;
-  numbering numbering;
-} prefixes[] = {
-    {"OSMPSensorViewIn", "SensorView", PORT_INPUT, BY_COUNT},
-    {"OSMPSensorViewInConfig", "SensorViewConfiguration", PORT_PARAMETER, BY_INPUT},
-    {"OSMPSensorViewInConfigRequest", "SensorViewConfiguration", PORT_CALCULATED_PARAMETER,
-     BY_INPUT},
-    {"OSMPSensorViewOut", "SensorView", PORT_OUTPUT, BY_COUNT},
-    {"OSMPSensorDataIn", "SensorData", PORT_INPUT, BY_COUNT},
-    {"OSMPSensorDataOut", "SensorData", PORT_OUTPUT, BY_COUNT},
-    {"OSMPTrafficCommandIn", "TrafficCommand", PORT_INPUT, BY_COUNT},
-    {"OSMPTrafficUpdateOut", "TrafficUpdate", PORT_OUTPUT, BY_COUNT},
-    {"OSMPTrafficCommandUpdateOut", "TrafficCommandUpdate", PORT_OUTPUT, BY_COUNT},
-    {"OSMPStreamingUpdateIn", "StreamingUpdate", PORT_INPUT, BY_COUNT},
-    {"OSMPGroundTruthInit", "GroundTruth", PORT_PARAMETER, NEVER},
-};
-
-static const struct prefix *const view_input = &prefixes[0];
-static const struct prefix *const configuration = &prefixes[1];
-static const struct prefix *const request = &prefixes[2];
 
 typedef struct family {
   fmi_checker *checker;
@@ -43,7 +14,7 @@ typedef struct family {
 
 // name = prefix ["[" digits "]"] rest
 typedef struct parsed_name {
-  const struct prefix *prefix;  // NULL if it has none of OSMP's.
+  const osmp_prefix *prefix;  // NULL if it has none of OSMP's.
   long index;                   // -1 without one.
   const char *rest;
 } parsed_name;
@@ -53,12 +24,7 @@ typedef struct parsed_name {
 
 static parsed_name parse_name(const char *name) {
   size_t length = strcspn(name, "[.");
-  parsed_name parsed = {.index = -1, .rest = name + length};
-  for (size_t i = 0; i < COUNT_OF(prefixes); i++) {
-    if (strlen(prefixes[i].name) == length && string_starts_with(name, prefixes[i].name)) {
-      parsed.prefix = &prefixes[i];
-    }
-  }
+  parsed_name parsed = {osmp_find_prefix(name, length), -1, name + length};
   size_t digits = *parsed.rest == '[' ? strspn(parsed.rest + 1, "0123456789") : 0;
   if (digits > 0 && parsed.rest[1 + digits] == ']') {
     parsed.index = strtol(parsed.rest + 1, NULL, 10);
@@ -73,28 +39,33 @@ bool osmp_name_is_reserved(const char *name) {
          (!*parsed.rest || (*parsed.rest == '.' && osmp_leg_of(parsed.rest + 1) < LEG_COUNT));
 }
 
-static const osmp_notional *find(const family *self, const struct prefix *prefix, long index) {
+static const osmp_notional *find(const family *self, const char *prefix, long index) {
   char name[80];
-  snprintf(name, sizeof name, index < 0 ? "%s" : "%s[%ld]", prefix->name, index);
+  snprintf(name, sizeof name, index < 0 ? "%s" : "%s[%ld]", prefix, index);
   size_t position = name_index_get(self->by_name, name);
   return position == NAME_NOT_FOUND ? NULL : &self->all[position];
 }
 
 static void check_kind(const family *self, const osmp_notional *notional,
-                       const struct prefix *prefix) {
+                       const osmp_prefix *prefix) {
   const fmi_variable *first = notional->first;
-  bool is_signal = prefix->role == PORT_INPUT || prefix->role == PORT_OUTPUT;
-  bool may_be_tuned = prefix->numbering == BY_INPUT;
+  static const port_role roles[] = {[COSTEP_KIT_IS_PARAMETER] = PORT_PARAMETER,
+                                    [COSTEP_KIT_IS_CALCULATED] = PORT_CALCULATED_PARAMETER,
+                                    [COSTEP_KIT_IS_INPUT] = PORT_INPUT,
+                                    [COSTEP_KIT_IS_OUTPUT] = PORT_OUTPUT};
+  port_role role = roles[prefix->role];
+  bool is_signal = role == PORT_INPUT || role == PORT_OUTPUT;
+  bool may_be_tuned = prefix->numbering == OSMP_BY_INPUT;
   bool fits = is_signal ? first->variability == FMI_DISCRETE
                         : first->variability == FMI_FIXED ||
                               (may_be_tuned && first->variability == FMI_TUNABLE);
-  if (!fits || first->role != prefix->role) {
+  if (!fits || first->role != role) {
     report(self, "osmp.prefix.causality", notional, "%s is a %s %s, but must be a %s %s",
            notional->name, fmi_variability_name(first->variability), fmi_causality_name(first),
            is_signal      ? "discrete"
            : may_be_tuned ? "fixed or tunable"
                           : "fixed",
-           fmi_causality_name(&(fmi_variable){.role = prefix->role}));
+           fmi_causality_name(&(fmi_variable){.role = role}));
   }
   mime_type mime = mime_parse(osmp_mime_of(first));
   if (!mime.is_osi || !bytes_equal(mime.type, bytes_of_string(prefix->message))) {
@@ -105,17 +76,17 @@ static void check_kind(const family *self, const osmp_notional *notional,
 }
 
 static void check_index(const family *self, const osmp_notional *notional, parsed_name name) {
-  const struct prefix *prefix = name.prefix;
+  const osmp_prefix *prefix = name.prefix;
   const char *fault = NULL;
-  if (prefix->numbering == NEVER) {
+  if (prefix->numbering == OSMP_NEVER_NUMBERED) {
     fault = "it takes no index";
   } else if (name.index == 0) {
     fault = "indices start at 1";
-  } else if (find(self, prefix, -1)) {
+  } else if (find(self, prefix->name, -1)) {
     fault = "it stands beside one without an index";
-  } else if (name.index > 1 && !find(self, prefix, name.index - 1)) {
+  } else if (name.index > 1 && !find(self, prefix->name, name.index - 1)) {
     fault = "the index before it is missing";
-  } else if (prefix->numbering == BY_COUNT && name.index == 1 && !find(self, prefix, 2)) {
+  } else if (prefix->numbering == OSMP_BY_COUNT && name.index == 1 && !find(self, prefix->name, 2)) {
     fault = "a single one takes no index, and there is no [2]";
   }
   if (fault) {
@@ -125,15 +96,16 @@ static void check_index(const family *self, const osmp_notional *notional, parse
 }
 
 static void check_handshake(const family *self, const osmp_notional *notional, parsed_name name) {
-  if (!find(self, view_input, name.index)) {
+  if (!find(self, OSMP_VIEW_INPUT, name.index)) {
     report(self, "osmp.config.input", notional, "%s has no %s%s to configure", notional->name,
-           view_input->name, notional->name + strlen(name.prefix->name));
+           OSMP_VIEW_INPUT, notional->name + strlen(name.prefix->name));
   }
-  const osmp_notional *answer = find(self, configuration, name.index);
-  if (name.prefix == request && !answer) {
+  bool is_request = name.prefix->role == COSTEP_KIT_IS_CALCULATED;
+  const osmp_notional *answer = find(self, OSMP_CONFIGURATION, name.index);
+  if (is_request && !answer) {
     report(self, "osmp.config.missing", notional, "%s has no parameter %s%s to answer it",
-           notional->name, configuration->name, notional->name + strlen(request->name));
-  } else if (name.prefix == request && answer->first->variability != notional->first->variability) {
+           notional->name, OSMP_CONFIGURATION, notional->name + strlen(OSMP_REQUEST));
+  } else if (is_request && answer->first->variability != notional->first->variability) {
     report(self, "osmp.config.variability", notional, "%s is %s, but %s is %s", notional->name,
            fmi_variability_name(notional->first->variability), answer->name,
            fmi_variability_name(answer->first->variability));
@@ -151,7 +123,7 @@ void osmp_check_prefixes(fmi_checker *checker, const osmp_notional *all, size_t 
       if (name.index >= 0) {
         check_index(&self, each, name);
       }
-      if (name.prefix->numbering == BY_INPUT) {
+      if (name.prefix->numbering == OSMP_BY_INPUT) {
         check_handshake(&self, each, name);
       }
     } else if (string_starts_with(each->name, "OSMP") ||

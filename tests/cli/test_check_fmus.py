@@ -16,6 +16,10 @@ from models import DESCRIPTION, fmu, members_of, pack
 ROOT = Path(__file__).resolve().parents[2]
 LIBRARY = "binaries/linux64/strict.so"
 VIEW = "application/x-open-simulation-interface; type=SensorView"
+CONSTANT_ALIAS = (
+    '<ScalarVariable name="c" valueReference="0" variability="constant"><Real start="0"/>'
+    "</ScalarVariable>"
+)
 
 # For each FMU: the rule, and then pairs of a pattern and what replaces its first match. A pattern
 # that begins with * replaces all.
@@ -24,12 +28,14 @@ FAULTS = {
         ("fmi.xml.malformed", "</ModelVariables>", "</Other>"),
         ("fmi.xml.malformed", "^", "\n"),
         ("fmi.xml.encoding", "UTF-8", "ISO-8859-1"),
+        ("fmi.xml.encoding", ' encoding="UTF-8"', ""),
         ("fmi.version", '"2.0"', '"1.0"'),
         ("fmi.description", 'causality="input"', 'causality="in"'),
         ("fmi.schema.attribute", 'name="u"', 'name="u" previous="1"'),
         ("fmi.schema.attribute", 'guid="ode"', ""),
         ("fmi.schema.value", 'PerProcess="false"', 'PerProcess="False"'),
         ("fmi.schema.value", "modelName", 'generationDateAndTime="1.2.2020" modelName'),
+        ("fmi.schema.value", '"parameter"', '"structuralParameter"'),
         ("fmi.schema.value", '"structured"', '"nested"'),
         ("fmi.schema.element", "<ModelVariables>", "<Other><Real/></Other><ModelVariables>"),
         ("fmi.schema.element", "<DefaultExperiment", "<DefaultExperiment/><DefaultExperiment"),
@@ -42,6 +48,17 @@ FAULTS = {
         ("fmi.variable.name", 'name="u"', 'name="my u"'),
         ("fmi.variable.name", 'name="u"', 'name="u[1"'),
         ("fmi.variable.name", 'name="u"', 'name="u.2"'),
+        ("fmi.variable.name", '"structured"', '"flat"', 'name="u"', 'name="u&#9;"'),
+        ("fmi.variable.default_variability", ' variability="fixed"', ""),
+        ("fmi.variable.default_variability", ' variability="discrete"', ""),
+        ("fmi.variable.start.value", 'Real start="0"', 'Real start="INF"'),
+        ("fmi.variable.unlike_alias", "</ModelV", f"{CONSTANT_ALIAS}</ModelV"),
+        ("fmi.definition.duplicate", '"green"', '"red"'),
+        ("fmi.definition.duplicate", 'value="2"', 'value="1"'),
+        ("fmi.definition.duplicate", '"Colour"', '"rate"'),
+        ("fmi.definition.duplicate", "(<SimpleType.*</SimpleType>)", r"\1\1"),
+        ("fmi.structure.dependencies", "<Unknown", '<Unknown dependencies="1" dependenciesKind="a"'),
+        ("fmi.structure.initial_unknowns", "</InitialU", '<Unknown index="6"/></InitialU'),
         ("fmi.variable.duplicate", 'name="gain"', 'name="u"'),
         ("fmi.variable.variability", '"fixed"', '"discrete"'),
         ("fmi.variable.variability", '"discrete"', '"continuous"'),
@@ -71,6 +88,10 @@ FAULTS = {
         ("fmi.variable.independent", '<Float64 name="time".*?>', ""),
         ("fmi.variable.dimension", '<Dimension valueReference="', '<Dimension valueReference="9'),
         ("fmi.variable.dimension", "<Dimension .*?>", '<Dimension start="0"/>'),
+        ("fmi.variable.independent", '<Float64 name="time"', '<Int64 name="time"'),
+        ("fmi.variable.clock", 'hasEventMode="true"', ""),
+        ("fmi.variable.clock", "'triggered'", "'triggered' intervalDecimal='0'"),
+        ("fmi.variable.clock", '<Int32( name="ticks".*?)discrete(.*?)Int32', r"<Float64\1continuous\2Float64"),
         ("fmi.variable.clock", 'clocks="', 'clocks="1 '),
         ("fmi.variable.clock", "'triggered'", "'countdown'"),
         ("fmi.variable.start.value", '("array_in".*?start=")0', r"\g<1>1 2"),
@@ -101,6 +122,7 @@ FAULTS = {
         ("osmp.binary.part_name", "OSMPSensorViewIn.size", "OSMPSensorViewIn.length"),
         ("osmp.binary.type", '<Integer start="0"', '<Real start="0"'),
         ("osmp.binary.causality", '(Config.size.*?)"fixed"', r'\1"tunable"'),
+        ("osmp.binary.causality", '(Init.size.*?)"parameter" variability="fixed"', r'\1"local" variability="constant"'),
         ("osmp.binary.start", '<Integer start="0"', '<Integer start="10"'),
         ("osmp.mime.differs", '(role="size" mime-type=".*?)"', r'\1; version=3.8.0"'),
         ("osmp.mime.syntax", '*=SensorView"', '=SensorView; fast"'),
@@ -120,6 +142,10 @@ FAULTS = {
     ],
     ("strict", 3): [
         ("osmp.binary.start", '<Start value=""/>', '<Start value="00"/>'),
+        ("osmp.mime.syntax", '*=SensorView"', '=SensorView; fast"'),
+        ("osmp.mime.type", "*=GroundTruth", "=osi3.GroundTruth"),
+        ("osmp.mime.version", ' osi-version="3.8.0"', ""),
+        ("osmp.annotation.place", "net.pmsf.osmp", "osmp"),
         ("osmp.binary.role", 'role="full"', 'role="all"'),
         ("osmp.binary.part_name", '<Binary name="OSMPSensorViewOut"', '<Binary name="out"'),
         ("osmp.binary.annotation", "(OSMPSensorViewOut.*?)<Annotations>.*?</Annotations>", r"\1"),
@@ -129,6 +155,7 @@ FAULTS = {
 }
 # What cannot be avoided when a rule is broken in that way.
 ALSO_BROKEN = {
+    "fmi.variable.independent": {"fmi.variable.variability"},
     "osmp.annotation.missing": {"osmp.mime.version"},
     "osmp.binary.name": {"fmi.variable.name"},
     "osmp.binary.type": {"fmi.variable.alias"},
@@ -259,6 +286,8 @@ def with_flag(bit):
 
     def write(path, members):
         with_member("resources/a")(path, members)
+        with zipfile.ZipFile(path, "a") as archive:
+            archive.comment = b"A comment follows the directory."
         content = bytearray(path.read_bytes())
         content[content.rindex(b"PK\1\2") + 8] |= bit
         path.write_bytes(content)
@@ -281,6 +310,8 @@ PACKAGE_FAULTS = [
     ("fmi.archive.backslash", with_member("resources\\a")),
     ("fmi.archive.prefix", with_members(lambda m: {f"./{name}": m[name] for name in m})),
     ("fmi.archive.method", with_member("resources/a", compress_type=zipfile.ZIP_BZIP2)),
+    ("fmi.archive.version", with_member("resources/a", extract_version=45)),
+    ("fmi.archive.damaged", with_member(f"{DESCRIPTION}/a")),
     ("fmi.archive.encrypted", with_flag(1)),
     ("fmi.archive.descriptor", with_flag(8)),
     ("fmi.archive.link", with_member("resources/a", create_system=3, external_attr=0o120777 << 16)),
@@ -292,6 +323,10 @@ PACKAGE_FAULTS = [
     (
         "fmi.binary.function",
         with_members(lambda m: m | {LIBRARY: m[LIBRARY].replace(b"DoStep\0", b"DoStop\0")}),
+    ),
+    (
+        "fmi.binary.stub",
+        with_members(lambda m: m | {LIBRARY: m[LIBRARY].replace(b"2Reset\0", b"2Recut\0")}),
     ),
 ]
 
@@ -320,7 +355,8 @@ def test_sources_or_another_system_are_no_fault_until_it_is_to_run(findings, tmp
     description = {DESCRIPTION: members_of(fmu("strict"))[DESCRIPTION]}
     pack(tmp_path / "a.fmu", description | {"sources/all.c": ""})
     pack(tmp_path / "b.fmu", description | {"binaries/win64/strict.dll": ""})
-    assert findings("a.fmu", "b.fmu") == []
+    pack(tmp_path / "c.fmu", description | {"binaries/x86_64-windows-msvc140mt/strict.lib": ""})
+    assert findings("a.fmu", "b.fmu", "c.fmu") == []
     assert rules_in(findings("a.fmu", "b.fmu", "--run")) == {"fmi.run.load"}
 
 
@@ -412,6 +448,8 @@ def test_real_descriptions_have_the_faults_that_are_noted(findings, real_descrip
     found = findings(*real_descriptions)
     for path, note in real_descriptions.items():
         expected = {rule for words, rule in NOTED.items() if words in note}
+        if b"encoding=" not in path.read_bytes()[:60]:
+            expected.add("fmi.xml.encoding")
         expected = {"fmi.version"} if "fmi.version" in expected else expected
         if "network4FMI" not in path.name:  # These are excerpts, which the notes pass over.
             assert rules_in(found, path) & set(NOTED.values()) == expected, path

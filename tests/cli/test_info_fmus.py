@@ -1,6 +1,7 @@
 """`info` for FMUs and bare descriptions."""
 
 import json
+from xml.sax.saxutils import quoteattr
 
 import pytest
 from models import DESCRIPTION, altered, fmu, members_of
@@ -64,6 +65,23 @@ def test_json_holds_every_variable_of_a_bare_description(costep, tmp_path):
     assert variables["array_in"]["dimensions"] == ["size"]
     assert variables["real_out"]["aliases"] == ["real_alias"]
     assert variables["string_parameter"]["start"] == "text"
+
+
+def test_blank_lines_above_the_declaration_count_in_a_message(costep, tmp_path):
+    (tmp_path / "a.xml").write_text('\r\n\r\n<?xml version="1.0"?>\r\n<fmiModelDescription/>')
+    assert "a.xml:4: <fmiModelDescription> lacks" in costep("info", "a.xml", status=2).stderr
+
+
+def test_any_text_stays_text(costep, tmp_path):
+    text = "-\"'\\ \n\x7f\x9b */ ??/ ]]> </script> %n%s $(x)"
+    change = ('name="u"', f"name={quoteattr(text)} description={quoteattr(text)}")
+    model = altered(fmu("ode"), tmp_path / "a.fmu", change)
+    first = json.loads(costep("info", model, "--json").stdout)["variables"][0]
+    assert (first["name"], first["description"]) == (text, text)
+    [found] = json.loads(costep("check", model, "--json", status=1).stdout)["findings"]
+    assert text in found["message"]
+    shown = costep("info", model).stdout + costep("check", model, status=1).stdout
+    assert shown.replace("\n", "").isprintable()
 
 
 def test_control_characters_do_not_reach_the_terminal(costep, tmp_path):

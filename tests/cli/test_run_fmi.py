@@ -131,6 +131,14 @@ def test_a_description_may_be_saved_in_any_usual_encoding(table, tmp_path, encod
     assert table(model)[0]["größe"] == "1.5"
 
 
+@pytest.mark.parametrize(("encoding", "name"), [("Shift_JIS", "速度表"), ("windows-1251", "скорость")])
+def test_a_description_may_declare_its_code_page(table, tmp_path, encoding, name):
+    members = members_of(fmu("types"))
+    text = members[DESCRIPTION].decode().replace("real_echo", name).replace("UTF-8", encoding)
+    model = pack(tmp_path / "É 5% #1.FMU", members | {DESCRIPTION: text.encode(encoding)})
+    assert table(model, "--isolate=always")[0][name] == "1.5"
+
+
 def test_an_event_has_a_row_before_and_after_it(table, isolation):
     rows = table(fmu("events", 3), "--stop=1", "--record=count", "--record=level", isolation)
     assert [tuple(map(float, row.values())) for row in rows] == [

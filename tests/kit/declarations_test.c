@@ -3,6 +3,8 @@
 
 #include "../../kit/pack/pack.h"
 
+#include <math.h>
+
 typedef struct fields {
   double real;
   int32_t integer;
@@ -17,7 +19,25 @@ typedef struct example {
   costep_kit_variable variables[4];
 } example;
 
+#define CHOICE(name, type) COSTEP_KIT_PARAMETER(fields, integer, name), .start = 1, .enumeration = &(type)
+
+static const char *const literals[] = {"on", "off", "on"};
+static const costep_kit_enumeration mode = {.name = "Mode", .literals = literals, .count = 2};
+static const costep_kit_enumeration other = {.name = "Mode", .literals = literals, .count = 1};
+static const costep_kit_enumeration repeats = {.name = "Mode", .literals = literals, .count = 3};
+
 static const example examples[] = {
+    {NULL, {{CHOICE("a", mode)}, {CHOICE("b", mode)}}},
+    {"name of another", {{CHOICE("a", mode)}, {CHOICE("b", other)}}},
+    {"name of another", {{CHOICE("Mode", mode)}}},
+    {"one twice", {{CHOICE("a", repeats)}}},
+    {NULL, {{REAL("a"), .description = "\xc2\xb0 \xe2\x82\xac \xf0\x9f\x9a\x97\n"}}},
+    {"invalid UTF-8", {{REAL("a"), .unit = "\xb0"}}},
+    {"invalid UTF-8", {{REAL("a"), .unit = "\xc0\xaf"}}},
+    {"invalid UTF-8", {{REAL("a"), .unit = "\xed\xa0\x80"}}},
+    {"invalid UTF-8", {{REAL("a"), .unit = "\xe2\x82"}}},
+    {"not finite", {{REAL("a"), .start = INFINITY}}},
+    {"structured name", {{REAL("'\xc2\xb0'")}}},
     {NULL, {{REAL("a.b[1,2].'odd name'")}}},
     {"structured name", {{REAL("two words")}}},
     {"structured name", {{REAL("a[]")}}},

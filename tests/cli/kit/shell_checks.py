@@ -115,10 +115,17 @@ def test_a_model_reads_its_resources_and_logs(load, logging):
     model.initialise(start=1, stop=3)
     assert model["answer"] == 42
     model.fmu.terminate()
-    warning = "100%%s ##1" if model.is_fmi2 else "100%s #1"
+    warning = "100%%s ##1" if model.is_fmi2 else "100%s ##1"
     assert model.log == (
         ["instance runs from 1 to 3", warning, "finished"] if logging else [warning]
     )
+
+
+def test_a_category_that_is_turned_off_stays_silent(load):
+    model = load(PROBE, logging=True)
+    model.fmu.setDebugLogging(False, ["logStatusWarning"])
+    model.initialise(start=1, stop=3)
+    assert model.log == ["instance runs from 1 to 3"]
 
 
 @pytest.mark.parametrize(
@@ -130,6 +137,7 @@ def test_a_model_reads_its_resources_and_logs(load, logging):
         (lambda model: (model.initialise(), model.initialise(real=1)), "cannot set real any more"),
         (lambda model: model.step(), "cannot step before initialisation"),
         (lambda model: (model.initialise(), model.step(-1)), "cannot step by -1 s"),
+        (lambda model: (model.initialise(stop=0.9), model.step()), "past the stop time of 0.9 s"),
         (lambda model: (model.initialise(fail=1), model.step()), "failed at 1"),
         (lambda model: model.fmu.getBoolean([0]), "names no variable"),
         (lambda model: model.fmu.getBoolean([2**32 - 4]), "names no variable"),
