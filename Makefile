@@ -54,7 +54,9 @@ bench: all
 sanitize:
 	@$(MAKE) test BUILD=build/sanitize CMAKE_FLAGS="-DCOSTEP_SANITIZE=address,undefined"
 
-# What starts threads, under ThreadSanitizer. Its memory layout needs fixed addresses.
+# What starts threads, under ThreadSanitizer. Its memory layout needs fixed addresses. It cannot see
+# the C library's lock on the time zone, which is not read again if TZ is set.
+races: export TZ = UTC0
 races:
 	@$(MAKE) test-programs BUILD=build/races CMAKE_FLAGS=-DCOSTEP_SANITIZE=thread
 	@setarch -R ctest --test-dir build/races --output-on-failure -R 'gather|run|thread|trace'

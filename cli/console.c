@@ -64,10 +64,38 @@ static void print_label(costep_severity severity) {
   }
 }
 
+static bool is_wide_control(const unsigned char *utf8) {
+  return utf8[0] == 0xc2 && utf8[1] >= 0x80 && utf8[1] < 0xa0;
+}
+
+// Messages quote files, whose control characters must not reach the terminal as commands.
+static void print_line(const char *text) {
+  char line[4096];
+  size_t used = 0;
+  const unsigned char *start = (const unsigned char *)text;
+  for (const unsigned char *at = start; *at; at++) {
+    bool is_control = (*at < ' ' && *at != '\n' && *at != '\t') || *at == 0x7f ||
+                      is_wide_control(at) || (at > start && is_wide_control(at - 1));
+    used += (size_t)snprintf(line + used, sizeof line - used, is_control ? "\\x%02x" : "%c", *at);
+    if (sizeof line - used < sizeof "\\x00") {
+      fputs(line, stderr);
+      used = 0;
+    }
+  }
+  fprintf(stderr, "%.*s\n", (int)used, line);
+}
+
+static void print_formatted(costep_severity severity, const char *format, va_list values) {
+  char text[sizeof(costep_error)];
+  vsnprintf(text, sizeof text, format, values);
+  print_label(severity);
+  print_line(text);
+}
+
 static void print_log(void *context, costep_severity severity, const char *text) {
   (void)context;
   print_label(severity);
-  fprintf(stderr, "%s\n", text);
+  print_line(text);
 }
 
 static bool show_progress(void *context, double fraction) {
@@ -104,19 +132,24 @@ int console_finish(costep_status status, const costep_error *err) {
     return EXIT_DONE;
   }
   if (status == COSTEP_INTERRUPTED) {
-    fprintf(stderr, "costep: %s\n", err->message);
+    console_note("costep: %s", err->message);
     return EXIT_SIGNAL_BASE + stop_signal;
   }
   print_log(NULL, COSTEP_ERROR, err->message);
   return status == COSTEP_MODEL_FAILED ? EXIT_NO : EXIT_BAD_INPUT;
 }
 
-int console_usage(const char *format, ...) {
-  print_label(COSTEP_ERROR);
+void console_note(const char *format, ...) {
   va_list values;
   va_start(values, format);
-  vfprintf(stderr, format, values);
+  print_formatted(COSTEP_NOTE, format, values);
   va_end(values);
-  fputc('\n', stderr);
+}
+
+int console_usage(const char *format, ...) {
+  va_list values;
+  va_start(values, format);
+  print_formatted(COSTEP_ERROR, format, values);
+  va_end(values);
   return EXIT_BAD_INPUT;
 }

@@ -14,6 +14,9 @@ void console_clear_progress(void);
 // Prints the error if `status` is a failure, and returns the exit status that goes with it.
 int console_finish(costep_status status, const costep_error *err);
 
+// Prints one line, with control characters spelled out.
+__attribute__((format(printf, 1, 2))) void console_note(const char *format, ...);
+
 // Prints the complaint, and returns EXIT_BAD_INPUT.
 __attribute__((format(printf, 1, 2))) int console_usage(const char *format, ...);
 

@@ -37,7 +37,7 @@ endfunction()
 
 # The folder under binaries/ that an importer on the target machine looks in.
 function(costep_fmu_platform variable fmi)
-  if(fmi EQUAL 2)
+  if(fmi EQUAL 2 AND CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|i.86)$")
     math(EXPR bits "8 * ${CMAKE_SIZEOF_VOID_P}")
     set(${variable} linux${bits} PARENT_SCOPE)
   else()

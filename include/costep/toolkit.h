@@ -86,7 +86,8 @@ typedef struct costep_recovery {
 } costep_recovery;
 
 // Like costep_convert, but goes on past damage and saves every message that is whole. Having lost
-// something is no failure. The output must not be the input.
+// something is no failure. The output must not be the input. With an output that ends in .csv, it
+// saves the whole rows of a run's CSV result.
 COSTEP_API costep_status costep_recover(const char *input, const char *output,
                                         const costep_convert_options *options,
                                         costep_recovery *recovery, costep_error *err);

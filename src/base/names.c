@@ -106,11 +106,14 @@ static size_t edit_distance(const char *a, size_t a_length, const char *b, size_
 // A likely meaning differs in about a third of its letters at most, or contains what was typed.
 void suggestion_consider(suggestion *guess, const char *candidate) {
   size_t typed_length = strnlen(guess->typed, LONGEST_COMPARED);
-  size_t distance =
-      edit_distance(guess->typed, typed_length, candidate, strnlen(candidate, LONGEST_COMPARED));
-  bool likely =
-      distance <= 1 + typed_length / 3 || (typed_length > 2 && strcasestr(candidate, guess->typed));
-  if (likely && (!guess->best || distance < guess->distance)) {
+  size_t length = strnlen(candidate, LONGEST_COMPARED);
+  size_t allowed = 1 + typed_length / 3;
+  bool contains = typed_length > 2 && strcasestr(candidate, guess->typed);
+  if (!contains && (length > typed_length + allowed || length + allowed < typed_length)) {
+    return;
+  }
+  size_t distance = edit_distance(guess->typed, typed_length, candidate, length);
+  if ((contains || distance <= allowed) && (!guess->best || distance < guess->distance)) {
     guess->best = candidate;
     guess->distance = distance;
   }

@@ -8,6 +8,7 @@
 #include "osi/convert.h"
 #include "osi/info.h"
 #include "system/identify.h"
+#include "system/table_file.h"
 #include "toolkit/kind.h"
 
 // What is of no known kind goes to the trace reader, which says what it seems to be.
@@ -94,5 +95,7 @@ costep_status costep_recover(const char *input, const char *output,
                              const costep_convert_options *options, costep_recovery *recovery,
                              costep_error *err) {
   options = options ? options : &(const costep_convert_options){0};
-  return osi_recover(input, output, options, recovery, err);
+  return path_has_extension(output, ".csv")
+             ? table_file_recover(input, output, options->observer, recovery, err)
+             : osi_recover(input, output, options, recovery, err);
 }

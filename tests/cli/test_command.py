@@ -89,3 +89,8 @@ def test_a_closed_pipe_ends_quietly(build, tmp_path, views, arguments):
     assert result.returncode in (0, -signal.SIGPIPE)
     assert result.stderr == b""
     assert not list((tmp_path / "tmp").iterdir())
+
+
+def test_a_message_passes_no_control_characters_to_the_terminal(costep):
+    result = costep("info", "a\x1b[2J\u009b\r\u00e9.osi", status=2, text=False)
+    assert b"a\\x1b[2J\\xc2\\x9b\\x0d\xc3\xa9.osi" in result.stderr
