@@ -22,7 +22,7 @@ static void swap(double *column, size_t a, size_t b) {
   column[b] = held;
 }
 
-// Does one step of the elimination to a later column, or to a right-hand side.
+// Does one step of the elimination to a later column.
 static inline void eliminate(double *restrict target, const double *restrict multipliers,
                              size_t diagonal, const lu_column *step) {
   if (step->pivot != diagonal) {
@@ -53,15 +53,41 @@ bool lu_factor(double *matrix, size_t size, lu_column *columns) {
   return true;
 }
 
-void lu_solve(const double *factors, size_t size, const lu_column *columns, double *side) {
-  for (size_t k = 0; k < size; k++) {
-    eliminate(side, factors + k * size, k, &columns[k]);
-  }
-  for (size_t k = size; k-- > 0;) {
+// In both directions each row waits for the one before it, which is therefore kept out of memory.
+
+static void solve_downwards(const double *factors, size_t size, const lu_column *columns,
+                            double *restrict side) {
+  double known = side[0];
+  for (size_t k = 0; k + 1 < size; k++) {
     const double *column = factors + k * size;
-    double unknown = side[k] *= columns[k].reciprocal;
-    for (size_t row = columns[k].first; row < k; row++) {
+    side[k] = known;
+    if (columns[k].pivot != k) {
+      swap(side, k, columns[k].pivot);
+      known = side[k];
+    }
+    for (size_t row = k + 2; row <= columns[k].last; row++) {
+      side[row] -= known * column[row];
+    }
+    known = side[k + 1] - known * column[k + 1];
+  }
+  side[size - 1] = known;
+}
+
+static void solve_upwards(const double *factors, size_t size, const lu_column *columns,
+                          double *restrict side) {
+  double rest = side[size - 1];
+  for (size_t k = size - 1; k > 0; k--) {
+    const double *column = factors + k * size;
+    double unknown = side[k] = rest * columns[k].reciprocal;
+    for (size_t row = columns[k].first; row + 1 < k; row++) {
       side[row] -= unknown * column[row];
     }
+    rest = side[k - 1] - unknown * column[k - 1];
   }
+  side[0] = rest * columns[0].reciprocal;
+}
+
+void lu_solve(const double *factors, size_t size, const lu_column *columns, double *side) {
+  solve_downwards(factors, size, columns, side);
+  solve_upwards(factors, size, columns, side);
 }

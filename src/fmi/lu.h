@@ -17,7 +17,7 @@ typedef struct lu_column {
 // one `lu_column` for each. Returns false if it is singular.
 bool lu_factor(double *matrix, size_t size, lu_column *columns);
 
-// Overwrites the right-hand side with the solution.
+// Overwrites the right-hand side with the solution. The size is at least 1.
 void lu_solve(const double *factors, size_t size, const lu_column *columns, double *side);
 
 #endif

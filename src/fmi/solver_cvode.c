@@ -44,7 +44,7 @@ costep_status solver_new_cvode(const ode *equation, arena *memory, solver **resu
   X(SUNDenseMatrix) X(SUNMatDestroy) X(SUNLinSolNewEmpty) X(SUNLinSolFreeEmpty) \
   X(CVodeCreate) X(CVodeFree) X(CVodeInit) X(CVodeReInit) X(CVodeSetUserData) X(CVodeWFtolerances) \
   X(CVodeSetLinearSolver) X(CVodeSetMaxStep) X(CVodeSetStopTime) X(CVodeSetMaxHnilWarns) \
-  X(CVode) X(CVodeGetDky) SILENCER(X)
+  X(CVodeSetJacEvalFrequency) X(CVode) X(CVodeGetDky) SILENCER(X)
 // clang-format on
 
 // FMI 2.0, 3.2.2: the absolute tolerance is typically this share of tolerance times nominal.
@@ -121,7 +121,14 @@ static double weighted_norm(N_Vector x, N_Vector weights) {
   return sqrt(sum / (double)NV_LENGTH_S(x));
 }
 
+static int clear_matrix(SUNMatrix matrix) {
+  memset(SM_DATA_D(matrix), 0, (size_t)SM_LDATA_D(matrix) * sizeof(double));
+  return 0;
+}
+
+// Unlike a vector's clone, the one in which CVODE saves the Jacobian inherits no operations.
 static int copy_matrix(SUNMatrix from, SUNMatrix to) {
+  to->ops->copy = copy_matrix;
   memcpy(SM_DATA_D(to), SM_DATA_D(from), (size_t)SM_LDATA_D(from) * sizeof(double));
   return 0;
 }
@@ -164,6 +171,7 @@ static void supply_algebra(cvode *self) {
   self->states->ops->nvlinearcombination = combine;
   self->states->ops->nvscaleaddmulti = add_to_each;
   self->states->ops->nvwrmsnorm = weighted_norm;
+  self->jacobian->ops->zero = clear_matrix;
   self->jacobian->ops->copy = copy_matrix;
   self->jacobian->ops->scaleaddi = scale_and_add_identity;
   self->linear_solver->content = self;
@@ -277,12 +285,21 @@ static bool allocate(cvode *self) {
          (self->memory = self->CVodeCreate(CV_BDF, self->context));
 }
 
+// A Jacobian costs an evaluation for each state. CVODE renews it when the corrector fails, and by
+// itself every 51 steps, which for a large model would be most of the work.
+static long steps_between_jacobians(const cvode *self) {
+  enum { USUAL = 51, STEPS_PER_STATE = 10 };
+  long steps = STEPS_PER_STATE * (long)self->equation->count;
+  return steps > USUAL ? steps : USUAL;
+}
+
 static bool configure(cvode *self) {
   supply_algebra(self);
   return SILENCE(self) == 0 && self->CVodeInit(self->memory, derive, 0, self->states) == 0 &&
          self->CVodeSetUserData(self->memory, self) == 0 &&
          self->CVodeWFtolerances(self->memory, weigh_errors) == 0 &&
          self->CVodeSetLinearSolver(self->memory, self->linear_solver, self->jacobian) == 0 &&
+         self->CVodeSetJacEvalFrequency(self->memory, steps_between_jacobians(self)) == 0 &&
          self->CVodeSetMaxStep(self->memory, self->equation->longest_step_s) == 0 &&
          self->CVodeSetMaxHnilWarns(self->memory, -1) == 0;
 }
