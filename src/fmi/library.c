@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "base/bytes.h"
+#include "fmi/pages.h"
 
 costep_status fmi_library_inspect(fmi_package *package, const char **path, elf_needs *needs,
                                   costep_error *err) {
@@ -53,6 +54,14 @@ static void *open_with(const char *path, const char *const *beside, size_t count
   return handle;
 }
 
+static void share_code(const fmi_package *package, void *handle, const char *inside) {
+  char original[PATH_MAX];
+  if (package->original_folder && strcmp(package->original_folder, package->folder) != 0) {
+    snprintf(original, sizeof original, "%s/%s", package->original_folder, inside);
+    pages_share(handle, original);
+  }
+}
+
 costep_status fmi_library_load(fmi_package *package, void **handle, costep_error *err) {
   const char *path = NULL;
   elf_needs needs;
@@ -64,12 +73,13 @@ costep_status fmi_library_load(fmi_package *package, void **handle, costep_error
   if (!*handle && needs.beside_count > 0) {
     *handle = open_with(path, needs.beside, needs.beside_count);
   }
+  size_t inside = strlen(package->folder) + 1;
   if (!*handle) {
     const char *reason = dlerror();
-    size_t inside = strlen(package->folder) + 1;
     return costep_fail(err, COSTEP_UNSUPPORTED, "%s: cannot load %s: %s", package->path,
                        path + inside,
                        string_starts_with(reason, package->folder) ? reason + inside : reason);
   }
+  share_code(package, *handle, path + inside);
   return COSTEP_OK;
 }

@@ -10,6 +10,7 @@ typedef struct fmi_package {
   const char *path;    // As the user named it.
   const char *folder;  // Absolute.
   bool is_temporary;
+  const char *original_folder;  // Of another copy of this FMU, if the caller knows one.
   fmi_description description;
   fmi_interface_kind interface;  // The one that is run: at first, the first that is offered.
   atomic_bool is_lost;  // An instance has returned Fatal, so none may be called again.
