@@ -161,6 +161,16 @@ static costep_status refuse_damaged(const unpacking *job, const member *found, c
                      reason);
 }
 
+static costep_status explain_zip_error(const unpacking *job, const member *found,
+                                       zip_error_t *error, costep_error *err) {
+  enum { ZLIB_NO_MEMORY = -4 };
+  int code = zip_error_code_zip(error);
+  return code == ZIP_ER_MEMORY ||
+                 (code == ZIP_ER_ZLIB && zip_error_code_system(error) == ZLIB_NO_MEMORY)
+             ? costep_fail_memory(err)
+             : refuse_damaged(job, found, zip_error_strerror(error), err);
+}
+
 // Some failures to make a file are the archive's fault, and not the machine's.
 static costep_status explain_errno(const unpacking *job, const member *found, costep_error *err) {
   if (errno == ENOTDIR || errno == EISDIR || errno == EEXIST || errno == ELOOP) {
@@ -192,7 +202,7 @@ static costep_status copy_content(unpacking *job, const member *found, zip_file_
   for (uint64_t total = 0;;) {
     zip_int64_t got = zip_fread(from, piece, sizeof piece);
     if (got <= 0) {
-      return got == 0 ? COSTEP_OK : refuse_damaged(job, found, zip_file_strerror(from), err);
+      return got == 0 ? COSTEP_OK : explain_zip_error(job, found, zip_file_get_error(from), err);
     }
     total += (uint64_t)got;
     if (total > found->facts.size) {
@@ -224,12 +234,16 @@ static costep_status write_link(const unpacking *job, const member *found, zip_f
                                 costep_error *err) {
   char raw[PATH_MAX] = {0};
   char target[PATH_MAX];
-  if (zip_fread(from, raw, sizeof raw - 1) <= 0 || !normalise_name(raw, target)) {
+  if (zip_fread(from, raw, sizeof raw - 1) < 0) {
+    return explain_zip_error(job, found, zip_file_get_error(from), err);
+  }
+  if (!*raw || !normalise_name(raw, target)) {
     return costep_fail(err, COSTEP_MALFORMED, "%s: the link '%s' leads out of its folder, to '%s'",
                        job->path, found->name, raw);
   }
   return symlinkat(*target ? target : ".", job->folder, found->name) == 0
-? COSTEP_OK : explain_errno(job, found, err);
+             ? COSTEP_OK
+             : explain_errno(job, found, err);
 }
 
 static costep_status unpack_member(unpacking *job, zip_uint64_t index, costep_error *err) {
@@ -241,7 +255,7 @@ static costep_status unpack_member(unpacking *job, zip_uint64_t index, costep_er
   }
   zip_file_t *from = zip_fopen_index(job->zip, index, 0);
   if (!from) {
-    return refuse_damaged(job, &found, zip_strerror(job->zip), err);
+    return explain_zip_error(job, &found, zip_get_error(job->zip), err);
   }
   costep_status status =
       found.is_link ? write_link(job, &found, from, err) : write_file(job, &found, from, err);
@@ -254,20 +268,23 @@ static costep_status load_directory(unpacking *job, int fd, costep_error *err) {
   job->size = end > 0 ? (uint64_t)end : 0;
   job->directory = zip_directory_find(fd, job->size);
   if (job->directory.size >> 20 >= LARGEST_DIRECTORY_MIB) {
-    return costep_fail(err, COSTEP_LIMIT, "%s: its list of members is larger than the limit of %d MiB",
-                       job->path, LARGEST_DIRECTORY_MIB);
+    return costep_fail(err, COSTEP_LIMIT,
+                       "%s: its list of members is larger than the limit of %d MiB", job->path,
+                       LARGEST_DIRECTORY_MIB);
   }
   int own_fd = fcntl(fd, F_DUPFD_CLOEXEC, 0);
   if (own_fd < 0) {
     return costep_fail_errno(err, "%s: cannot open", job->path);
   }
   int code = 0;
+  errno = 0;
   job->zip = zip_fdopen(own_fd, 0, &code);
+  bool lacked_memory = code == ZIP_ER_MEMORY || errno == ENOMEM;  // libzip may call that damage.
   if (job->zip) {
     return zip_get_num_entries(job->zip, 0) > MOST_MEMBERS ? refuse_count(job, err) : COSTEP_OK;
   }
   close(own_fd);
-  if (code == ZIP_ER_MEMORY) {
+  if (lacked_memory) {
     return costep_fail_memory(err);
   }
   uint8_t magic[2] = {0};

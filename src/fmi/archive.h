@@ -17,7 +17,7 @@ typedef struct archive_member {
   bool is_link;
   bool is_encrypted;
   bool is_stored_without_size;  // It follows the content, in a data descriptor.
-  bool needs_newer_zip;  // Than version 2.0.
+  bool needs_newer_zip;         // Than version 2.0.
   bool has_usual_method;        // Stored or deflated.
 } archive_member;
 

@@ -11,13 +11,15 @@ static costep_status define(fmi_checker *self, name_index *defined, const xml_el
              first_line);
   } else if (key) {
     key = arena_string(&self->memory, key);
-    TRY(key && name_index_put(defined, &self->memory, key, element->line) ? COSTEP_OK
-                                                                          : costep_fail_memory(err));
+    TRY(key && name_index_put(defined, &self->memory, key, element->line)
+            ? COSTEP_OK
+            : costep_fail_memory(err));
   }
   return COSTEP_OK;
 }
 
-costep_status fmi_note_definition(fmi_checker *self, const xml_element *element, costep_error *err) {
+costep_status fmi_note_definition(fmi_checker *self, const xml_element *element,
+                                  costep_error *err) {
   fmi_definitions *defined = &self->definitions;
   const struct {
     const char *list;

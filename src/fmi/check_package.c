@@ -145,7 +145,8 @@ static costep_status check_linux_library(fmi_checker *self, const char *path, co
 // x86_64-windows-msvc140mt, may hold only a static library.
 static const char *library_extension(const char *platform) {
   static const char *const systems[][2] = {{"linux", "so"}, {"darwin", "dylib"}, {"win", "dll"}};
-  bool may_be_static = strchr(platform, '-') != strrchr(platform, '-') || strstr(platform, "static");
+  bool may_be_static =
+      strchr(platform, '-') != strrchr(platform, '-') || strstr(platform, "static");
   for (size_t i = 0; i < COUNT_OF(systems) && !may_be_static; i++) {
     if (strstr(platform, systems[i][0])) {
       return systems[i][1];

@@ -26,7 +26,7 @@ static const struct list {
 
 typedef struct survey {
   fmi_checker *checker;
-  uint8_t *marks;  // For each variable.
+  uint8_t *marks;                    // For each variable.
   const fmi_variable *last_initial;  // The latest of the initial unknowns.
 } survey;
 
@@ -93,9 +93,10 @@ static void check_unknown(survey *self, const xml_element *element, uint8_t mark
   }
   if (mark == LISTED_INITIAL && checker->description->version == 2) {
     if (self->last_initial && listed < self->last_initial) {
-      fmi_report(checker,
-                 (fmi_fault){COSTEP_WARNING, "fmi.structure.initial_unknowns", element->line, "order"},
-                 "the initial unknowns are not in the order of their indices at '%s'", listed->name);
+      fmi_report(
+          checker,
+          (fmi_fault){COSTEP_WARNING, "fmi.structure.initial_unknowns", element->line, "order"},
+          "the initial unknowns are not in the order of their indices at '%s'", listed->name);
     }
     self->last_initial = listed;
   }

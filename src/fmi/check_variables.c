@@ -283,7 +283,7 @@ static void check_independent(fmi_checker *self) {
     if (variable->is_independent && !value_is_real(variable->shape.type)) {
       fmi_error(self, "fmi.variable.independent", variable->line,
                 "the independent variable '%s' is no real", variable->name);
-    } 
+    }
     if (variable->is_independent && ++count > 1) {
       fmi_error(self, "fmi.variable.independent", variable->line,
                 "'%s' is a second independent variable", variable->name);

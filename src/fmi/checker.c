@@ -59,9 +59,10 @@ static costep_status accept(void *context, const xml_element *element, costep_er
 
 // The reason is of the form ":line: what" or ":line:column: what".
 static void report_unreadable(fmi_checker *self, const char *path, const costep_error *reason) {
-  const char *rule = reason->status == COSTEP_LIMIT ? "fmi.description" : xml_read(path, "", accept, NULL, NULL) != COSTEP_OK ? "fmi.xml.malformed"
-                     : reason->status == COSTEP_UNSUPPORTED              ? "fmi.version"
-                                                                         : "fmi.description";
+  const char *rule = reason->status == COSTEP_LIMIT                        ? "fmi.description"
+                     : xml_read(path, "", accept, NULL, NULL) != COSTEP_OK ? "fmi.xml.malformed"
+                     : reason->status == COSTEP_UNSUPPORTED                ? "fmi.version"
+                                                                           : "fmi.description";
   const char *text = reason->message;
   bool has_place = *text == ':';
   fmi_error(self, rule, has_place ? strtoul(text + 1, NULL, 10) : 0, "%s",

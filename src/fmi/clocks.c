@@ -234,7 +234,8 @@ static bool is_clocked_output(const fmu_port *each) {
 static costep_status hand_to_its_clocks(fmu_clocks *clocks, fmu *owner, fmu_port *each,
                                         costep_error *err) {
   bool is_written = each->port.source && each->port.shape.type != VALUE_CLOCK;
-  for (size_t i = 0; (is_written || is_clocked_output(each)) && i < each->variable->clock_count; i++) {
+  for (size_t i = 0; (is_written || is_clocked_output(each)) && i < each->variable->clock_count;
+       i++) {
     fmu_clock *clock = clock_at(clocks, owner, each->variable->clocks[i]);
     fmu_port_list *list = !clock ? NULL : is_written ? &clock->written : &clock->read;
     if (list && !ARENA_APPEND(&owner->model.memory, list->items, list->count, each)) {

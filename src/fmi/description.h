@@ -79,9 +79,9 @@ typedef struct fmi_variable {
   bool takes_start;
   bool is_independent;
   bool is_enumeration;
-  bool claims_continuity;  // It is declared continuous, and its type cannot be.
+  bool claims_continuity;    // It is declared continuous, and its type cannot be.
   bool assumes_variability;  // It states none, and the default of FMI 2 does not fit it.
-  bool lacks_its_type;     // Its declaredType is not defined.
+  bool lacks_its_type;       // Its declaredType is not defined.
   bool is_derivative;
   uint32_t state;  // Whose derivative: a position from 1 in FMI 2, a reference in FMI 3.
   fmi_dimension *dimensions;

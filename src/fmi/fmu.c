@@ -149,7 +149,8 @@ static void release(model *base) {
 
 static costep_status dimension_size(const fmu *self, const fmi_dimension *dimension, uint64_t *size,
                                     costep_error *err) {
-  const fmu_port *decider = dimension->has_reference ? fmu_port_at(self, dimension->reference) : NULL;
+  const fmu_port *decider =
+      dimension->has_reference ? fmu_port_at(self, dimension->reference) : NULL;
   if (decider && decider->port.is_given && !value_has_bytes(decider->port.shape.type) &&
       !decider->port.shape.is_array) {
     *size = (uint64_t)decider->port.values->integer;
@@ -170,7 +171,8 @@ static costep_status count_elements(const fmu *self, fmu_port *array, uint64_t *
     TRY(dimension_size(self, &array->variable->dimensions[i], &size, err));
     if (__builtin_mul_overflow(count, size, &count) || count > *allowed) {
       return costep_fail(err, COSTEP_LIMIT,
-                         "with it the arrays have more elements than the limit of %d", MOST_ELEMENTS);
+                         "with it the arrays have more elements than the limit of %d",
+                         MOST_ELEMENTS);
     }
   }
   if (array->port.values && count != array->port.shape.count) {

@@ -171,9 +171,10 @@ static void ask_for_reasons(fmi_instance *self) {
   if (!self->options.wants_debug_log && description->trouble_category_count > 0) {
     self->logger.drops_notes = true;
     size_t count = description->trouble_category_count;
-    (void)(self->version == 2
-               ? INVOKE(2, SetDebugLogging, self->handle, true, count, description->trouble_categories)
-               : INVOKE(3, SetDebugLogging, self->handle, true, count, description->trouble_categories));
+    (void)(self->version == 2 ? INVOKE(2, SetDebugLogging, self->handle, true, count,
+                                       description->trouble_categories)
+                              : INVOKE(3, SetDebugLogging, self->handle, true, count,
+                                       description->trouble_categories));
   }
 }
 
@@ -183,11 +184,12 @@ costep_status fmi_instantiate(fmi_package *package, const fmi_instance_options *
   if (!self) {
     return costep_fail_memory(err);
   }
-  *self = (fmi_instance){.version = package->description.version,
-                         .package = package,
-                         .options = *options,
-.logger = {&self->logger, options->name, options->observer, &package->description},
-                         .folder_fd = -1};
+  *self = (fmi_instance){
+      .version = package->description.version,
+      .package = package,
+      .options = *options,
+      .logger = {&self->logger, options->name, options->observer, &package->description},
+      .folder_fd = -1};
   TRY(fmi_library_load(package, &self->library, err));
   for (size_t i = 0; i < FUNCTION_COUNT; i++) {
     char symbol[64];

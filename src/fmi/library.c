@@ -1,6 +1,7 @@
 #include "fmi/library.h"
 
 #include <dlfcn.h>
+#include <errno.h>
 #include <limits.h>
 #include <stdio.h>
 
@@ -69,9 +70,13 @@ costep_status fmi_library_load(fmi_package *package, void **handle, costep_error
   costep_status status = needs.python ? load_python(err) : COSTEP_OK;
   TRY(costep_fail_within(err, status, "%s", package->path));
 
+  errno = 0;
   *handle = open_with(path, NULL, 0);
   if (!*handle && needs.beside_count > 0) {
     *handle = open_with(path, needs.beside, needs.beside_count);
+  }
+  if (!*handle && errno == ENOMEM) {
+    return costep_fail_memory(err);
   }
   size_t inside = strlen(package->folder) + 1;
   if (!*handle) {

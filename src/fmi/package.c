@@ -1,6 +1,7 @@
 #include "fmi/package.h"
 
 #include <dirent.h>
+#include <errno.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -78,7 +79,7 @@ costep_status fmi_list_contents(const char *folder, arena *memory, fmi_contents 
   *contents = (fmi_contents){.has_sources = sources && path_is_folder(sources)};
   struct dirent **entries = NULL;
   int count = binaries ? scandir(binaries, &entries, may_be_platform, compare_names) : -1;
-  bool has_memory = binaries && sources;
+  bool has_memory = binaries && sources && (count >= 0 || errno != ENOMEM);
   for (int i = 0; i < count; i++) {
     const char *name = arena_string(memory, entries[i]->d_name);
     has_memory &= name && ARENA_APPEND(memory, contents->platforms, contents->platform_count, name);
@@ -105,7 +106,8 @@ costep_status fmi_package_find_library(fmi_package *package, const char **librar
   const fmi_description *description = &package->description;
   TRY(fmi_package_choose(package, package->interface, err));
   const char *identifier = description->interfaces[package->interface].identifier;
-  const char *platforms[] = {description->version == 2 ? FMI2_PLATFORM : PLATFORM, PLATFORM, "linux64"};
+  const char *platforms[] = {description->version == 2 ? FMI2_PLATFORM : PLATFORM, PLATFORM,
+                             "linux64"};
   for (size_t i = 0; i < COUNT_OF(platforms); i++) {
     *library = arena_printf(&package->memory, "%s/binaries/%s/%s.so", package->folder, platforms[i],
                             identifier);

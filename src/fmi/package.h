@@ -13,7 +13,7 @@ typedef struct fmi_package {
   const char *original_folder;  // Of another copy of this FMU, if the caller knows one.
   fmi_description description;
   fmi_interface_kind interface;  // The one that is run: at first, the first that is offered.
-  atomic_bool is_lost;  // An instance has returned Fatal, so none may be called again.
+  atomic_bool is_lost;           // An instance has returned Fatal, so none may be called again.
   arena memory;
 } fmi_package;
 

@@ -15,7 +15,8 @@ static int compare_references(const void *first, const void *second) {
                                         : (a > b) - (a < b);
 }
 
-costep_status fmi_sort_by_reference(fmi_description *description, arena *memory, costep_error *err) {
+costep_status fmi_sort_by_reference(fmi_description *description, arena *memory,
+                                    costep_error *err) {
   if (description->by_reference) {
     return COSTEP_OK;
   }

@@ -17,6 +17,7 @@ costep_status solver_new_cvode(const ode *equation, arena *memory, solver **resu
 
 #include <cvode/cvode.h>
 #include <dlfcn.h>
+#include <errno.h>
 #include <math.h>
 #include <nvector/nvector_serial.h>
 #include <sunmatrix/sunmatrix_dense.h>
@@ -59,6 +60,8 @@ typedef struct cvode {
   SUNContext context;
   N_Vector states;  // A view of the equation's.
   SUNMatrix jacobian;
+  struct _generic_SUNMatrix view;  // Of the Jacobian. From it, clone_jacobian finds the rest.
+  SUNMatrix spare;                 // Until CVODE takes it.
   SUNLinearSolver linear_solver;
   lu_column *columns;
   void *memory;
@@ -126,9 +129,16 @@ static int clear_matrix(SUNMatrix matrix) {
   return 0;
 }
 
-// Unlike a vector's clone, the one in which CVODE saves the Jacobian inherits no operations.
+// CVODE saves the Jacobian in one clone, and crashes if there is no memory for it. So that is made
+// in advance.
+static SUNMatrix clone_jacobian(SUNMatrix view) {
+  cvode *self = (cvode *)((char *)view - offsetof(cvode, view));
+  SUNMatrix spare = self->spare;
+  self->spare = NULL;
+  return spare;
+}
+
 static int copy_matrix(SUNMatrix from, SUNMatrix to) {
-  to->ops->copy = copy_matrix;
   memcpy(SM_DATA_D(to), SM_DATA_D(from), (size_t)SM_LDATA_D(from) * sizeof(double));
   return 0;
 }
@@ -172,8 +182,10 @@ static void supply_algebra(cvode *self) {
   self->states->ops->nvscaleaddmulti = add_to_each;
   self->states->ops->nvwrmsnorm = weighted_norm;
   self->jacobian->ops->zero = clear_matrix;
-  self->jacobian->ops->copy = copy_matrix;
+  self->jacobian->ops->clone = clone_jacobian;
+  self->jacobian->ops->copy = self->spare->ops->copy = copy_matrix;
   self->jacobian->ops->scaleaddi = scale_and_add_identity;
+  self->view = *self->jacobian;
   self->linear_solver->content = self;
   self->linear_solver->ops->gettype = is_direct;
   self->linear_solver->ops->setup = factor_matrix;
@@ -260,6 +272,7 @@ static void release(solver *base) {
     self->CVodeFree(&self->memory);
     self->SUNLinSolFreeEmpty(self->linear_solver);
     self->SUNMatDestroy(self->jacobian);
+    self->SUNMatDestroy(self->spare);
     self->N_VDestroy(self->states);
     self->SUNContext_Free(&self->context);
   }
@@ -269,7 +282,11 @@ static void release(solver *base) {
 }
 
 static costep_status load_library(cvode *self, costep_error *err) {
+  errno = 0;
   self->library = dlopen(LIBRARY_OF(SUNDIALS_VERSION_MAJOR), RTLD_LAZY | RTLD_LOCAL);
+  if (!self->library && errno == ENOMEM) {
+    return costep_fail_memory(err);
+  }
 #define FIND(name) &&(self->name = (__typeof__(self->name))dlsym(self->library, #name))
   return self->library EACH_FUNCTION(FIND)
              ? COSTEP_OK
@@ -281,6 +298,7 @@ static bool allocate(cvode *self) {
   return self->SUNContext_Create(NO_COMMUNICATOR, &self->context) == 0 &&
          (self->states = self->N_VMake_Serial(count, self->equation->states, self->context)) &&
          (self->jacobian = self->SUNDenseMatrix(count, count, self->context)) &&
+         (self->spare = self->SUNDenseMatrix(count, count, self->context)) &&
          (self->linear_solver = self->SUNLinSolNewEmpty(self->context)) &&
          (self->memory = self->CVodeCreate(CV_BDF, self->context));
 }
@@ -298,7 +316,7 @@ static bool configure(cvode *self) {
   return SILENCE(self) == 0 && self->CVodeInit(self->memory, derive, 0, self->states) == 0 &&
          self->CVodeSetUserData(self->memory, self) == 0 &&
          self->CVodeWFtolerances(self->memory, weigh_errors) == 0 &&
-         self->CVodeSetLinearSolver(self->memory, self->linear_solver, self->jacobian) == 0 &&
+         self->CVodeSetLinearSolver(self->memory, self->linear_solver, &self->view) == 0 &&
          self->CVodeSetJacEvalFrequency(self->memory, steps_between_jacobians(self)) == 0 &&
          self->CVodeSetMaxStep(self->memory, self->equation->longest_step_s) == 0 &&
          self->CVodeSetMaxHnilWarns(self->memory, -1) == 0;

@@ -31,7 +31,8 @@ static bool add_to_batch(struct fmi_batch *batch, arena *memory, fmu_port *added
   return true;
 }
 
-costep_status fmi_transfer_plan(fmi_transfer *transfer, fmi_package *package, fmu_port_list ports, costep_error *err) {
+costep_status fmi_transfer_plan(fmi_transfer *transfer, fmi_package *package, fmu_port_list ports,
+                                costep_error *err) {
   arena *memory = &package->memory;
   struct fmi_batch by_type[VALUE_TYPE_COUNT] = {0};
   for (size_t i = 0; i < ports.count; i++) {

@@ -149,8 +149,8 @@ static costep_status explain(reading *state, const char *shown_name, costep_erro
     return costep_fail_memory(err);
   }
   bool is_cut = code == XML_ERROR_NO_ELEMENTS && state->depth > 0;
-  return costep_fail(err, COSTEP_MALFORMED, "%s:%zu:%lu: broken XML: %s", shown_name, current_line(state),
-                     XML_GetCurrentColumnNumber(state->parser) + 1,
+  return costep_fail(err, COSTEP_MALFORMED, "%s:%zu:%lu: broken XML: %s", shown_name,
+                     current_line(state), XML_GetCurrentColumnNumber(state->parser) + 1,
                      is_cut ? "the file ends inside an element" : XML_ErrorString(code));
 }
 
@@ -189,8 +189,9 @@ static costep_status parse_piece(reading *state, const char *text, size_t size, 
   state->unfinished_size =
       finished < 0 ? state->unfinished_size + size : state->fed_size - (size_t)finished;
   if (!is_last && state->unfinished_size >> 20 >= LARGEST_TAG_MIB) {
-    return costep_fail(err, COSTEP_LIMIT, "%s:%zu: a tag or comment is longer than the limit of %d MiB",
-                       shown_name, current_line(state), LARGEST_TAG_MIB);
+    return costep_fail(err, COSTEP_LIMIT,
+                       "%s:%zu: a tag or comment is longer than the limit of %d MiB", shown_name,
+                       current_line(state), LARGEST_TAG_MIB);
   }
   return state->fed_size >> 20 < LARGEST_FILE_MIB
              ? COSTEP_OK
@@ -205,14 +206,16 @@ static costep_status feed(reading *state, text_stream *stream, buffer *piece,
     TRY(read_piece(state, stream, piece, err));
     const char *text = buffer_string(piece);
     size_t skipped = is_first ? skip_leading_space(state, text) : 0;
-    TRY(parse_piece(state, text + skipped, piece->size - skipped, stream->has_ended, shown_name, err));
+    TRY(parse_piece(state, text + skipped, piece->size - skipped, stream->has_ended, shown_name,
+                    err));
   }
   const text_decoder *decoder = &stream->decoder;
   state->form->is_utf8 = decoder->encoding == TEXT_UTF8 && !decoder->is_in_code_page;
   return COSTEP_OK;
 }
 
-static void on_declaration(void *user, const char *version, const char *encoding, int stands_alone) {
+static void on_declaration(void *user, const char *version, const char *encoding,
+                           int stands_alone) {
   (void)version, (void)stands_alone;
   xml_form *form = ((reading *)user)->form;
   snprintf(form->declared_encoding, sizeof form->declared_encoding, "%s", encoding ? encoding : "");

@@ -28,7 +28,8 @@ costep_bytes xml_next_item(const char **list);
 typedef costep_status xml_visitor(void *context, const xml_element *element, costep_error *err);
 
 // Calls `visit` at the start of each element. Every error, the visitor's too, gets the place as
-// "shown_name:line". Entities and default attributes are refused, and nothing outside the file is ever read.
+// "shown_name:line". Entities and default attributes are refused, and nothing outside the file is
+// ever read.
 costep_status xml_read(const char *path, const char *shown_name, xml_visitor *visit, void *context,
                        costep_error *err);
 

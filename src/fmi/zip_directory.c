@@ -4,7 +4,13 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { ENTRY_SIZE = 46, END_SIZE = 22, LOCATOR_SIZE = 20, END64_SIZE = 56, LONGEST_COMMENT = 65535 };
+enum {
+  ENTRY_SIZE = 46,
+  END_SIZE = 22,
+  LOCATOR_SIZE = 20,
+  END64_SIZE = 56,
+  LONGEST_COMMENT = 65535
+};
 
 static uint64_t little_endian(const uint8_t *at, size_t size) {
   uint64_t number = 0;
