@@ -54,7 +54,8 @@ fmi2Component fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid,
                               fmi2String resource_uri, const fmi2CallbackFunctions *callbacks,
                               fmi2Boolean visible, fmi2Boolean logging) {
   (void)visible;
-  kit_importer importer = {.log = send_log, .wants = {logging, true, true}, .shares_pointers = true};
+  kit_importer importer = {
+      .log = send_log, .wants = {logging, true, true}, .shares_pointers = true};
   if (callbacks) {
     importer.callback = (void (*)(void))callbacks->logger;
     importer.environment = callbacks->componentEnvironment;

@@ -232,9 +232,10 @@ bool kit_exit_initialisation(kit_instance *instance) {
 
 bool kit_refuse_step(kit_instance *instance, double time_s, double step_s) {
   return kit_expect(instance, KIT_STEPPING, "step") &&
-         (step_s >= 0 ? kit_refuse(instance, "cannot step to %.15g s, past the stop time of %.15g s",
-                                   time_s + step_s, instance->run.stop_s)
-                      : kit_refuse(instance, "cannot step by %g s", step_s));
+         (step_s >= 0
+              ? kit_refuse(instance, "cannot step to %.15g s, past the stop time of %.15g s",
+                           time_s + step_s, instance->run.stop_s)
+              : kit_refuse(instance, "cannot step by %g s", step_s));
 }
 
 bool kit_conclude_step(kit_instance *instance, costep_status status) {

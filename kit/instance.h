@@ -44,7 +44,7 @@ typedef struct kit_importer {
   void (*callback)(void);  // The importer's own logger, for `log` to cast back and call.
   void *environment;
   bool wants[COSTEP_ERROR + 1];  // Messages of each severity.
-  bool shares_pointers;  // Binary values follow OSMP's lifetimes for FMI 2.
+  bool shares_pointers;          // Binary values follow OSMP's lifetimes for FMI 2.
 } kit_importer;
 
 struct kit_instance {
@@ -53,8 +53,8 @@ struct kit_instance {
   char *state;
   kit_mode mode;
   double latest_s;  // The stop time, and what rounding may add to it.
-  bool stale;     // Something was set since `calculate` last ran.
-  bool finished;  // `finish` has run.
+  bool stale;       // Something was set since `calculate` last ran.
+  bool finished;    // `finish` has run.
   kit_importer importer;
   kit_store *stores;  // In the order of their variables.
   size_t store_count;
@@ -102,8 +102,8 @@ bool kit_reset(kit_instance *instance);
 bool kit_refuse_step(kit_instance *instance, double time_s, double step_s);
 bool kit_conclude_step(kit_instance *instance, costep_status status);
 
-// Leaves the mode at KIT_ENDED if the model ends the run. FMI allows no step of 0, but some importers
-// take one at an event.
+// Leaves the mode at KIT_ENDED if the model ends the run. FMI allows no step of 0, but some
+// importers take one at an event.
 static inline bool kit_step(kit_instance *instance, double time_s, double step_s) {
   if (instance->mode != KIT_STEPPING || !(step_s >= 0) || time_s + step_s > instance->latest_s) {
     return kit_refuse_step(instance, time_s, step_s);

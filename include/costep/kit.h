@@ -171,8 +171,9 @@ typedef struct costep_kit_model {
 // You define this.
 extern const costep_kit_model costep_kit_fmu;
 
-// Sends a message to the importer. Notes go out only if it has turned logging on, and the rest unless
-// it has turned their category off. Call it only from the model's functions, with their `run`.
+// Sends a message to the importer. Notes go out only if it has turned logging on, and the rest
+// unless it has turned their category off. Call it only from the model's functions, with their
+// `run`.
 __attribute__((format(printf, 3, 4))) void
 costep_kit_log(const costep_kit_run *run, costep_severity severity, const char *format, ...);
 

@@ -26,11 +26,17 @@ static bool declares(const costep_kit_model *model, const char *prefix, const ch
   return false;
 }
 
-// XML cannot hold most control characters even if they are escaped, nor surrogates, U+FFFE or U+FFFF.
+// XML cannot hold most control characters even if they are escaped, nor surrogates, U+FFFE or
+// U+FFFF.
 size_t kit_xml_character_length(const char *text) {
   static const uint32_t lowest[] = {0, ' ', 0x80, 0x800, 0x10000};
   const uint8_t *at = (const uint8_t *)text;
-  size_t length = *at < 0x80 ? 1 : *at < 0xc0 ? 0 : *at < 0xe0 ? 2 : *at < 0xf0 ? 3 : *at < 0xf8 ? 4 : 0;
+  size_t length = *at < 0x80   ? 1
+                  : *at < 0xc0 ? 0
+                  : *at < 0xe0 ? 2
+                  : *at < 0xf0 ? 3
+                  : *at < 0xf8 ? 4
+                               : 0;
   uint32_t code = length == 1 ? *at : *at & 0x7fU >> length;
   for (size_t i = 1; i < length; i++) {
     if ((at[i] & 0xc0) != 0x80) {
@@ -95,8 +101,9 @@ static bool shows_start(const costep_kit_variable *variable) {
 
 static const char *attribute_fault(const costep_kit_variable *variable) {
   costep_kit_type type = variable->type;
-  if (!fits_xml(variable->quantity) || !fits_xml(variable->description) || !fits_xml(variable->unit) ||
-      !fits_xml(variable->mime_type) || !fits_xml(variable->start_text)) {
+  if (!fits_xml(variable->quantity) || !fits_xml(variable->description) ||
+      !fits_xml(variable->unit) || !fits_xml(variable->mime_type) ||
+      !fits_xml(variable->start_text)) {
     return "has a control character or invalid UTF-8 in one of its texts";
   }
   if (variable->unit && (type != COSTEP_KIT_REAL || !*variable->unit)) {
@@ -135,7 +142,8 @@ static const char *number_fault(const costep_kit_variable *variable) {
   }
   double min = variable->has_min ? variable->min : -INFINITY;
   double max = variable->has_max ? variable->max : INFINITY;
-  if (!(min <= max) || (shows_start(variable) && (variable->start < min || variable->start > max))) {
+  if (!(min <= max) ||
+      (shows_start(variable) && (variable->start < min || variable->start > max))) {
     return "starts outside its limits";
   }
   return NULL;
@@ -168,7 +176,8 @@ static const char *enumeration_fault(const costep_kit_model *model,
     return "must be an integer that starts at one of the literals of a named enumeration";
   }
   if (!fits_xml(type->name) || !fits_xml(type->description) || !has_sound_literals(type)) {
-    return "has an enumeration without literals, with one twice, or with a text that XML cannot hold";
+    return "has an enumeration without literals, with one twice, or with a text that XML cannot "
+           "hold";
   }
   bool is_taken = declares(model, type->name, "");
   for (const costep_kit_variable *other = model->variables; other < variable; other++) {

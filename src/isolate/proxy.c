@@ -33,7 +33,8 @@ static costep_status explain_death(proxy *self, costep_error *err) {
   if (wait_status != -1 && WIFSIGNALED(wait_status)) {
     const char *name = sigabbrev_np(WTERMSIG(wait_status));
     return costep_fail(err, COSTEP_MODEL_FAILED, "crashed with signal %d, SIG%s (%s)",
-                       WTERMSIG(wait_status), name ? name : "RT", name ? sigdescr_np(WTERMSIG(wait_status)) : "real-time");
+                       WTERMSIG(wait_status), name ? name : "RT",
+                       name ? sigdescr_np(WTERMSIG(wait_status)) : "real-time");
   }
   return wait_status == -1 ? costep_fail(err, COSTEP_MODEL_FAILED, "its process ended")
                            : costep_fail(err, COSTEP_MODEL_FAILED, "exited with status %d",

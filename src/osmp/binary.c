@@ -89,7 +89,8 @@ bool osmp_binary_has_kept_its_word(osmp_binary *self) {
   return is_intact;
 }
 
-static costep_status plan(osmp_binary *self, fmu *inner, fmi_transfer *transfer, costep_error *err) {
+static costep_status plan(osmp_binary *self, fmu *inner, fmi_transfer *transfer,
+                          costep_error *err) {
   fmu_port_list parts = {self->parts, self->is_triple ? LEG_COUNT : 1};
   return fmi_transfer_plan(transfer, inner->package, parts, err);
 }

@@ -15,7 +15,7 @@ typedef struct family {
 // name = prefix ["[" digits "]"] rest
 typedef struct parsed_name {
   const osmp_prefix *prefix;  // NULL if it has none of OSMP's.
-  long index;                   // -1 without one.
+  long index;                 // -1 without one.
   const char *rest;
 } parsed_name;
 
@@ -86,7 +86,8 @@ static void check_index(const family *self, const osmp_notional *notional, parse
     fault = "it stands beside one without an index";
   } else if (name.index > 1 && !find(self, prefix->name, name.index - 1)) {
     fault = "the index before it is missing";
-  } else if (prefix->numbering == OSMP_BY_COUNT && name.index == 1 && !find(self, prefix->name, 2)) {
+  } else if (prefix->numbering == OSMP_BY_COUNT && name.index == 1 &&
+             !find(self, prefix->name, 2)) {
     fault = "a single one takes no index, and there is no [2]";
   }
   if (fault) {

@@ -131,7 +131,9 @@ def test_a_description_may_be_saved_in_any_usual_encoding(table, tmp_path, encod
     assert table(model)[0]["größe"] == "1.5"
 
 
-@pytest.mark.parametrize(("encoding", "name"), [("Shift_JIS", "速度表"), ("windows-1251", "скорость")])
+@pytest.mark.parametrize(
+    ("encoding", "name"), [("Shift_JIS", "速度表"), ("windows-1251", "скорость")]
+)
 def test_a_description_may_declare_its_code_page(table, tmp_path, encoding, name):
     members = members_of(fmu("types"))
     text = members[DESCRIPTION].decode().replace("real_echo", name).replace("UTF-8", encoding)

@@ -104,8 +104,8 @@ static outcome complete(fmu *self, int *has_event, int *ends_run) {
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 // NOLINTBEGIN(misc-unused-parameters)
 
-FUNCTION(fmi2SetDebugLogging, set_logging(self, on, count, categories),
-         void *self, int on, size_t count, const fmi2String *categories)
+FUNCTION(fmi2SetDebugLogging, set_logging(self, on, count, categories), void *self, int on,
+         size_t count, const fmi2String *categories)
 FUNCTION(fmi2SetupExperiment, set_experiment(self, start, has_stop, stop), void *self,
          int has_tolerance, double tolerance, double start, int has_stop, double stop)
 FUNCTION(fmi2EnterInitializationMode, enter_initialisation(self), void *self)

@@ -137,8 +137,8 @@ fmi3Instance fmi3InstantiateModelExchange(fmi3String name, fmi3String token, fmi
     return (fmi3Status)(body);                                                                     \
   }
 
-FUNCTION(fmi3SetDebugLogging, set_logging(self, on, count, categories),
-         void *self, bool on, size_t count, const fmi3String *categories)
+FUNCTION(fmi3SetDebugLogging, set_logging(self, on, count, categories), void *self, bool on,
+         size_t count, const fmi3String *categories)
 FUNCTION(fmi3EnterConfigurationMode, enter_configuration(self), void *self)
 FUNCTION(fmi3ExitConfigurationMode,
          change_mode(self, "ExitConfigurationMode", CONFIGURING, INSTANTIATED), void *self)

@@ -19,7 +19,8 @@ typedef struct example {
   costep_kit_variable variables[4];
 } example;
 
-#define CHOICE(name, type) COSTEP_KIT_PARAMETER(fields, integer, name), .start = 1, .enumeration = &(type)
+#define CHOICE(name, type)                                                                         \
+  COSTEP_KIT_PARAMETER(fields, integer, name), .start = 1, .enumeration = &(type)
 
 static const char *const literals[] = {"on", "off", "on"};
 static const costep_kit_enumeration mode = {.name = "Mode", .literals = literals, .count = 2};
