@@ -76,7 +76,9 @@ static bool looks_like_formula(costep_bytes text) {
     at++;
   }
   double number = 0;
-  return at < text.size && is_one_of(text.data[at], "=+-@\t\r") &&
+  bool is_wide_sign = text.size - at >= 3 && memcmp(text.data + at, "\xEF\xBC", 2) == 0 &&
+                      is_one_of(text.data[at + 2], "\x9D\x8B\x8D\xA0");  // The same at full width.
+  return at < text.size && (is_wide_sign || is_one_of(text.data[at], "=+-@\t\r\n")) &&
          !number_parse_double((const char *)text.data + at, text.size - at, &number);
 }
 

@@ -23,30 +23,40 @@ static uint32_t unit_at(const struct form *form, const uint8_t *at) {
   return form->is_big_endian ? __builtin_bswap32(load_u32(at)) : load_u32(at);
 }
 
+typedef struct glance {
+  size_t count;  // Of the first units, up to one that no text has.
+  size_t ascii_count;
+  bool is_text;
+} glance;
+
+static glance glance_at(const struct form *form, costep_bytes text, size_t most) {
+  glance seen = {.is_text = true};
+  for (; seen.is_text && seen.count < most && seen.count < text.size / form->unit_size;
+       seen.count++) {
+    uint32_t unit = unit_at(form, text.data + seen.count * form->unit_size);
+    seen.is_text = unit >= '\t' && unit <= LAST_CHARACTER;
+    seen.ascii_count += unit < 0x80;
+  }
+  return seen;
+}
+
 // Every format that is read has much ASCII in it, if only separators and digits. Bytes of another
 // form, or of no text at all, give little of that, or else control characters.
 static bool looks_like(const struct form *form, costep_bytes text) {
-  size_t count = text.size / form->unit_size;
-  count = count < MOST_UNITS_SEEN ? count : MOST_UNITS_SEEN;
-  size_t plain = 0;
-  for (size_t i = 0; i < count; i++) {
-    uint32_t unit = unit_at(form, text.data + i * form->unit_size);
-    if (unit < '\t' || unit > LAST_CHARACTER) {
-      return false;
-    }
-    plain += unit < 0x80;
-    if (i == 1 && plain == 2) {
-      return true;
-    }
-  }
-  return count >= 2 && 4 * plain >= count;
+  glance start = glance_at(form, text, 2);
+  glance seen = form->unit_size == 2 && start.ascii_count == 2
+                    ? start
+                    : glance_at(form, text, MOST_UNITS_SEEN);
+  return seen.is_text && seen.count >= 2 && 4 * seen.ascii_count >= seen.count;
 }
 
-// UTF-32 is tried first, since its little-endian mark starts with that of UTF-16.
+// UTF-32 is tried first, since its little-endian mark starts with that of UTF-16. It may also be
+// the length that a binary trace starts with.
 text_encoding text_detect_encoding(costep_bytes *start) {
   for (size_t i = COUNT_OF(forms); i-- > 0;) {
     size_t size = forms[i].mark_size;
-    if (bytes_start_with(*start, forms[i].mark, size)) {
+    if (bytes_start_with(*start, forms[i].mark, size) &&
+        (size < 4 || glance_at(&forms[i], *start, MOST_UNITS_SEEN).is_text)) {
       *start = (costep_bytes){start->data + size, start->size - size};
       return (text_encoding)i;
     }

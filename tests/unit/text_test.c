@@ -58,6 +58,15 @@ static void unicode_is_read_with_or_without_a_mark(void **state) {
   }
 }
 
+static void the_length_of_a_binary_frame_is_not_taken_for_utf32(void **state) {
+  (void)state;
+  const uint8_t traces[][16] = {{9, 0, 0, 0, 0x41, 0, 0, 0, 0, 0, 0, 0x59, 0x40},
+                                {0xFF, 0xFE, 0, 0, 0x0A, 6, 8, 3, 0x10, 7, 0x18, 0, 0x12, 2, 8, 1}};
+  for (size_t i = 0; i < COUNT_OF(traces); i++) {
+    assert_true(text_detect_encoding(&(costep_bytes){traces[i], 16}) < TEXT_UTF32_LITTLE);
+  }
+}
+
 static void western_text_is_read_as_windows_1252(void **state) {
   (void)state;
   const char *texts[] = {"Größe, „Übergabe“, äöüßÄÖÜ",
@@ -126,13 +135,28 @@ static void xml_is_read_as_it_declares_unless_it_is_unicode(void **state) {
   assert_reads((sample){"CP1252", "<?xml version=\"1.0\" encoding=\"ISO-8859-1\"?>ÎÂ¶È"}, 43);
 }
 
+static void no_cell_starts_a_formula(void **state) {
+  (void)state;
+  const char *cells[] = {"=1",   "+a",   "-a",      "@a",      "\t=1",
+                         "\r=1", "\n=1", "\uFF1D1", "\uFF20a", "'=1"};
+  for (size_t i = 0; i < COUNT_OF(cells); i++) {
+    buffer out = {0};
+    buffer_add_csv_cell(&out, bytes_of_string(cells[i]));
+    const char *cell = buffer_string(&out) + (out.data[0] == '"');
+    assert_true(cell[0] == '\'' && string_starts_with(cell + 1, cells[i]));
+    buffer_free(&out);
+  }
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(unicode_is_read_with_or_without_a_mark),
+      cmocka_unit_test(the_length_of_a_binary_frame_is_not_taken_for_utf32),
       cmocka_unit_test(western_text_is_read_as_windows_1252),
       cmocka_unit_test(another_code_page_is_refused_with_its_line),
       cmocka_unit_test(a_code_page_is_read_once_it_is_named),
       cmocka_unit_test(xml_is_read_as_it_declares_unless_it_is_unicode),
+      cmocka_unit_test(no_cell_starts_a_formula),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
