@@ -1,1 +1,1 @@
-costep_part(signal USES base)
+costep_part(signal USES base osi PACKAGES jansson)

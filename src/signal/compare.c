@@ -11,6 +11,11 @@
 
 #define BUILDINGSPY_TOLERANCE 1e-3
 
+enum {
+  MOST_FUNNEL_MEMORY = 512 << 20,
+  MOST_GUESSING = 50000000,  // In pairs of letters that are compared.
+};
+
 // A signal that both files have.
 typedef struct pair {
   size_t item;
@@ -30,6 +35,8 @@ typedef struct job {
   samples result;
   samples reference;
   bool has_reference_ended;
+  double now_s;  // Nothing earlier will be compared.
+  double guessing;
   pair *pairs;
   size_t pair_count;
   costep_compared *items;
@@ -37,6 +44,18 @@ typedef struct job {
   arena *memory;
   progress_ticker ticker;
 } job;
+
+costep_status tolerances_check(const costep_compare_options *options, costep_error *err) {
+  const double given[] = {options->has_atol ? options->tolerances.atol : 0,
+                          options->has_rtol ? options->tolerances.rtol : 0,
+                          options->has_time_tolerance ? options->tolerances.time_s : 0};
+  for (size_t i = 0; i < COUNT_OF(given); i++) {
+    if (!isfinite(given[i]) || given[i] < 0) {
+      return costep_fail(err, COSTEP_USAGE, "a tolerance must be a number of 0 or more");
+    }
+  }
+  return COSTEP_OK;
+}
 
 static costep_tolerances choose_tolerances(const costep_compare_options *options) {
   double usual = options->has_atol || options->has_rtol ? 0 : BUILDINGSPY_TOLERANCE;
@@ -63,19 +82,23 @@ static costep_status index_signals(samples *source, name_index *index, costep_er
     size_t at = i % source->signal_count;
     const char *name = source->signals[at].name;
     name = i == at ? without_spaces(memory, name) : name;
-    if (!name || !name_index_put(index, memory, name, at)) {
+    const char *prefix = source->table.prefix;
+    const char *whole = name && prefix ? arena_printf(memory, "%s%s", prefix, name) : name;
+    if (!whole || (prefix && !name_index_put(index, memory, whole, at)) ||
+        !name_index_put(index, memory, name, at)) {
       return costep_fail_memory(err);
     }
   }
   return COSTEP_OK;
 }
 
-static costep_status note_missing(const job *self, costep_compared *item, costep_error *err) {
-  enum { MOST_GUESSES = 100 };  // Each looks at every column.
+static costep_status note_missing(job *self, costep_compared *item, costep_error *err) {
   suggestion guess = {.typed = item->name};
-  for (size_t i = 0;
-       self->item_count - self->pair_count < MOST_GUESSES && i < self->result.signal_count; i++) {
-    suggestion_consider(&guess, self->result.signals[i].name);
+  double letters = (double)strlen(item->name) + 1;
+  for (size_t i = 0; self->guessing < MOST_GUESSING && i < self->result.signal_count; i++) {
+    const char *name = self->result.signals[i].name;
+    suggestion_consider(&guess, name);
+    self->guessing += letters * ((double)strlen(name) + 1);
   }
   item->verdict = COSTEP_MISSING;
   item->message =
@@ -99,13 +122,16 @@ static void match_units(table_column *result, const table_column *reference, boo
 static costep_status add_item(job *self, const name_index *index, sampled_signal *wanted,
                               costep_error *err) {
   costep_compared *item = &self->items[self->item_count++];
-  const char *plain_name = without_spaces(&self->reference.table.memory, wanted->name);
-  item->name = arena_string(self->memory, wanted->name);
-  if (!item->name || !plain_name) {
-    return costep_fail_memory(err);
+  table *own = &self->reference.table;
+  const char *spellings[] = {
+      item->name = arena_string(self->memory, wanted->name),
+      without_spaces(&own->memory, wanted->name),
+      own->prefix ? arena_printf(&own->memory, "%s%s", own->prefix, wanted->name) : wanted->name};
+  size_t found = NAME_NOT_FOUND;
+  for (size_t i = 0; found == NAME_NOT_FOUND && i < COUNT_OF(spellings); i++) {
+    TRY(spellings[i] ? COSTEP_OK : costep_fail_memory(err));
+    found = name_index_get(index, spellings[i]);
   }
-  size_t found = name_index_get(index, wanted->name);
-  found = found != NAME_NOT_FOUND ? found : name_index_get(index, plain_name);
   if (found == NAME_NOT_FOUND) {
     return note_missing(self, item, err);
   }
@@ -152,15 +178,21 @@ static costep_status extend_funnel(const job *self, pair *each, costep_error *er
   }
   tally_note(&each->seen.reference, point, is_text);
   each->last_reference = point;
-  return funnel_add(&each->funnel, point, err);
+  TRY(funnel_add(&each->funnel, point, err));
+  if (point.time_s < self->now_s) {
+    funnel_skip_to(&each->funnel, self->now_s);
+  }
+  return COSTEP_OK;
 }
 
 // Rows that come after the last comparison count only for the span, and are not kept.
 static costep_status read_reference(job *self, bool is_kept, costep_error *err) {
   costep_status status = samples_next(&self->reference, err);
   self->has_reference_ended = status == COSTEP_END;
+  size_t memory = 0;
   for (size_t i = 0; status == COSTEP_OK && i < self->pair_count; i++) {
     pair *each = &self->pairs[i];
+    memory += funnel_memory(&each->funnel);
     const sampled_signal *signal = each->reference;
     if (signal->is_present && is_kept) {
       status = extend_funnel(self, each, err);
@@ -168,6 +200,12 @@ static costep_status read_reference(job *self, bool is_kept, costep_error *err) 
       tally_note(&each->seen.reference, (curve_point){self->reference.table.time_s, signal->value},
                  signal->is_text);
     }
+  }
+  if (memory > MOST_FUNNEL_MEMORY) {
+    return costep_fail(err, COSTEP_LIMIT,
+                       "%s: the rows within --time-tol or a gap pass the limit of %d MiB; --ignore "
+                       "a signal that has a long gap",
+                       self->reference.table.path, MOST_FUNNEL_MEMORY >> 20);
   }
   return self->has_reference_ended ? COSTEP_OK : status;
 }
@@ -213,6 +251,7 @@ static costep_status compare_point(job *self, pair *each, curve_point point, cos
 static costep_status compare_rows(job *self, costep_error *err) {
   for (;;) {
     TRY(read_result(self, err));
+    self->now_s = self->result.table.time_s;
     for (size_t i = 0; i < self->pair_count; i++) {
       pair *each = &self->pairs[i];
       TRY(each->result->is_present ? compare_point(self, each, each->last_result, err) : COSTEP_OK);
@@ -306,6 +345,7 @@ costep_status signals_compare(const char *result, const char *reference,
   job self = {.options = options,
               .watcher = watcher,
               .tolerances = choose_tolerances(options),
+              .now_s = -INFINITY,
               .memory = memory,
               .ticker = {.observer = options->observer}};
   costep_status status = run(&self, result, reference, err);

@@ -11,6 +11,8 @@ typedef struct funnel_watcher {
   void *context;
 } funnel_watcher;
 
+costep_status tolerances_check(const costep_compare_options *options, costep_error *err);
+
 // Fills in the outcome's tolerances and items, which live in `memory`. `watcher` may be NULL.
 costep_status signals_compare(const char *result, const char *reference,
                               const costep_compare_options *options, const funnel_watcher *watcher,

@@ -1,7 +1,5 @@
 #include "signal/csv.h"
 
-enum { LONGEST_RECORD = 64 << 20 };
-
 costep_status csv_open(csv_reader *reader, const char *path, costep_error *err) {
   *reader = (csv_reader){.separator = ',', .next_line = 1};
   TRY(text_stream_open(&reader->stream, path, err));
@@ -24,9 +22,9 @@ static costep_status refill(csv_reader *reader, costep_error *err) {
     reader->record_end -= reader->record_start;
     reader->record_start = 0;
   }
-  if (text->size > LONGEST_RECORD) {
+  if (text->size > CSV_LONGEST_RECORD) {
     return costep_fail(err, COSTEP_LIMIT, "%s:%zu: a row is longer than the limit of %d MiB",
-                       reader->stream.path, reader->line, LONGEST_RECORD >> 20);
+                       reader->stream.path, reader->line, CSV_LONGEST_RECORD >> 20);
   }
   return text_stream_read(&reader->stream, text, err);
 }
@@ -122,6 +120,10 @@ static costep_status read_record(csv_reader *reader, costep_error *err) {
   }
   TRY(read_cell(reader, &character, err));
   while (!ends_record(character)) {
+    if (reader->cell_list.size >= CSV_MOST_CELLS * sizeof(csv_cell)) {
+      return costep_fail(err, COSTEP_LIMIT, "%s:%zu: a row has more than the limit of %d cells",
+                         reader->stream.path, reader->line, CSV_MOST_CELLS);
+    }
     TRY(advance(reader, &character, err));
     TRY(read_cell(reader, &character, err));
   }

@@ -1,8 +1,13 @@
 // Splitting a CSV file into records and cells (RFC 4180), as a stream.
+//
+// It departs from the RFC where people do: lines end in any way, spaces around a cell do not count,
+// and a quote that does not start a cell is a character like any other.
 #ifndef COSTEP_SIGNAL_CSV_H
 #define COSTEP_SIGNAL_CSV_H
 
 #include "base/text_stream.h"
+
+enum { CSV_MOST_CELLS = 250000, CSV_LONGEST_RECORD = 64 << 20 };
 
 // Without quotes or the spaces around it, and with a zero byte after it. It may be changed.
 typedef struct csv_cell {

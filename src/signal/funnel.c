@@ -92,7 +92,7 @@ static void leave(point_queue *extremes, double from_s) {
   }
 }
 
-static void slide(funnel *shape, double time_s) {
+void funnel_skip_to(funnel *shape, double time_s) {
   point_queue *curve = &shape->curve;
   double reach_s = funnel_reach_at(shape, time_s);
   while (shape->entered < queue_length(curve) &&
@@ -134,7 +134,7 @@ static double bound(const funnel *shape, const point_queue *extremes, double sid
 
 costep_status funnel_section_at(funnel *shape, double time_s, funnel_section *section,
                                 costep_error *err) {
-  slide(shape, time_s);
+  funnel_skip_to(shape, time_s);
   *section = (funnel_section){.lower = bound(shape, &shape->lows, -1, time_s),
                               .reference = path_at(shape, shape->passed, 0, time_s),
                               .upper = bound(shape, &shape->highs, 1, time_s)};
@@ -146,6 +146,10 @@ double funnel_excess(const funnel_section *section, double value) {
   return value < section->lower   ? section->lower - value
          : value > section->upper ? value - section->upper
                                   : 0;
+}
+
+size_t funnel_memory(const funnel *shape) {
+  return shape->curve.points.capacity + shape->lows.points.capacity + shape->highs.points.capacity;
 }
 
 void funnel_free(funnel *shape) {

@@ -55,6 +55,11 @@ costep_status funnel_add(funnel *shape, curve_point point, costep_error *err);
 // where such a stretch passes from `atol` to `rtol`. It is for a whole curve, before any section.
 void funnel_straighten(funnel *shape);
 
+// Drops what no section from this time on needs.
+void funnel_skip_to(funnel *shape, double time_s);
+
+size_t funnel_memory(const funnel *shape);
+
 // Needs a point to have been added. Times must not go back.
 costep_status funnel_section_at(funnel *shape, double time_s, funnel_section *section,
                                 costep_error *err);

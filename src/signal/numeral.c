@@ -66,7 +66,8 @@ numeral_style numeral_style_of(costep_bytes head, char separator) {
   return has_commas || separator == ';' ? NUMERAL_ANY_DECIMAL : NUMERAL_COMMA_IN_DOUBT;
 }
 
-// Both no-break spaces become the apostrophe that the Swiss put between thousands.
+// Both no-break spaces become the apostrophe that the Swiss put between thousands. East Asian
+// keyboards give digits and signs of full width, which stand in the order of ASCII from U+FF01 on.
 static void copy_as_ascii(const char *text, char *to) {
   static const struct {
     const char *typeset;
@@ -80,6 +81,10 @@ static void copy_as_ascii(const char *text, char *to) {
         *to = signs[i].plain;
         length = strlen(signs[i].typeset);
       }
+    }
+    if (string_starts_with(text, "\xEF\xBC") && text[2]) {
+      *to = (char)((uint8_t)text[2] - 0x81 + '!');
+      length = 3;
     }
     text += length;
   }

@@ -22,7 +22,8 @@ void csv_add_row(buffer *out, column_set set, double time_s, buffer *scratch);
 
 // One object with a key for each column, and its JSON Schema. JSON has no infinity and no NaN:
 // they become null.
-#define JSON_TIME_KEY "@time"  // Of a row that tells its own time, in seconds.
+#define JSON_TIME_KEY "@time"      // Of a row that tells its own time, in seconds.
+#define JSON_TOPIC_END ".signals"  // After the name of the model, in the topic of its rows.
 void json_add_row(buffer *out, column_set set);
 void json_add_row_schema(buffer *out, column_set set);
 

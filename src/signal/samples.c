@@ -23,7 +23,12 @@ static costep_status add_signals(samples *source, size_t column, costep_error *e
   arena *memory = &source->table.memory;
   const char *name = source->table.names[column];
   size_t count = count_elements(&source->table, column);
+  if (count > CSV_MOST_CELLS - source->signal_count) {
+    return costep_fail(err, COSTEP_LIMIT, "%s: has more than the limit of %d signals",
+                       source->table.path, CSV_MOST_CELLS);
+  }
   for (size_t i = 1; i <= count; i++) {
+    TRY(table_check_size(&source->table, err));
     sampled_signal added = {.name = count > 1 ? arena_printf(memory, "%s[%zu]", name, i) : name,
                             .column = column};
     if (!added.name || !ARENA_APPEND(memory, source->signals, source->signal_count, added)) {
@@ -72,9 +77,11 @@ static costep_status read_cell(samples *source, sampled_signal *signals, size_t 
     TRY(signals->is_text ? COSTEP_OK : status);
   }
   if (signals->is_text) {
-    source->elements[0].real = number_for_text(table_cell_text(rows, column));
+    signals->text = table_cell_text(rows, column);
+    signals->text += csv_cell_is_guarded(bytes_of_string(signals->text));
+    source->elements[0].real = number_for_text(signals->text);
   }
-  signals->is_in_words = signals->is_text || (is_present && *table_cell_text(rows, column) >= 'A' &&
+  signals->is_in_words = signals->is_text || (is_present && table_cell_is_word(rows, column) &&
                                               isfinite(source->elements[0].real));
   for (size_t i = 0; i < count; i++) {
     signals[i].is_present = is_present;

@@ -16,6 +16,7 @@ typedef struct sampled_signal {
   bool has_had_number;
   bool is_present;  // In the current row. Otherwise `value` stays as it was.
   double value;
+  const char *text;  // If `is_text`. It lasts until the next row.
 } sampled_signal;
 
 // A zeroed one is closed.

@@ -9,6 +9,8 @@
 #include "base/number.h"
 #include "signal/table_format.h"
 
+enum { LARGEST_DESCRIPTION = 128 << 20 };
+
 static const struct {
   costep_status (*open)(table *source, costep_error *err);
   costep_status (*next)(table *source, double *time_s, costep_error *err);
@@ -16,6 +18,7 @@ static const struct {
     [TABLE_CSV] = {table_csv_open, table_csv_next},
     [TABLE_MODELICA] = {table_modelica_open, table_modelica_next},
     [TABLE_BUILDINGS] = {table_buildings_open, table_buildings_next},
+    [TABLE_MCAP] = {table_mcap_open, table_mcap_next},
 };
 
 // heading = name [" "] "[" unit "]" | name [" "] "(" unit ")", but u[1] and der(h) are names.
@@ -96,24 +99,36 @@ static costep_status open_file(table *source, const char *request, costep_error 
     return costep_fail_memory(err);
   }
   source->hints = request[length] ? source->request + length + 1 : NULL;
-  return csv_open(&source->reader, strcmp(source->path, "-") == 0 ? "/dev/stdin" : source->path,
-                  err);
+  if (table_is_mcap(source->path)) {
+    source->format = TABLE_MCAP;
+    return COSTEP_OK;
+  }
+  TRY(csv_open(&source->reader, strcmp(source->path, "-") == 0 ? "/dev/stdin" : source->path, err));
+  const char *start = buffer_string(&source->reader.text);
+  source->format = table_modelica_recognise(start)    ? TABLE_MODELICA
+                   : table_buildings_recognise(start) ? TABLE_BUILDINGS
+                                                      : TABLE_CSV;
+  return COSTEP_OK;
 }
 
 costep_status table_open(table *source, const char *path, costep_error *err) {
   *source = (table){0};
   TRY(open_file(source, path, err));
-  const char *start = buffer_string(&source->reader.text);
-  source->format = table_modelica_recognise(start)    ? TABLE_MODELICA
-                   : table_buildings_recognise(start) ? TABLE_BUILDINGS
-                                                      : TABLE_CSV;
-  if (source->hints && source->format == TABLE_BUILDINGS) {
+  if (source->hints && (source->format == TABLE_BUILDINGS || source->format == TABLE_MCAP)) {
     return costep_fail(err, COSTEP_USAGE, "%s: holds one table only, so '#%s' selects nothing",
                        source->path, source->hints);
   }
   TRY(formats[source->format].open(source, err));
   TRY(source->columns ? COSTEP_OK : table_split_headings(source, err));
   return refuse_repeated_names(source, err);
+}
+
+costep_status table_check_size(const table *source, costep_error *err) {
+  return source->memory.total <= LARGEST_DESCRIPTION
+             ? COSTEP_OK
+             : table_fail(source, err, COSTEP_LIMIT,
+                          "the table up to here needs more than the limit of %d MiB of memory",
+                          LARGEST_DESCRIPTION >> 20);
 }
 
 bool table_can_be_reread(const table *source) {
@@ -171,6 +186,11 @@ bool table_cell_is_nan(const table *source, size_t column) {
   return strcasecmp(text + (*text == '-'), "nan") == 0;
 }
 
+bool table_cell_is_word(const table *source, size_t column) {
+  int first = *table_cell_text(source, column) | 0x20;
+  return first >= 'a' && first <= 'z';
+}
+
 bool table_cell_is_gap(const table *source, size_t column) {
   static const char *const words[] = {"",     "-",    "--",      "---",    "?",
                                       "na",   "n/a",  "#n/a",    "#nv",    "<na>",
@@ -218,6 +238,9 @@ costep_status table_parse_cell(table *source, size_t column, const value_shape *
 }
 
 void table_close(table *source) {
+  if (source->format == TABLE_MCAP) {
+    table_mcap_close(source);
+  }
   table_gaps_free(source);
   csv_close(&source->reader);
   arena_free(&source->memory);

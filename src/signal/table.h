@@ -1,5 +1,6 @@
-// A table of signals over time, read row by row: CSV as people save it, a Modelica table, or a
-// reference result of the Buildings library. The content tells which.
+// A table of signals over time, read row by row: CSV as people save it, a Modelica table, a
+// reference result of the Buildings library, or the signals in the MCAP of a run. The content tells
+// which.
 #ifndef COSTEP_SIGNAL_TABLE_H
 #define COSTEP_SIGNAL_TABLE_H
 
@@ -8,7 +9,7 @@
 #include "signal/unit.h"
 #include "signal/value.h"
 
-typedef enum table_format { TABLE_CSV, TABLE_MODELICA, TABLE_BUILDINGS } table_format;
+typedef enum table_format { TABLE_CSV, TABLE_MODELICA, TABLE_BUILDINGS, TABLE_MCAP } table_format;
 
 typedef struct table_column {
   const char *heading;     // As it is written, with any unit.
@@ -33,10 +34,12 @@ typedef struct table {
   table_column *columns;
   size_t column_count;
   size_t time_column;
-  table_date origin;  // If the times are dates: the one that is time 0. At first, the first row's.
-  double time_s;      // Of the current row.
+  const char *prefix;  // If not NULL, a name means the same with this before it.
+  table_date origin;   // If the times are dates: the one that is time 0. At first, the first row's.
+  double time_s;       // Of the current row.
 
   size_t rows_read;
+  size_t header_width;  // Of CSV, with the empty cells at its end.
   numeral_style numerals;
   double time_before_s;
   const char *request;  // The path as it was given.
@@ -54,6 +57,11 @@ costep_status table_open(table *source, const char *path, costep_error *err);
 // How much of such a path names the file.
 size_t table_path_length(const char *request);
 
+bool table_is_mcap(const char *path);
+
+// Fails once the names and whatever else describes the table take too much memory.
+costep_status table_check_size(const table *source, costep_error *err);
+
 // Moves to the next row. Returns COSTEP_END after the last. Time must not run backwards.
 costep_status table_next(table *source, costep_error *err);
 
@@ -70,8 +78,8 @@ double table_seconds_between(table_date from, table_date to);
 // For an origin that the user gave.
 costep_status table_parse_origin(const char *text, table_date *origin, costep_error *err);
 
-static inline bool table_is_signal(const table *source, size_t column) {
-  return column != source->time_column && source->names[column][0] != '\0';
+static inline bool table_is_signal(const table *source, size_t index) {
+  return index != source->time_column && source->names[index][0] != '\0';
 }
 
 // The length of a cell of the current row. 0 means that it is empty.
@@ -83,6 +91,9 @@ const char *table_cell_text(const table *source, size_t column);
 // Whether a cell says that there is no number: it is empty, NaN, or a word such as "N/A".
 bool table_cell_is_gap(const table *source, size_t column);
 bool table_cell_is_nan(const table *source, size_t column);
+
+// Whether a cell starts with a letter of ASCII.
+bool table_cell_is_word(const table *source, size_t column);
 
 // Reads a cell of the current row, as values_parse does. The error names line and column.
 costep_status table_parse_cell(table *source, size_t column, const value_shape *shape,

@@ -5,7 +5,7 @@
 #include "base/number.h"
 #include "signal/table_format.h"
 
-enum { USUAL_ROWS = 101, LARGEST_FILE = 256 << 20 };
+enum { USUAL_ROWS = 101, MOST_CELLS = 20000000 };
 
 typedef struct series {
   csv_cell *values;
@@ -34,6 +34,7 @@ static costep_status read_values(table *source, const char *text, series *to, co
     csv_cell cell = {arena_copy(&source->memory, text, length), length};
     text += length + strspn(text + length, " \t");
     double number = 0;
+    TRY(table_check_size(source, err));
     if (!cell.text || !ARENA_APPEND(&source->memory, to->values, to->count, cell)) {
       return costep_fail_memory(err);
     }
@@ -93,6 +94,11 @@ static costep_status find_grid(table *source, costep_error *err) {
                        source->path);
   }
   self->row_count = self->row_count ? self->row_count : USUAL_ROWS;
+  if (source->column_count > MOST_CELLS / self->row_count) {
+    return costep_fail(err, COSTEP_LIMIT,
+                       "%s: %zu series on %zu points pass the limit of %d values", source->path,
+                       source->column_count, self->row_count, MOST_CELLS);
+  }
   self->row = ARENA_NEW(&source->memory, csv_cell, source->column_count);
   return self->row ? COSTEP_OK : costep_fail_memory(err);
 }
@@ -107,10 +113,6 @@ costep_status table_buildings_open(table *source, costep_error *err) {
   costep_status status = COSTEP_OK;
   while ((status = csv_next_line(&source->reader, &line, err)) == COSTEP_OK) {
     TRY(read_line(source, line, &in_statistics, err));
-    if (source->memory.total > LARGEST_FILE) {
-      return table_fail(source, err, COSTEP_LIMIT, "the series pass the limit of %d MiB",
-                        LARGEST_FILE >> 20);
-    }
   }
   return status == COSTEP_END ? find_grid(source, err) : status;
 }

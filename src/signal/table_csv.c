@@ -4,7 +4,7 @@
 #include "signal/table_format.h"
 #include "signal/table_time.h"
 
-enum { MOST_TITLE_LINES = 100 };
+enum { MOST_TITLE_LINES = 1000 };
 
 // A semicolon or tab between cells leaves the comma free for decimals, so they are tried first.
 // The separator is the first that stands, outside quotes, in most lines that begin with a number,
@@ -21,7 +21,9 @@ static char guess_separator(costep_bytes head, bool by_end) {
          at++) {
       const char *found = memchr(candidates, head.data[at], sizeof candidates - 1);
       seen |= found && !in_quotes ? 1U << (found - candidates) : 0;
-      in_quotes ^= head.data[at] == '"';
+      bool may_open = at == start || head.data[at - 1] == '"' ||
+                      memchr(candidates, head.data[at - 1], sizeof candidates - 1);
+      in_quotes ^= head.data[at] == '"' && (in_quotes || may_open);  // Not so in 12" duct.
     }
     while (start < at && strchr("\" \t+-.", head.data[start])) {
       start++;
@@ -173,7 +175,8 @@ static bool has_time_as_value(const csv_reader *row) {
 static costep_status read_header(table *source, costep_error *err) {
   csv_reader *reader = &source->reader;
   bool is_certain = false;
-  while (reader->line < MOST_TITLE_LINES) {
+  for (size_t lines = 0; lines <= MOST_TITLE_LINES + 2; lines++) {
+    TRY(table_check_size(source, err));
     TRY(csv_next(reader, err));
     if (is_row(source, is_certain)) {
       return COSTEP_OK;
@@ -195,14 +198,11 @@ static costep_status read_header(table *source, costep_error *err) {
 static costep_status check_width(const table *source, costep_error *err) {
   const csv_reader *reader = &source->reader;
   size_t cells = reader->cell_count;
-  size_t columns = source->column_count;
-  while (cells > columns && reader->cells[cells - 1].length == 0) {
+  while (cells > source->header_width && reader->cells[cells - 1].length == 0) {
     cells--;
   }
-  while (columns > cells && source->names[columns - 1][0] == '\0') {
-    columns--;
-  }
-  if (cells == columns) {
+  size_t columns = cells < source->column_count ? source->column_count : source->header_width;
+  if (cells >= source->column_count && cells <= source->header_width) {
     return COSTEP_OK;
   }
   return costep_fail(err, COSTEP_MALFORMED, "%s:%zu: found %zu cells but the header has %zu%s",
@@ -212,8 +212,19 @@ static costep_status check_width(const table *source, costep_error *err) {
                          : "");
 }
 
+// A header that starts as costep's own do leaves no doubt, whatever the text in its rows holds.
+static char find_separator(costep_bytes head) {
+  size_t length = 0;
+  while (length < head.size && !strchr("\r\n\t;", head.data[length])) {
+    length++;
+  }
+  bool is_whole_line = length < head.size && strchr("\r\n", head.data[length]);
+  bool is_plain = bytes_start_with(head, "time,", 5) && is_whole_line && head.data[5] != ' ';
+  return is_plain ? ',' : guess_separator(head, false);
+}
+
 costep_status table_csv_open(table *source, costep_error *err) {
-  source->reader.separator = guess_separator(csv_head(&source->reader), false);
+  source->reader.separator = find_separator(csv_head(&source->reader));
   costep_status status = read_header(source, err);
   if (status == COSTEP_END) {
     return costep_fail(err, COSTEP_MALFORMED,
@@ -226,13 +237,19 @@ costep_status table_csv_open(table *source, costep_error *err) {
   }
   TRY(status);
   source->numerals = numeral_style_of(csv_head(&source->reader), source->reader.separator);
-  return table_time_start(source, err);
+  TRY(table_time_start(source, err));
+  source->header_width = source->column_count;
+  while (source->column_count > source->time_column + 1 &&
+         source->names[source->column_count - 1][0] == '\0') {
+    source->column_count--;
+  }
+  return COSTEP_OK;
 }
 
 // A comment, words alone on their line, or the last line of EnergyPlus's results.
 static bool is_remark(const table *source) {
   const csv_cell *first = &source->reader.cells[0];
-  if (source->time_column != 0 || (first->text[0] < 'A' && first->text[0] != '#')) {
+  if (source->time_column != 0 || ((uint8_t)first->text[0] < 'A' && first->text[0] != '#')) {
     return false;
   }
   return string_starts_with(first->text, "# ") || strcmp(first->text, "End of Data") == 0 ||

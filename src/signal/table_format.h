@@ -18,6 +18,10 @@ bool table_buildings_recognise(const char *start);
 costep_status table_buildings_open(table *source, costep_error *err);
 costep_status table_buildings_next(table *source, double *time_s, costep_error *err);
 
+costep_status table_mcap_open(table *source, costep_error *err);
+costep_status table_mcap_next(table *source, double *time_s, costep_error *err);
+void table_mcap_close(table *source);
+
 // Sets `columns` from `names`, and takes the units out of those.
 costep_status table_split_headings(table *source, costep_error *err);
 

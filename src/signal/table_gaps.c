@@ -5,6 +5,8 @@
 #include "signal/funnel.h"
 #include "signal/table_format.h"
 
+enum { MOST_QUEUED = 256 << 20 };
+
 // In a queue, each is followed by the cell's text and a zero byte.
 typedef struct gap_end {
   size_t row;  // As `rows_read` counts.
@@ -22,6 +24,7 @@ typedef struct column_gaps {
 typedef struct gap_scout {
   table ahead;
   bool has_ended;
+  size_t queued;  // The memory of all queues.
   column_gaps columns[];
 } gap_scout;
 
@@ -59,8 +62,10 @@ static costep_status note_end(const table *source, size_t column, costep_error *
   }
   end = (gap_end){ahead->rows_read, ahead->reader.line, ahead->time_s,
                   table_cell_length(ahead, column)};
+  source->scout->queued -= gaps->ends.capacity;
   buffer_add(&gaps->ends, &end, sizeof end);
   buffer_add(&gaps->ends, table_cell_text(ahead, column), end.length + 1);
+  source->scout->queued += gaps->ends.capacity;
   return buffer_status(&gaps->ends, err);
 }
 
@@ -84,6 +89,12 @@ static costep_status read_next_value(table *source, size_t column, const value_s
   column_gaps *gaps = &source->scout->columns[column];
   gap_end end;
   while (!next_end(gaps, source->rows_read, &end)) {
+    if (source->scout->queued > MOST_QUEUED) {
+      return table_fail(source, err, COSTEP_LIMIT,
+                        "looking for the next value of column '%s' passes the limit of %d MiB; "
+                        "give it a file of its own",
+                        source->names[column], MOST_QUEUED >> 20);
+    }
     TRY(source->scout->has_ended ? COSTEP_END : scout_row(source, err));
   }
   *time_s = end.time_s;

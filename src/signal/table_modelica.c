@@ -7,7 +7,7 @@
 #include "base/number.h"
 #include "signal/table_format.h"
 
-enum { MOST_COLUMNS = 1 << 20, MOST_COMMENTS = 1000 };
+enum { MOST_COMMENTS = 1000 };
 
 static const char separators[] = " \t,;";
 
@@ -43,7 +43,7 @@ static costep_status keep_comment(table *source, const char *comment, costep_err
   }
   char *copy = arena_string(&source->memory, comment + strspn(comment, "# \t"));
   return copy && ARENA_APPEND(&source->memory, self->comments, self->comment_count, copy)
-             ? COSTEP_OK
+             ? table_check_size(source, err)
              : costep_fail_memory(err);
 }
 
@@ -84,10 +84,10 @@ static costep_status read_declaration(table *source, const char *text, costep_er
     return table_fail(source, err, COSTEP_MALFORMED, "found '%.80s' but wanted name(rows,columns)",
                       text);
   }
-  if (source->column_count > MOST_COLUMNS) {
-    return table_fail(source, err, COSTEP_LIMIT, "the limit is %d columns", MOST_COLUMNS);
+  if (source->column_count > CSV_MOST_CELLS) {
+    return table_fail(source, err, COSTEP_LIMIT, "the limit is %d columns", CSV_MOST_CELLS);
   }
-  return self->name ? COSTEP_OK : costep_fail_memory(err);
+  return self->name ? table_check_size(source, err) : costep_fail_memory(err);
 }
 
 static costep_status find_matrix(table *source, costep_error *err) {
@@ -168,6 +168,7 @@ static costep_status name_columns(table *source, costep_error *err) {
   source->names[0] = "time";
   for (size_t i = 0; i < self->comment_count; i++) {
     TRY(take_names(source, self->comments[i], err));
+    TRY(table_check_size(source, err));
   }
   for (size_t i = 1; i < source->column_count; i++) {
     if (!source->names[i] && !(source->names[i] = arena_printf(&source->memory, "y[%zu]", i))) {

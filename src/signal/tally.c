@@ -86,6 +86,10 @@ static const char *explain(const tally *seen, bool do_spans_fit, arena *memory,
                         number_text(wanted->first_s).text, number_text(wanted->last_s).text);
   }
   *verdict = seen->differing > 0 ? COSTEP_DIFFERS : COSTEP_AGREES;
+  if (seen->differing > 0 && has->is_text != wanted->is_text) {
+    return has->is_text ? "has numbers in the reference, but starts with text in the result"
+                        : "has numbers in the result, but starts with text in the reference";
+  }
   return seen->differing == 0 ? ""
                               : arena_printf(memory, "%s at %" PRIu64 " of %" PRIu64 " points",
                                              has->is_text || wanted->is_text ? "has another text"

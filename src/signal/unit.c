@@ -49,9 +49,11 @@ static const known_unit units[] = {
 };
 
 const known_unit *unit_named(const char *name) {
-  for (size_t i = 0; name && i < COUNT_OF(units); i++) {
-    for (const char *at = units[i].spellings; *at; at += strcspn(at, "|") + 1) {
-      if (strcspn(at, "|") == strlen(name) && string_starts_with(at, name)) {
+  size_t length = name && !strchr(name, '|') ? strlen(name) : 0;
+  for (size_t i = 0; length > 0 && i < COUNT_OF(units); i++) {
+    const char *all = units[i].spellings;
+    for (const char *at = all; (at = strstr(at, name)) != NULL; at++) {
+      if ((at == all || at[-1] == '|') && at[length] == '|') {
         return &units[i];
       }
     }

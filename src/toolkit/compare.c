@@ -1,10 +1,10 @@
 // Hands a comparison to the part that knows the kind of the two files.
-#include <math.h>
 #include <stdlib.h>
 #include <unistd.h>
 
 #include "osi/compare.h"
 #include "signal/compare.h"
+#include "signal/table.h"
 #include "system/identify.h"
 #include "toolkit/comparison_print.h"
 
@@ -13,18 +13,6 @@ typedef struct owned_comparison {
   arena memory;
   buffer text;
 } owned_comparison;
-
-static costep_status check_tolerances(const costep_compare_options *options, costep_error *err) {
-  const double given[] = {options->has_atol ? options->tolerances.atol : 0,
-                          options->has_rtol ? options->tolerances.rtol : 0,
-                          options->has_time_tolerance ? options->tolerances.time_s : 0};
-  for (size_t i = 0; i < COUNT_OF(given); i++) {
-    if (!isfinite(given[i]) || given[i] < 0) {
-      return costep_fail(err, COSTEP_USAGE, "a tolerance must be a number of 0 or more");
-    }
-  }
-  return COSTEP_OK;
-}
 
 static costep_status check_options_fit(const costep_compare_options *options, bool is_of_traces,
                                        costep_error *err) {
@@ -52,7 +40,7 @@ static costep_status find_kind(const char *path, file_kind *kind, costep_error *
 static costep_status compare(const char *result, const char *reference,
                              const costep_compare_options *options, owned_comparison *self,
                              costep_error *err) {
-  TRY(check_tolerances(options, err));
+  TRY(tolerances_check(options, err));
   if (strcmp(result, "-") == 0 && strcmp(reference, "-") == 0) {
     return costep_fail(err, COSTEP_USAGE, "only one of the two can be standard input");
   }
@@ -60,6 +48,8 @@ static costep_status compare(const char *result, const char *reference,
   TRY(find_kind(result, &kinds[0], err));
   TRY(find_kind(reference, &kinds[1], err));
   costep_comparison *outcome = &self->outcome;
+  kinds[0] = kinds[1] == KIND_TABLE && table_is_mcap(result) ? KIND_TABLE : kinds[0];
+  kinds[1] = kinds[0] == KIND_TABLE && table_is_mcap(reference) ? KIND_TABLE : kinds[1];
   outcome->is_of_traces = kinds[0] == KIND_TRACE || kinds[1] == KIND_TRACE || options->type;
   if (outcome->is_of_traces && (kinds[0] == KIND_TABLE || kinds[1] == KIND_TABLE)) {
     return costep_fail(err, COSTEP_USAGE, "%s: is a table, and cannot be compared with a trace",

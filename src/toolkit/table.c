@@ -13,8 +13,10 @@
 typedef enum cell_kind { CELL_NONE, CELL_BOOLEAN, CELL_INTEGER, CELL_REAL, CELL_TEXT } cell_kind;
 
 static const char *const kind_names[] = {"empty", "Boolean", "Integer", "Real", "text"};
-static const char *const format_names[] = {
-    [TABLE_CSV] = "csv", [TABLE_MODELICA] = "modelica", [TABLE_BUILDINGS] = "buildings"};
+static const char *const format_names[] = {[TABLE_CSV] = "csv",
+                                           [TABLE_MODELICA] = "modelica",
+                                           [TABLE_BUILDINGS] = "buildings",
+                                           [TABLE_MCAP] = "mcap"};
 
 typedef struct cell_count {
   size_t count;
@@ -52,9 +54,7 @@ static void survey_cell(table *source, size_t column, column_survey *seen) {
     kind = CELL_TEXT;
   } else {
     bool is_whole = isfinite(number.real) && number.real == floor(number.real);
-    kind = !is_whole                                 ? CELL_REAL
-           : *table_cell_text(source, column) >= 'A' ? CELL_BOOLEAN
-                                                     : CELL_INTEGER;
+    kind = !is_whole ? CELL_REAL : table_cell_is_word(source, column) ? CELL_BOOLEAN : CELL_INTEGER;
     seen->lowest = seen->numbers > 0 ? fmin(seen->lowest, number.real) : number.real;
     seen->highest = seen->numbers++ > 0 ? fmax(seen->highest, number.real) : number.real;
   }

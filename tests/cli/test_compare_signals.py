@@ -6,6 +6,8 @@ import random
 
 import pyfunnel
 import pytest
+from models import fmu
+from trace_files import write_mcap
 
 
 def csv_of(times, **columns):
@@ -180,3 +182,48 @@ def test_what_cannot_be_compared_is_no_verdict(costep, tmp_path, reference, opti
     done = costep("compare", "a.csv", "b.txt", option, status=2)
     assert words in done.stderr
     assert not done.stdout
+
+
+@pytest.mark.parametrize(
+    "run",
+    [
+        [fmu("types"), "--stop=0.3", "--step=0.1", "--set=string_parameter==a,b"],
+        [fmu("types", 3), "--start=-0.2", "--stop=0.1", "--step=0.1"],
+        [fmu("traffic"), fmu("sensor"), "--stop=0.2"],
+        [fmu("ode"), fmu("types", 3), "--stop=0.3", "--step=0.1"],
+    ],
+    ids=["one", "arrays", "chain", "two"],
+)
+def test_the_signals_of_an_mcap_are_those_of_the_csv(costep, tmp_path, run):
+    costep("run", *run, "-o", "r.mcap", "-o", "r.csv")
+    counts = set()
+    for files in [("r.csv", "r.csv"), ("r.mcap", "r.csv"), ("r.csv", "r.mcap")]:
+        options = "--atol=0", "--json", "--ignore=*binary*"  # Those have channels of their own.
+        signals = json.loads(costep("compare", *files, *options).stdout)["signals"]
+        counts.add(tuple(signal["compared"] for signal in signals))
+    assert len(counts) == 1
+
+
+def test_an_mcap_that_departs_from_a_table_differs(costep, tmp_path):
+    costep("run", fmu("ode"), "--set=rate=1", "--step=0.5", "--stop=1", "-o", "r.mcap")
+    (tmp_path / "euler.csv").write_text("time,x\n0,1\n0.5,0.5\n1,0.3\n")
+    words = "at 1 s: 0.25, but the reference has 0.3"
+    assert words in costep("compare", "r.mcap", "euler.csv", status=1).stdout
+    write_mcap(tmp_path / "t.mcap", [])
+    assert "has no signals" in costep("compare", "t.mcap", "euler.csv", status=2).stderr
+
+
+def test_a_late_result_is_compared_with_its_part_of_the_reference(compare):
+    times = range(100)
+    reference = csv_of(times, y=[t % 7 for t in times])
+    signal = compare(csv_of([90, 99], y=[6, 9]), reference, "--atol=0.5", "--time-tol=2")["y"]
+    assert (signal["differing"], signal["first"]["lower"], signal["first"]["upper"]) == (
+        1,
+        -0.5,
+        6.5,
+    )
+
+
+def test_text_among_numbers_is_named_as_the_cause(compare):
+    signal = compare("time,y\n0,1\n1,2\n", "time,y\n0,#DIV/0!\n1,2\n")["y"]
+    assert "starts with text in the reference" in signal["message"]

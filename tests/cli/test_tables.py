@@ -136,9 +136,14 @@ def test_units_in_or_under_the_header_are_converted(same, saved, clean, options)
         "time;y\n0;1.300\n1.800,5;-2,5\n",
         "time;y\n0;1\u00a0300\n1\u202f800,5;-2,500\n",
         "time\ty\n0\t1'300\n1800.5\t-2.500\n",
+        "time,y\n0,\uff11\uff13\uff10\uff10\n1800.5,\uff0d\uff12\uff0e\uff15\n",
+        'Duct of 12"\ntime;y\n0;1300\n1800,5;-2,5\n',
+        "time,y,note\n0,1300,a;b|c\n1800.5,-2.5,d;e|f\n",
+        "# a comment\n\n" * 200 + "time;y\n0;1300\n1800,5;-2,5\n",
         "Firmware;2.1\ntime;y;note\n0;1300;rev 1.2\n1800,500;-2,500;\n",
         "Date;2024-03-01\nUnit;12\ntime;y\n0;1300\n1800,5;-2,5\n",
     ],
+    ids=lambda saved: saved[:30],
 )
 def test_numbers_as_spreadsheets_show_them(same, saved):
     same(saved, "time,y\n0,1300\n1800.5,-2.5\n")
@@ -155,6 +160,14 @@ def test_numbers_as_spreadsheets_show_them(same, saved):
 )
 def test_a_doubtful_number_is_refused(same, saved, words):
     assert words in same(saved, "time,y\n0,1\n", status=2).stderr
+
+
+@pytest.mark.parametrize("encoding", ["gbk", "shift_jis", "cp1251"])
+def test_a_code_page_is_refused_until_it_is_named(costep, tmp_path, encoding):
+    name = "Расход" if encoding == "cp1251" else "温度"
+    (tmp_path / "t.CSV").write_bytes(f"Title\r\ntime,{name}\r\n0,1\r\n".encode(encoding))
+    assert "t.CSV:2: the text is not UTF-8" in costep("info", "t.CSV", status=2).stderr
+    assert f"  {name}: " in costep("info", "t.CSV", env={"COSTEP_ENCODING": encoding}).stdout
 
 
 TREND = """Air handler 1
