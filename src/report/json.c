@@ -6,7 +6,7 @@
 #include "base/number.h"
 #include "base/text.h"
 
-enum { BLOB_PIECE = 1 << 20, DEFLATE_LEVEL = 2 };
+enum { BLOB_PIECE = 1 << 20, DEFLATE_LEVEL = 2, LONGEST_TEXT = 4000 };
 
 static void put_key(buffer *out, const char *key) {
   uint8_t last = out->size > 0 ? out->data[out->size - 1] : '[';
@@ -33,12 +33,24 @@ void put_close(buffer *out, char bracket) {
 }
 
 void put_text(buffer *out, const char *key, const char *text) {
+  put_text_up_to(out, key, text, LONGEST_TEXT);
+}
+
+void put_text_up_to(buffer *out, const char *key, const char *text, size_t longest) {
   if (!text) {
     put_nothing(out, key);
     return;
   }
   buffer quoted = {0};
-  buffer_add_json_string(&quoted, bytes_of_string(text));
+  size_t length = strnlen(text, longest);
+  while (length > 0 && length + LONGEST_CHARACTER > longest && (text[length] & 0xC0) == 0x80) {
+    length--;
+  }
+  buffer_add_json_string(&quoted, (costep_bytes){(const uint8_t *)text, length});
+  if (text[length] && !quoted.failed) {
+    quoted.size--;
+    buffer_add_string(&quoted, "...\"");
+  }
   put_key(out, key);
   for (const char *rest = buffer_string(&quoted); *rest;) {
     size_t plain = strcspn(rest, "<");

@@ -11,7 +11,8 @@ void put_close(buffer *out, char bracket);
 
 // Each of these leaves a member out if it has no value: NULL, a number that is not finite, false.
 // In a list that is null.
-void put_text(buffer *out, const char *key, const char *text);
+void put_text(buffer *out, const char *key, const char *text);  // A long one is cut short.
+void put_text_up_to(buffer *out, const char *key, const char *text, size_t longest);
 void put_number(buffer *out, const char *key, double number);
 void put_flag(buffer *out, const char *key, bool flag);
 

@@ -1,27 +1,30 @@
 #include "report/json_channel.h"
 
-#include <jansson.h>
 #include <math.h>
 
 #include "base/number.h"
+#include "signal/json.h"
 #include "signal/rows.h"
 
-enum { MOST_DEPTH = 8, MOST_ELEMENTS = 256, LONGEST_TEXT = 200 };
+enum { MOST_DEPTH = 8, MOST_ELEMENTS = 256, LONGEST_NAME = 1000, LARGEST_SCHEMAS = 4 << 20 };
 
-static json_t *parse(costep_bytes text) {
-  return text.size > 0 ? json_loadb((const char *)text.data, text.size,
-                                    JSON_DECODE_ANY | JSON_DECODE_INT_AS_REAL, NULL)
-                       : NULL;
+static json_t *parse(plots *all, costep_bytes text) {
+  json_t *root = NULL;
+  all->is_out_of_memory |=
+      json_parse_bounded(text, &root, &(json_error_t){0}, NULL) == COSTEP_NO_MEMORY;
+  return root;
 }
 
 // A run records `variable` of `instance` in the channel "instance.signals".
 void json_channel_open(json_channel *self, plots *all, const char *source,
                        const costep_channel *channel) {
-  static const char ending[] = ".signals";
-  *self = (json_channel){.all = all, .source = source, .schema = parse(channel->schema)};
+  all->schemas_size += channel->schema.size;  // They give only units, so one can do without.
+  *self = (json_channel){.all = all, .source = source};
+  self->schema = all->schemas_size <= LARGEST_SCHEMAS ? parse(all, channel->schema) : NULL;
   const char *dot = strrchr(channel->topic, '.');
-  bool is_ours = dot && strcmp(dot, ending) == 0;
-  buffer_add(&self->name, channel->topic, strlen(channel->topic) - (is_ours ? strlen(ending) : 0));
+  bool is_ours = dot && strcmp(dot, JSON_TOPIC_END) == 0;
+  buffer_add(&self->name, channel->topic,
+             is_ours ? (size_t)(dot - channel->topic) : strlen(channel->topic));
 }
 
 static series *find_series(json_channel *self, const json_t *schema, const char *unit) {
@@ -46,7 +49,7 @@ static void add_value(json_channel *self, json_t *item, const json_t *schema, co
   size_t length = self->name.size;
   const char *own_unit = json_string_value(json_object_get(schema, "unit"));
   unit = own_unit ? own_unit : unit;
-  if (depth > MOST_DEPTH || json_string_length(item) > LONGEST_TEXT) {
+  if (depth > MOST_DEPTH || length > LONGEST_NAME || json_string_length(item) > LONGEST_LABEL) {
     return;
   }
   if (json_is_object(item)) {
@@ -78,7 +81,7 @@ static void add_value(json_channel *self, json_t *item, const json_t *schema, co
 }
 
 void json_channel_add(json_channel *self, const costep_frame *frame) {
-  json_t *message = parse(frame->data);
+  json_t *message = parse(self->all, frame->data);
   const json_t *own_time = json_object_get(message, JSON_TIME_KEY);
   self->time_s = own_time ? json_number_value(own_time) : (double)frame->time_ns / 1e9;
   json_object_del(message, JSON_TIME_KEY);

@@ -14,7 +14,7 @@ typedef struct json_channel {
   name_index known;       // From a name to a place in `all`.
   buffer name;            // Of the value that is being read.
   double time_s;
-  uint64_t unreadable;  // Messages that are no JSON.
+  uint64_t unreadable;  // Messages that are no JSON, or too large.
 } json_channel;
 
 void json_channel_open(json_channel *self, plots *all, const char *source,

@@ -7,19 +7,25 @@
 // Made by the build.
 extern const costep_bytes report_page_start;
 
-enum { LARGEST_DATA = 19000000, MOST_FINDINGS = 10000, MOST_WARNINGS = 100 };
+enum {
+  LARGEST_DATA = 19000000,
+  MOST_FINDINGS = 10000,
+  MOST_WARNINGS = 100,
+  LONGEST_INFO = 500000,
+  FINDINGS_ROOM = 4 << 20
+};
 
 void page_add_file(report_page *page, const char *name, const char *info, bool is_checked) {
   put_open(&page->files, NULL, '{');
   put_text(&page->files, "name", name);
-  put_text(&page->files, "info", info);
+  put_text_up_to(&page->files, "info", info, LONGEST_INFO);
   put_flag(&page->files, "isChecked", is_checked);
   put_close(&page->files, '}');
 }
 
 void page_add_finding(report_page *page, const costep_finding *finding) {
   buffer *out = &page->findings;
-  if (page->finding_count++ < MOST_FINDINGS) {
+  if (page->finding_count++ < MOST_FINDINGS && out->size < FINDINGS_ROOM) {
     put_open(out, NULL, '{');
     put_text(out, "file", finding->file);
     put_flag(out, "isError", finding->severity == COSTEP_ERROR);

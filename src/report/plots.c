@@ -13,6 +13,7 @@ enum {
   MOST_POINTS = 50000,
   FEWEST_POINTS = 32,  // More than two slots can keep, so that thinning comes to an end.
   MOST_LABELS = 256,
+  LABELS_IN_ALL = 1 << 20,  // In bytes.
 };
 
 static size_t width_of(const series *one) {
@@ -151,8 +152,10 @@ void plots_add_text(plots *all, series *to, double time_s, const char *text) {
     return;
   }
   size_t number = name_index_get(&to->label_index, text);
-  if (number == NAME_NOT_FOUND && to->label_count < MOST_LABELS) {
+  if (number == NAME_NOT_FOUND && to->label_count < MOST_LABELS &&
+      all->labels_size + strlen(text) < LABELS_IN_ALL) {
     const char *label = arena_string(&all->memory, text);
+    all->labels_size += strlen(text) + sizeof "\"\"";
     number = to->label_count;
     all->is_out_of_memory |= !label ||
                              !ARENA_APPEND(&all->memory, to->labels, to->label_count, label) ||

@@ -5,7 +5,7 @@
 #include "base/buffer.h"
 #include "base/names.h"
 
-enum { MOST_SERIES = 10000 };
+enum { MOST_SERIES = 10000, LONGEST_LABEL = 200 };
 
 // What a point holds. Only that of a funnel goes on after the value.
 enum { AT_TIME, AT_VALUE, AT_LOWER, AT_REFERENCE, AT_UPPER, AT_EXCESS, FUNNEL_WIDTH };
@@ -36,7 +36,9 @@ typedef struct plots {
   series **items;
   size_t count;
   size_t total_width;
-  bool is_full;  // A signal was turned away.
+  size_t labels_size;
+  size_t schemas_size;  // Of the JSON channels that were opened.
+  bool is_full;         // A signal was turned away.
   bool is_out_of_memory;
   arena memory;
 } plots;

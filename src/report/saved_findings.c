@@ -1,8 +1,7 @@
 // Reads back what `check --json` wrote.
-#include <jansson.h>
-
 #include "base/file.h"
 #include "report/page.h"
+#include "signal/json.h"
 
 enum { LARGEST_FILE = 64 << 20 };
 
@@ -25,6 +24,11 @@ static costep_status add_findings(report_page *page, const char *path, const jso
                        &finding.where, "message", &finding.message, "count", &count) != 0) {
       return costep_fail(err, COSTEP_MALFORMED, "%s: finding %zu: %s", path, i + 1, fault.text);
     }
+    if (strcmp(severity, "error") != 0 && strcmp(severity, "warning") != 0) {
+      return costep_fail(err, COSTEP_MALFORMED,
+                         "%s: finding %zu: found the severity '%.40s' but wanted error or warning",
+                         path, i + 1, severity);
+    }
     finding.severity = strcmp(severity, "error") == 0 ? COSTEP_ERROR : COSTEP_WARNING;
     finding.count = count >= 1 && count < 0x1p63 ? (uint64_t)count : 1;
     page_add_finding(page, &finding);
@@ -39,19 +43,28 @@ static costep_status add_text(report_page *page, const char *path, const char *t
     return COSTEP_END;
   }
   json_error_t fault;
-  json_t *root = json_loads(text, JSON_DECODE_INT_AS_REAL, &fault);
-  costep_status status = root ? add_findings(page, path, json_object_get(root, "findings"), err)
-                              : costep_fail(err, COSTEP_MALFORMED, "%s:%d:%d: %s", path, fault.line,
-                                            fault.column, fault.text);
+  json_t *root = NULL;
+  costep_status status = json_parse_bounded(bytes_of_string(text), &root, &fault, err);
+  if (status == COSTEP_MALFORMED) {
+    return costep_fail_within(err, status, "%s:%d:%d", path, fault.line, fault.column);
+  }
+  TRY(costep_fail_within(err, status, "%s", path));
+  status = add_findings(page, path, json_object_get(root, "findings"), err);
   json_decref(root);
   return status;
 }
 
 costep_status page_add_saved_findings(report_page *page, const char *path, costep_error *err) {
   buffer text = {0};
-  costep_status status = file_load_text(path, LARGEST_FILE, &text, NULL) == COSTEP_OK
-                             ? add_text(page, path, buffer_string(&text), err)
-                             : COSTEP_END;
+  costep_error fault = {0};
+  costep_status status = file_load_text(path, LARGEST_FILE, &text, &fault);
+  if (status == COSTEP_OK) {
+    status = add_text(page, path, buffer_string(&text), err);
+  } else {  // A class has no file, and logic may be larger.
+    status = status == COSTEP_IO || status == COSTEP_LIMIT
+                 ? COSTEP_END
+                 : costep_fail(err, status, "%s", fault.message);
+  }
   buffer_free(&text);
   return status;
 }

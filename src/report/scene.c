@@ -11,6 +11,8 @@
 enum {
   ROOM = 32 << 20,
   LEAST_ROOM = 2 << 20,
+  MOST_HELD = 400 << 20,
+  LARGEST_HELD_MESSAGE = 32 << 20,
   LARGEST_BODY = 1 << 20,
   LARGEST_STILL_PART = 6 << 20
 };
@@ -87,7 +89,15 @@ static void sort_view(reel *self, costep_bytes view) {
   }
 }
 
-static void take_in(reel *self, costep_bytes message) {
+static size_t held_by(const reel *self) {
+  size_t size = 0;
+  for (size_t part = 0; part < PART_COUNT; part++) {
+    size += self->latest[part].capacity + self->arriving[part].capacity;
+  }
+  return size;
+}
+
+static void cut_into_parts(reel *self, costep_bytes message) {
   if (self->type == &osi_top_levels[OSI_GROUND_TRUTH]) {
     sort_truth(self, message);
   } else if (self->type->ground_truth_field) {
@@ -108,8 +118,26 @@ static void take_in(reel *self, costep_bytes message) {
   }
 }
 
-void scene_add_surroundings(reel *to, const costep_frame *frame) {
-  take_in(to, frame->data);
+costep_status scene_add_surroundings(scene *all, reel *to, const costep_frame *frame,
+                                     costep_error *err) {
+  buffer trimmed = {0};
+  bool is_huge = frame->data.size > LARGEST_HELD_MESSAGE;
+  if (is_huge) {
+    trim_message(&trimmed, proto_find_type(all->schema, to->type->full_name), frame->data,
+                 LARGEST_HELD_MESSAGE);
+  }
+  all->held -= held_by(to);
+  cut_into_parts(to, is_huge ? buffer_bytes(&trimmed) : frame->data);
+  all->held += held_by(to);
+  to->is_trimmed |= is_huge;
+  all->is_out_of_memory |= trimmed.failed;
+  buffer_free(&trimmed);
+  return all->held <= MOST_HELD
+             ? COSTEP_OK
+             : costep_fail(err, COSTEP_LIMIT,
+                           "%s: the latest messages of its channels pass the limit of %d MiB; "
+                           "choose some with --topic",
+                           to->source, MOST_HELD >> 20);
 }
 
 // ---- Keeping and dropping frames
@@ -239,7 +267,7 @@ static bool shrink(scene *all) {
 }
 
 costep_status scene_add_frame(scene *all, reel *to, const costep_frame *frame, costep_error *err) {
-  take_in(to, frame->data);
+  TRY(scene_add_surroundings(all, to, frame, err));
   to->latest_s = frame->has_time ? (double)frame->time_ns / 1e9 : NAN;
   TRY(to->seen++ % to->stride == 0 ? keep_latest(all, to, err) : COSTEP_OK);
   while (all->size > ROOM && shrink(all)) {
@@ -257,6 +285,7 @@ static void free_buffers(reel *self) {
 costep_status scene_end_reel(scene *all, reel *ended, costep_error *err) {
   TRY(ended->seen > 0 && ended->is_new[BODY] ? keep_latest(all, ended, err) : COSTEP_OK);
   ended->has_ended = true;
+  all->held -= held_by(ended);
   free_buffers(ended);
   return COSTEP_OK;
 }

@@ -11,6 +11,8 @@
 #include "base/arena.h"
 #include "base/buffer.h"
 
+enum { MOST_REELS = 1000 };
+
 typedef struct reel reel;  // The frames of one channel.
 
 // A zeroed scene is empty.
@@ -18,6 +20,7 @@ typedef struct scene {
   reel **reels;
   size_t reel_count;
   size_t size;  // Of all frames that are kept.
+  size_t held;  // For the latest message of each channel.
   bool is_out_of_memory;
   costep_schema *schema;
   arena memory;
@@ -30,7 +33,8 @@ costep_status scene_start_reel(scene *all, const char *source, const costep_chan
 costep_status scene_add_frame(scene *all, reel *to, const costep_frame *frame, costep_error *err);
 
 // Takes only what stands still, from a frame that comes before those to be shown.
-void scene_add_surroundings(reel *to, const costep_frame *frame);
+costep_status scene_add_surroundings(scene *all, reel *to, const costep_frame *frame,
+                                     costep_error *err);
 
 // Keeps the last frame too.
 costep_status scene_end_reel(scene *all, reel *ended, costep_error *err);

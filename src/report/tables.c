@@ -30,7 +30,7 @@ static series heading_of(const samples *source, const sampled_signal *signal, co
 
 static void add_sample(plots *all, series *to, const table *rows, const sampled_signal *signal) {
   if (signal->is_text) {
-    plots_add_text(all, to, rows->time_s, table_cell_text(rows, signal->column));
+    plots_add_text(all, to, rows->time_s, signal->text);
   } else if (signal->is_present && to) {
     to->is_discrete |= signal->is_in_words;
     plots_add_point(all, to, (double[FUNNEL_WIDTH]){rows->time_s, signal->value});
@@ -73,14 +73,6 @@ typedef struct funnels {
   size_t count;
 } funnels;
 
-static bool is_ignored(const costep_compare_options *options, const char *name) {
-  bool matches = false;
-  for (size_t i = 0; i < options->ignored_count; i++) {
-    matches |= name_matches(options->ignored[i], name);
-  }
-  return matches;
-}
-
 // Text has no funnel to draw.
 static costep_status start_funnels(funnels *self, const char *result, const char *reference,
                                    const costep_compare_options *options, costep_error *err) {
@@ -95,7 +87,7 @@ static costep_status start_funnels(funnels *self, const char *result, const char
     const sampled_signal *signal = &source->signals[i];
     series heading = heading_of(source, signal, result);
     heading.is_funnel = true;
-    if (!is_ignored(options, signal->name)) {
+    if (!name_matches_any(options->ignored, options->ignored_count, signal->name)) {
       self->items[self->count++] = signal->is_text ? NULL : plots_start(self->all, &heading);
     }
   }

@@ -20,6 +20,7 @@ typedef struct reading {
   const char **topics;  // Of the channels that are shown.
   size_t topic_count;
   bool has_frames;
+  bool has_surplus;  // A channel found no room.
   arena memory;
 } reading;
 
@@ -45,6 +46,10 @@ static costep_status choose_channels(reading *self, bool *has_topic, costep_erro
     if (!is_selected(&page->options->selection, channel->topic, has_topic)) {
       continue;
     }
+    if (channel->is_osi && page->scene.reel_count == MOST_REELS) {
+      self->has_surplus = true;
+      continue;
+    }
     if (channel->is_osi) {
       TRY(scene_start_reel(&page->scene, self->name, channel, &self->channels[i].reel, err));
     } else if (strcmp(channel->encoding, "json") == 0) {
@@ -55,6 +60,11 @@ static costep_status choose_channels(reading *self, bool *has_topic, costep_erro
       continue;
     }
     self->topics[self->topic_count++] = channel->topic;
+  }
+  if (self->has_surplus) {
+    observer_warn(page->options->observer,
+                  "%s: a page shows only %d OSI channels; choose with --topic", self->name,
+                  MOST_REELS);
   }
   return COSTEP_OK;
 }
@@ -76,7 +86,7 @@ static costep_status read_frames(reading *self, costep_error *err) {
     time_ns = frame.has_time ? frame.time_ns : time_ns;
     bool is_early = wanted->has_from && time_ns < wanted->from_ns;
     if (to->reel && is_early) {
-      scene_add_surroundings(to->reel, &frame);
+      TRY(scene_add_surroundings(&self->page->scene, to->reel, &frame, err));
     } else if (to->reel) {
       TRY(scene_add_frame(&self->page->scene, to->reel, &frame, err));
     } else if (to->signals.all && !is_early) {
@@ -104,9 +114,9 @@ static costep_status read_trace(reading *self, const char *path, bool *has_topic
     destination *each = &self->channels[i];
     TRY(each->reel ? scene_end_reel(&self->page->scene, each->reel, err) : COSTEP_OK);
     if (each->signals.unreadable > 0) {
-      observer_warn(given->observer, "%s: %" PRIu64 " of the messages of '%s' are not JSON",
-                    self->name, each->signals.unreadable,
-                    costep_trace_channel(self->trace, i)->topic);
+      observer_warn(
+          given->observer, "%s: %" PRIu64 " of the messages of '%s' are not JSON, or too large",
+          self->name, each->signals.unreadable, costep_trace_channel(self->trace, i)->topic);
     }
   }
   return COSTEP_OK;

@@ -5,6 +5,7 @@
 #include "base/file.h"
 #include "base/observer.h"
 #include "report/page.h"
+#include "signal/compare.h"
 #include "signal/table.h"
 #include "system/identify.h"
 #include "toolkit/logic.h"
@@ -70,10 +71,7 @@ static costep_status start(reporter *self, const costep_report_options *given, c
   self->page.options = &self->options;
   self->has_topic = ARENA_NEW(&self->memory, bool, self->options.selection.topic_count);
   TRY(self->has_topic ? COSTEP_OK : costep_fail_memory(err));
-  const costep_tolerances *limits = &self->comparison.tolerances;
-  if (!(limits->atol >= 0 && limits->rtol >= 0 && limits->time_s >= 0)) {
-    return costep_fail(err, COSTEP_USAGE, "a tolerance must be a number of 0 or more");
-  }
+  TRY(tolerances_check(&self->comparison, err));
   subject reference = {0};
   TRY(self->options.reference ? look_at(self, self->options.reference, &reference, err)
                               : COSTEP_OK);

@@ -477,7 +477,7 @@ def test_text_from_files_stays_text_everywhere(report, tmp_path):
     write_mcap(tmp_path / f"{name}.mcap", [], add_channels)
     for path, word in [(f"{name}.csv", HOSTILE), (f"{name}2.csv", "other")]:
         (tmp_path / path).write_text(f'time,"{HOSTILE}"\n0,"{word}"\n1,"{word}"\n')
-    finding = dict.fromkeys(["file", "severity", "rule", "where", "message"], HOSTILE)
+    finding = dict.fromkeys(["file", "rule", "where", "message"], HOSTILE) | {"severity": "error"}
     (tmp_path / "saved.json").write_text(json.dumps({"findings": [finding]}))
     (tmp_path / "Outer.mo").write_text(LOGIC)
 
@@ -511,6 +511,7 @@ def test_text_from_files_stays_text_everywhere(report, tmp_path):
         ("good.csv --reference good.csv --atol -1 -o old.html", "tolerance"),
         ("prose.txth -o old.html", "prose.txth"),
         ("cut.json -o old.html", "cut.json:1:"),
+        ("odd.json -o old.html", "found the severity 'ERROR'"),
         ("No.Such.Class -o old.html", "No.Such.Class"),
     ],
 )
@@ -520,6 +521,7 @@ def test_bad_input_is_refused_and_the_old_page_stays(costep, views, tmp_path, ar
         "good.csv": "time,y\n0,1\n",
         "bad.csv": "time,y\n1,1\n0,2\n",
         "prose.txth": "costep: error: this is no trace\nnor is this\n",
+        "odd.json": '{"findings": [{"file": "", "severity": "ERROR", "rule": "", "message": ""}]}',
         "cut.json": '{"findings": [{"file"',
     }
     for name, content in contents.items():
