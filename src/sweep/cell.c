@@ -128,7 +128,7 @@ static bool add_range(cell_reader *reader, const char *text) {
   }
   double scale = decimal_scale(first, step);
   bool fits = true;
-  for (size_t i = 0; fits && i <= (size_t)steps; i++) {
+  for (size_t i = 0; fits && plan_has_room(self) && i <= (size_t)steps; i++) {
     double value = scale > 0 ? (round(first * scale) + (double)i * round(step * scale)) / scale
                              : first + (double)i * step;
     fits = add_value(reader, plan_printf(self, "%s", number_text(value).text),
@@ -164,7 +164,7 @@ static const char *take_port(cell_reader *reader, const char *item) {
 void row_add_cell(plan *self, plan_row *row, size_t column, const char *text) {
   const key_rule *rule = &key_rules[self->columns[column].key];
   bool is_literal = rule->form == FORM_LABEL || *text == '\\';
-  while (text) {
+  while (text && row->axis_count <= MOST_ITEMS) {
     cell_reader reader = {self, row->line, &self->columns[column],
                           .axis = {column, self->columns[column].subject, .prefix = ""}};
     const char *item = take_until(self, &text, rule->is_list && !is_literal ? " + " : NULL);
@@ -173,7 +173,7 @@ void row_add_cell(plan *self, plan_row *row, size_t column, const char *text) {
       add_value(&reader, item + strlen(reader.axis.prefix), false);
     } else {
       reader.axis.varies = strchr(item, '|') != NULL;
-      for (item = take_port(&reader, item); item;) {
+      for (item = take_port(&reader, item); item && plan_has_room(self);) {
         add_choice(&reader, take_until(self, &item, "|"));
       }
     }

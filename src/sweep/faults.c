@@ -14,6 +14,10 @@ const char *plan_keep(plan *self, const char *text) {
   return text ? text : "";
 }
 
+bool plan_has_room(const plan *self) {
+  return !self->lacks_memory && self->memory.total + self->filled_in <= LARGEST_PLAN;
+}
+
 void plan_complain(plan *self, size_t line, const char *format, ...) {
   char text[sizeof(costep_error)];
   va_list arguments;

@@ -2,7 +2,6 @@
 // Fingerprints are stored, so whatever changes them makes every finished run be done again.
 #include "sweep/plan.h"
 
-#include <ctype.h>
 #include <dirent.h>
 #include <inttypes.h>
 #include <limits.h>
@@ -13,6 +12,7 @@
 #include <unistd.h>
 
 #include "base/file.h"
+#include "base/uri.h"
 #include "signal/table.h"
 #include "sweep/folder.h"
 #include "system/identify.h"
@@ -27,7 +27,8 @@ typedef enum reach { REACH_ALL, REACH_LIBRARY, REACH_NEIGHBOURS, REACH_MODEL } r
 
 typedef struct surveyor {
   plan *plan;
-  name_index known;  // The checksum of each place that was visited.
+  name_index known;               // The checksum of each place that was visited.
+  name_index entries[KEY_COUNT];  // The same by what a plan says, which spares system calls.
   buffer content;
   int depth;
 } surveyor;
@@ -100,17 +101,6 @@ static const char *parent_of(surveyor *self, const char *path) {
   return plan_printf(self->plan, "%.*s", name > path ? (int)(name - path - 1) : 0, path);
 }
 
-static const char *decode_uri(surveyor *self, const char *text, size_t length) {
-  char *path = arena_copy(&self->plan->memory, text, length);
-  for (char *at = path; at && (at = strchr(at, '%')) != NULL; at++) {
-    if (isxdigit((unsigned char)at[1]) && isxdigit((unsigned char)at[2])) {
-      *at = (char)strtol((char[]){at[1], at[2], '\0'}, NULL, 16);
-      memmove(at + 1, at + 3, strlen(at + 3) + 1);
-    }
-  }
-  return plan_keep(self->plan, path);
-}
-
 // Every file that a system's description names stands in an attribute `source`.
 static uint64_t survey_sources(surveyor *self, const char *path) {
   uint64_t sum = 0;
@@ -119,12 +109,16 @@ static uint64_t survey_sources(surveyor *self, const char *path) {
   for (const char *at = buffer_string(&text); (at = strstr(at, "source")) != NULL;) {
     at += strlen("source");
     at += strspn(at, " \t\r\n=");
-    size_t length = *at == '"' || *at == '\'' ? strcspn(at + 1, "\"'#") : 0;
+    size_t length = *at == '"' || *at == '\'' ? strcspn(at + 1, "\"'") : 0;
+    uri_parts source = {0};
     if (length > 0) {
-      const char *source = decode_uri(self, at + 1, length);
-      source += string_starts_with(source, "file://") ? strlen("file://") : 0;
-      const char *folder = *source == '/' ? "" : parent_of(self, path);
-      sum = mix(sum, survey(self, plan_printf(self->plan, "%s/%s", folder, source), REACH_MODEL));
+      const char *uri = plan_printf(self->plan, "%.*s", (int)length, at + 1);
+      self->plan->lacks_memory |= !uri_split(&self->plan->memory, uri, &source);
+    }
+    if (source.is_local && source.path && *source.path) {
+      const char *folder = *source.path == '/' ? "" : parent_of(self, path);
+      const char *file = plan_printf(self->plan, "%s/%s", folder, source.path);
+      sum = mix(sum, survey(self, file, REACH_MODEL));
     }
   }
   buffer_free(&text);
@@ -187,7 +181,7 @@ static uint64_t survey(surveyor *self, const char *path, reach extent) {
   return sum;
 }
 
-static uint64_t survey_entry(surveyor *self, const entry *given) {
+static uint64_t survey_new_entry(surveyor *self, const entry *given) {
   const char *located = plan_locate(self->plan, given->text);
   char path[PATH_MAX];
   snprintf(path, sizeof path, "%.*s", (int)table_path_length(located), located);
@@ -196,6 +190,16 @@ static uint64_t survey_entry(surveyor *self, const entry *given) {
   }
   bool is_class = access(path, F_OK) != 0;
   return is_class ? survey_classes(self, self->plan->base) : survey(self, path, REACH_MODEL);
+}
+
+static uint64_t survey_entry(surveyor *self, const entry *given) {
+  name_index *known = &self->entries[given->key];
+  uint64_t sum = name_index_get(known, given->text);
+  if (sum == NAME_NOT_FOUND) {
+    sum = survey_new_entry(self, given);
+    self->plan->lacks_memory |= !name_index_put(known, &self->plan->memory, given->text, sum);
+  }
+  return sum;
 }
 
 // The order of columns counts only among those of one kind, and not at all for parameters.

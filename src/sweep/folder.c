@@ -4,7 +4,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
-#include <jansson.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -16,6 +15,7 @@
 #include "base/file.h"
 #include "base/observer.h"
 #include "base/output.h"
+#include "signal/json.h"
 
 #define LOCK_NAME ".lock"
 
@@ -56,8 +56,10 @@ static bool is_empty(const char *path) {
 }
 
 static costep_status check_marker(const char *marker, const char *shown, costep_error *err) {
-  json_t *root = json_load_file(marker, 0, NULL);
-  json_int_t version = json_integer_value(json_object_get(root, "version"));
+  json_t *root = NULL;
+  costep_status status = json_load_bounded(marker, &root, err);
+  TRY(is_damage(status) ? COSTEP_OK : status);
+  double version = json_number_value(json_object_get(root, "version"));
   json_decref(root);
   if (version < 1) {
     return costep_fail(err, COSTEP_MALFORMED, "%s/" FOLDER_MARKER ": found no version in it",
@@ -66,8 +68,8 @@ static costep_status check_marker(const char *marker, const char *shown, costep_
   return version <= FOLDER_VERSION
              ? COSTEP_OK
              : costep_fail(err, COSTEP_UNSUPPORTED,
-                           "%s: is a sweep of version %lld, which needs a newer costep", shown,
-                           (long long)version);
+                           "%s: is a sweep of version %.0f, which needs a newer costep", shown,
+                           version);
 }
 
 static costep_status write_marker(const char *marker, costep_error *err) {
@@ -135,6 +137,7 @@ costep_status sweep_folder_open(sweep_folder *self, const char *path,
   TRY(is_marked ? check_marker(marker, path, err) : COSTEP_OK);
   TRY(lock(self, path, observer, err));
   TRY(is_marked ? COSTEP_OK : write_marker(marker, err));
+  self->is_new = !is_marked;
   clear_work(self);
   TRY(make_folder(arena_printf(memory, "%s/runs", absolute), memory, err));
   return make_folder(arena_printf(memory, "%s/work/%s", absolute, self->call), memory, err);

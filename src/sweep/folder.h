@@ -16,6 +16,7 @@ typedef struct sweep_folder {
   const char *call;  // A random name for this call.
   int lock;
   bool is_locked;
+  bool is_new;  // This call made it a sweep's, so it has no runs.
   arena memory;
 } sweep_folder;
 

@@ -5,13 +5,19 @@
 #include <lzma.h>
 #include <strings.h>
 
-enum { LONGEST_NAME = 200 };  // In bytes. It is the name of a folder.
+#include "base/number.h"
+
+enum {
+  LONGEST_NAME = 200,  // In bytes. It is the name of a folder.
+  COST_OF_STEP = 8,    // In filling in, as bytes of the plan's room.
+};
 
 // One run of a row.
 typedef struct grid_point {
   plan *plan;
   const plan_row *row;
   size_t *picks;  // For each axis, the index of its value.
+  size_t moved;   // How many of those are not 0.
   planned_run made;
 } grid_point;
 
@@ -54,9 +60,16 @@ static const char *label_for(const grid_point *point, const char *heading, size_
 // Replaces each "{heading}". Returns whether there was one.
 static bool fill_in(grid_point *point, const char *text, bool is_name, buffer *out) {
   bool has_filled = false;
-  for (; *text; text++) {
+  if (strlen(text) > LONGEST_TEMPLATE) {
+    plan_complain(point->plan, point->row->line, "a name or reference passes the limit of %d bytes",
+                  LONGEST_TEMPLATE);
+    return false;
+  }
+  for (; *text && plan_has_room(point->plan); text++) {
     const char *end = *text == '{' ? strchr(text, '}') : NULL;
     const char *label = end ? label_for(point, text + 1, (size_t)(end - text - 1)) : NULL;
+    size_t steps = (end ? point->row->axis_count : 0) + (label ? strlen(label) : 0);
+    point->plan->filled_in += COST_OF_STEP * steps;
     if (label) {
       (is_name ? add_label : buffer_add_string)(out, label);
       text = end;
@@ -116,6 +129,7 @@ static const char *make_name(grid_point *point) {
   if (!is_whole) {
     add_varying_labels(point, &name);
   }
+  point->plan->filled_in += name.size;
   shorten(&name);
   return keep_buffer(point->plan, &name);
 }
@@ -149,12 +163,7 @@ static bool claim_name(plan *self, size_t line, const char *name) {
 
 // Whether the axis shows this value for the first time: all others stand at their first.
 static bool is_first_use(const grid_point *point, size_t index) {
-  for (size_t i = 0; i < point->row->axis_count; i++) {
-    if (i != index && point->picks[i] > 0) {
-      return false;
-    }
-  }
-  return true;
+  return point->moved == (point->picks[index] > 0);
 }
 
 static void add_entry(grid_point *point, size_t index) {
@@ -222,8 +231,12 @@ static bool add_run(grid_point *point) {
   for (size_t i = 0; i < self->column_count; i++) {
     made->cells[i] = "";
   }
-  made->run.name = make_name(point);
+  point->moved = 0;
   for (size_t i = 0; i < row->axis_count; i++) {
+    point->moved += point->picks[i] > 0;
+  }
+  made->run.name = make_name(point);
+  for (size_t i = 0; i < row->axis_count && plan_has_room(self); i++) {
     add_entry(point, i);
   }
   for (size_t i = 0; i < self->common_count; i++) {
@@ -232,7 +245,7 @@ static bool add_run(grid_point *point) {
   check_together(self, row->line, &made->run);
   made->needs_check = shows_something_new(point);
   PLAN_APPEND(self, self->runs, self->run_count, *made);
-  return claim_name(self, row->line, made->run.name) && !self->lacks_memory;
+  return claim_name(self, row->line, made->run.name) && plan_has_room(self);
 }
 
 // The last column changes fastest. Returns false after the last combination.
@@ -251,9 +264,11 @@ void plan_add_runs(plan *self, const plan_row *row) {
   for (size_t i = 0; i < row->axis_count; i++) {
     count *= (double)row->axes[i].count;
   }
-  if (count > MOST_RUNS) {
-    plan_complain(self, row->line, "the row expands to %.15g runs, but the limit is %d", count,
-                  MOST_RUNS);
+  if (row->axis_count > MOST_ITEMS) {
+    plan_complain(self, row->line, "the row has more than the limit of %d items", MOST_ITEMS);
+  } else if (count > MOST_RUNS) {
+    plan_complain(self, row->line, "the row expands to %s runs, but the limit is %d",
+                  number_text(count).text, MOST_RUNS);
   } else if (count + (double)self->run_count > MOST_RUNS) {
     plan_complain(self, row->line, "the plan passes the limit of %d runs", MOST_RUNS);
   } else if (count > 0) {

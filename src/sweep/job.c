@@ -75,8 +75,9 @@ static costep_status attempt(keeper *own, const sweep_job *job, const char *fold
 // A cluster repeats the job of a worker that it has lost, which may yet be alive. The first to
 // finish wins.
 static bool is_done(const sweep_job *job, const char *place, arena *memory) {
-  run_outcome found = outcome_read(place, memory);
-  return found.status != STATUS_UNFINISHED && strcmp(found.call, job->folder->call) == 0;
+  run_outcome found;
+  return outcome_read(place, memory, &found) && found.status != STATUS_UNFINISHED &&
+         strcmp(found.call, job->folder->call) == 0;
 }
 
 static costep_status see_through(keeper *own, const sweep_job *job, arena *memory,

@@ -45,6 +45,7 @@ static void add_end_of_log(buffer *out, const standing *all, const char *name) {
   arena memory = {0};
   const char *folder = sweep_folder_of_run(all->folder, name, &memory);
   const char *path = folder ? arena_printf(&memory, "%s/" LOG_NAME, folder) : NULL;
+  out->failed |= !path;
   int fd = path ? open(path, O_RDONLY | O_CLOEXEC) : -1;
   if (fd >= 0) {
     uint8_t text[LOG_SHOWN];

@@ -2,7 +2,6 @@
 
 #include <dirent.h>
 #include <fcntl.h>
-#include <jansson.h>
 #include <math.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -10,10 +9,9 @@
 #include "base/file.h"
 #include "base/number.h"
 #include "base/text.h"
+#include "signal/json.h"
 
 #define OUTCOME_NAME "outcome.json"
-
-enum { LARGEST_OUTCOME = 64 << 20 };
 
 const char *const status_words[STATUS_COUNT] = {"unfinished", "passed",  "differs", "failed",
                                                 "crashed",    "timeout", "error"};
@@ -93,15 +91,23 @@ costep_status outcome_write(const run_outcome *self, const char *folder, arena *
                                                : costep_fail_errno(err, "%s: cannot write", path);
 }
 
-static const char *keep_text(const json_t *text, arena *memory) {
-  return json_is_string(text) ? arena_string(memory, json_string_value(text)) : NULL;
+typedef struct reader {
+  arena *memory;
+  bool lacks_memory;
+} reader;
+
+static const char *keep(reader *in, const char *text) {
+  const char *copy = text ? arena_string(in->memory, text) : NULL;
+  in->lacks_memory |= text && !copy;
+  return copy;
 }
 
-static bool results_are_whole(json_t *sizes, const char *folder, arena *memory) {
+static bool results_are_whole(reader *in, json_t *sizes, const char *folder) {
   const char *name = NULL;
   json_t *size = NULL;
   json_object_foreach(sizes, name, size) {
-    const char *path = arena_printf(memory, "%s/%s", folder, name);
+    const char *path = arena_printf(in->memory, "%s/%s", folder, name);
+    in->lacks_memory |= !path;
     struct stat facts;
     if (!path || stat(path, &facts) != 0 || (double)facts.st_size != json_number_value(size)) {
       return false;
@@ -110,14 +116,14 @@ static bool results_are_whole(json_t *sizes, const char *folder, arena *memory) 
   return json_is_object(sizes);
 }
 
-static bool take(run_outcome *self, json_t *root, arena *memory) {
+static bool take(reader *in, json_t *root, run_outcome *self) {
   const char *word = json_string_value(json_object_get(root, "status"));
   for (run_status status = 0; word && status < STATUS_COUNT; status++) {
     self->status = strcmp(word, status_words[status]) == 0 ? status : self->status;
   }
-  self->cause = keep_text(json_object_get(root, "cause"), memory);
-  self->fingerprint = keep_text(json_object_get(root, "fingerprint"), memory);
-  self->call = keep_text(json_object_get(root, "call"), memory);
+  self->cause = keep(in, json_string_value(json_object_get(root, "cause")));
+  self->fingerprint = keep(in, json_string_value(json_object_get(root, "fingerprint")));
+  self->call = keep(in, json_string_value(json_object_get(root, "call")));
   self->is_compared = json_is_true(json_object_get(root, "compared"));
   self->has_recorded = json_is_true(json_object_get(root, "recorded"));
   for (size_t i = 0; i < COUNT_OF(numbers); i++) {
@@ -128,24 +134,23 @@ static bool take(run_outcome *self, json_t *root, arena *memory) {
   const char *name = NULL;
   json_t *text = NULL;
   json_object_foreach(finals, name, text) {
-    final_value kept = {arena_string(memory, name), keep_text(text, memory)};
-    if (!kept.name || !kept.text || !ARENA_APPEND(memory, self->finals, self->final_count, kept)) {
+    final_value kept = {keep(in, name), keep(in, json_string_value(text))};
+    if (!kept.name || !kept.text) {
       return false;
     }
+    in->lacks_memory |= !ARENA_APPEND(in->memory, self->finals, self->final_count, kept);
   }
   return self->status != STATUS_UNFINISHED && self->cause && self->fingerprint && self->call;
 }
 
-run_outcome outcome_read(const char *folder, arena *memory) {
+bool outcome_read(const char *folder, arena *memory, run_outcome *found) {
   const char *path = arena_printf(memory, "%s/" OUTCOME_NAME, folder);
-  buffer text = {0};
-  json_t *root = path && file_load(path, LARGEST_OUTCOME, &text, NULL) == COSTEP_OK
-                     ? json_loadb((const char *)text.data, text.size, JSON_DECODE_INT_AS_REAL, NULL)
-                     : NULL;
-  run_outcome found = {0};
-  bool is_sound = root && take(&found, root, memory) &&
-                  results_are_whole(json_object_get(root, "sizes"), folder, memory);
+  json_t *root = NULL;
+  reader in = {memory, !path || json_load_bounded(path, &root, NULL) == COSTEP_NO_MEMORY};
+  run_outcome made = {0};
+  bool is_sound = root && take(&in, root, &made) &&
+                  results_are_whole(&in, json_object_get(root, "sizes"), folder);
   json_decref(root);
-  buffer_free(&text);
-  return is_sound ? found : (run_outcome){0};
+  *found = is_sound && !in.lacks_memory ? made : (run_outcome){0};
+  return !in.lacks_memory;
 }

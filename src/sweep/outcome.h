@@ -46,8 +46,9 @@ typedef struct run_outcome {
 costep_status outcome_write(const run_outcome *self, const char *folder, arena *memory,
                             costep_error *err);
 
-// Gives an unfinished one if the file is absent or damaged, or a result that it lists is.
-run_outcome outcome_read(const char *folder, arena *memory);
+// Finds an unfinished one if the file is absent or damaged, or a result that it lists is. Returns
+// false if memory ran out.
+bool outcome_read(const char *folder, arena *memory, run_outcome *found);
 
 // finals.c: takes the last row of the folder's result.csv, if there is one.
 costep_status outcome_take_finals(run_outcome *self, const char *folder, arena *memory,

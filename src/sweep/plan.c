@@ -44,6 +44,7 @@ static costep_status open_at_header(csv_reader *reader, const char *path, char s
 static costep_status open_table(csv_reader *reader, const char *path, costep_error *err) {
   char best = 0;
   size_t widest = 0;
+  costep_status fault = COSTEP_END;  // A wrong separator may cause one, so it counts only last.
   for (const char *each = ",;\t| "; *each && !(*each == ' ' && best); each++) {
     costep_status status = open_at_header(reader, path, *each, err);
     if (status == COSTEP_OK && reader->cell_count > widest) {
@@ -52,9 +53,13 @@ static costep_status open_table(csv_reader *reader, const char *path, costep_err
     }
     csv_close(reader);
     TRY(status == COSTEP_END || is_damage(status) ? COSTEP_OK : status);
+    fault = is_damage(status) ? status : fault;
   }
   if (widest > MOST_COLUMNS) {
     return costep_fail(err, COSTEP_LIMIT, "%s: has more than %d columns", path, MOST_COLUMNS);
+  }
+  if (!best && fault != COSTEP_END) {
+    return fault;
   }
   return best ? open_at_header(reader, path, best, err)
               : costep_fail(err, COSTEP_USAGE,
@@ -89,6 +94,9 @@ static void read_row(plan *self, const csv_reader *reader) {
     const char *text = text_of(&reader->cells[i]);
     if (strlen(reader->cells[i].text) != reader->cells[i].length) {
       plan_complain(self, row.line, "column %zu has a zero byte in it", i + 1);
+    } else if (reader->cells[i].length > LONGEST_CELL) {
+      plan_complain(self, row.line, "column %zu is longer than the limit of %d KiB", i + 1,
+                    LONGEST_CELL >> 10);
     } else if (*text && (i >= self->column_count || !*self->columns[i].heading)) {
       plan_complain(self, row.line, "'%s' is in column %zu, which has no heading", text, i + 1);
     } else if (*text) {
@@ -106,12 +114,16 @@ static costep_status read_rows(plan *self, csv_reader *reader, costep_error *err
   self->numerals = numeral_style_of(csv_head(reader), reader->separator);
   read_header(self, reader);
   costep_status status = COSTEP_OK;
-  while (!self->lacks_memory && (status = csv_next(reader, err)) == COSTEP_OK) {
+  while (plan_has_room(self) && (status = csv_next(reader, err)) == COSTEP_OK) {
     if (!is_comment(reader)) {
       read_row(self, reader);
     }
   }
   TRY(self->lacks_memory ? costep_fail_memory(err) : status == COSTEP_END ? COSTEP_OK : status);
+  if (!plan_has_room(self)) {
+    return costep_fail(err, COSTEP_LIMIT, "%s:%zu: the plan expands beyond the limit of %d MiB",
+                       self->path, reader->line, LARGEST_PLAN >> 20);
+  }
   return self->row_count > 0
              ? COSTEP_OK
              : costep_fail(err, COSTEP_USAGE, "%s: has no row under its header", self->path);

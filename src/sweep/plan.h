@@ -8,7 +8,13 @@
 #include "signal/numeral.h"
 #include "sweep/columns.h"
 
-enum { MOST_RUNS = 100000 };
+enum {
+  MOST_RUNS = 100000,
+  MOST_ITEMS = 4000,  // In one row.
+  LONGEST_CELL = 256 << 10,
+  LONGEST_TEMPLATE = 1024,  // A name or a reference, which is filled in for each run.
+  LARGEST_PLAN = 256 << 20,
+};
 
 typedef struct plan_column {
   const char *heading;
@@ -49,6 +55,7 @@ typedef struct plan {
   size_t fault_count;
   name_index fault_messages;
   size_t complaints;  // Every fault, also those that repeat.
+  size_t filled_in;   // The work on templates, which counts like memory.
   bool lacks_memory;
   arena memory;
 } plan;
@@ -67,6 +74,9 @@ void plan_print(const plan *self, buffer *out);
 // Text that lasts as long as the plan. It is empty if memory ran out.
 #define plan_printf(self, ...) plan_keep(self, arena_printf(&(self)->memory, __VA_ARGS__))
 const char *plan_keep(plan *self, const char *text);
+
+// Whether to go on expanding it. If not, plan_read fails.
+bool plan_has_room(const plan *self);
 
 #define PLAN_APPEND(self, items, count, ...)                                                       \
   ((self)->lacks_memory |= !ARENA_APPEND(&(self)->memory, items, count, __VA_ARGS__))

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdalign.h>
 #include <stdatomic.h>
@@ -19,7 +20,7 @@
 #include "base/file.h"
 #include "base/observer.h"
 
-enum { CHANNEL = 3, LOOK_INTERVAL_MS = 50 };
+enum { CHANNEL = 3, LOOK_INTERVAL_MS = 50, FEWEST_ROUNDS_PINNED = 8 };
 
 // What a keeper shares with its child.
 typedef struct slate {
@@ -103,6 +104,24 @@ static bool see_out(keeper *self, pid_t child, double timeout_s, ending *end) {
   return may_go_on;
 }
 
+// What a run has started outside its process group becomes the keeper's child once it is orphaned.
+// Ending those orphans theirs in turn.
+static void end_orphans(void) {
+  for (bool has_ended_one = true; has_ended_one;) {
+    has_ended_one = false;
+    char list[4096] = "";
+    int fd = open("/proc/thread-self/children", O_RDONLY | O_CLOEXEC);
+    if (fd >= 0) {
+      (void)!read(fd, list, sizeof list - 1);
+      close(fd);
+    }
+    char *at = list;
+    for (pid_t orphan = 0; (orphan = (pid_t)strtol(at, &at, 10)) > 0 && *at == ' ';) {
+      has_ended_one |= kill(orphan, SIGKILL) == 0 && waitpid(orphan, NULL, 0) == orphan;
+    }
+  }
+}
+
 static void drop_temporary(keeper *self) {
   if (self->temporary) {
     folder_remove(self->temporary);
@@ -125,6 +144,8 @@ costep_status keeper_send(keeper *self, const errand *task, ending *end, costep_
   }
   setpgid(child, child);
   bool may_go_on = see_out(self, child, task->timeout_s, end);
+  while (waitpid(-1, NULL, WNOHANG) > 0) {
+  }
   memcpy(task->answer, self->shared->answer, task->answer_size);
   if (!end->has_returned) {
     drop_temporary(self);
@@ -145,6 +166,7 @@ static bool keeper_settle(keeper *self, int channel) {
     signal(number, SIG_DFL);
   }
   setpgid(0, 0);
+  prctl(PR_SET_CHILD_SUBREAPER, 1);
   dup2(channel, CHANNEL);
   closefrom(CHANNEL + 1);
   int nothing = open("/dev/null", O_RDWR);
@@ -153,6 +175,24 @@ static bool keeper_settle(keeper *self, int channel) {
   self->signals = signalfd(-1, &mask, 0);
   self->shared = share(sizeof *self->shared);
   return self->signals >= 0 && self->shared;
+}
+
+// Where there is a keeper for each processor and work for long, each stays on its own. Otherwise a
+// child often starts behind another while a processor idles, and runs start threads for processors
+// that are not free.
+static void take_processor(const pool *tasks, size_t number) {
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof allowed, &allowed) != 0 ||
+      (size_t)CPU_COUNT(&allowed) != tasks->width ||
+      tasks->task_count < FEWEST_ROUNDS_PINNED * tasks->width) {
+    return;
+  }
+  for (size_t i = 0, seen = 0; i < CPU_SETSIZE; i++) {
+    if (CPU_ISSET(i, &allowed) && seen++ != number) {
+      CPU_CLR(i, &allowed);
+    }
+  }
+  sched_setaffinity(0, sizeof allowed, &allowed);
 }
 
 static _Noreturn void be_keeper(const pool *tasks, int channel, atomic_size_t *next) {
@@ -167,6 +207,7 @@ static _Noreturn void be_keeper(const pool *tasks, int channel, atomic_size_t *n
     may_go_on = told.reason.status != COSTEP_INTERRUPTED &&
                 send(CHANNEL, &told, sizeof told, MSG_NOSIGNAL) > 0;
   }
+  end_orphans();
   drop_temporary(&self);
   _exit(EXIT_SUCCESS);
 }
@@ -205,6 +246,7 @@ static costep_status employ(const pool *tasks, pid_t *keepers, size_t wanted, at
     keepers[i] = fork();
     if (keepers[i] == 0) {
       close(ends[0]);
+      take_processor(tasks, i);
       be_keeper(tasks, ends[1], next);
     }
     status = keepers[i] < 0 ? costep_fail_errno(err, "cannot start a process") : status;

@@ -45,7 +45,8 @@ typedef struct ending {
   double cpu_s;
 } ending;
 
-// Does an errand in a child, and then ends all that the child has started.
+// Does an errand in a child, and then ends the child's process group. What has left that group,
+// such as a server that later runs can use too, ends with the keeper.
 costep_status keeper_send(keeper *self, const errand *task, ending *end, costep_error *err);
 
 #endif

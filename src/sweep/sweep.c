@@ -114,7 +114,8 @@ static costep_status check_plan(sweep *self, costep_error *err) {
 static run_outcome stored_outcome(sweep *self, size_t index) {
   const sweep_run *run = &self->plan.runs[index].run;
   const char *place = sweep_folder_of_run(&self->folder, run->name, &self->plan.memory);
-  run_outcome found = outcome_read(plan_keep(&self->plan, place), &self->plan.memory);
+  run_outcome found = {0};
+  self->plan.lacks_memory |= !place || !outcome_read(place, &self->plan.memory, &found);
   bool is_current =
       found.status != STATUS_UNFINISHED && strcmp(found.fingerprint, run->fingerprint) == 0;
   return is_current ? found : (run_outcome){0};
@@ -149,6 +150,7 @@ static void tell_failure(sweep *self, size_t index) {
   buffer_add_printable(&text, self->plan.runs[index].run.name);
   buffer_add_string(&text, ": ");
   buffer_add_printable(&text, ended->cause);
+  self->plan.lacks_memory |= text.failed;
   observer_log(observer, COSTEP_ERROR, "%s", buffer_string(&text));
   buffer_free(&text);
 }
@@ -156,7 +158,7 @@ static void tell_failure(sweep *self, size_t index) {
 static costep_status take_up_folder(sweep *self, const char *folder, costep_error *err) {
   TRY(sweep_folder_open(&self->folder, folder, self->options.observer, err));
   plan_take_fingerprints(&self->plan);
-  for (size_t i = 0; i < self->plan.run_count; i++) {
+  for (size_t i = 0; i < self->plan.run_count && !self->folder.is_new; i++) {
     run_outcome found = stored_outcome(self, i);
     if (is_worth_keeping(&found, &self->plan.runs[i].run, self->options.redo)) {
       self->outcomes[i] = found;
@@ -256,6 +258,7 @@ static costep_status write_file(sweep *self, const char *name,
 }
 
 static costep_status sum_up(sweep *self, costep_sweep_totals *totals, costep_error *err) {
+  TRY(self->plan.lacks_memory ? costep_fail_memory(err) : COSTEP_OK);
   TRY(write_file(self, "summary.csv", summary_write, err));
   TRY(write_file(self, "junit.xml", junit_write, err));
   size_t count = self->plan.run_count;

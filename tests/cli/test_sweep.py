@@ -147,6 +147,16 @@ def test_text_stays_text(sweep, tmp_path, out):
     assert case.result[0].message.startswith("-<]]>\\x01&")
 
 
+def test_a_value_cannot_lead_a_run_out_of_its_folder_or_start_a_command(sweep, tmp_path, out):
+    values = ["../../up", "-rf $(touch x);`touch x`", "%n\x1b*?"]
+    sweep(f"name,model,string_parameter\nr,types.fmu,{'|'.join(values)}\n")
+    assert [row["final:string_echo"].lstrip("'") for row in summary_of(out).values()] == values
+    assert {path.name.removeprefix("r_string_parameter=") for path in out.glob("runs/*")} == {
+        *(".._.._up", "-rf___touch_x___touch_x_", "%n___")
+    }
+    assert not list(tmp_path.rglob("x"))
+
+
 def test_a_second_call_does_only_what_has_changed(sweep, tmp_path, out):
     table = tmp_path / "u.csv"
     table.write_text("time,u\n0,1\n")
@@ -236,6 +246,19 @@ def test_a_sweep_that_is_stopped_leaves_no_child_and_resumes(sweep, tmp_path, ou
     assert statuses_of(out)["h_isolate=never"] == "unfinished"
     assert junitparser.JUnitXml.fromfile(str(out / "junit.xml")).errors >= 2
     assert sweep(None, "--timeout=0.2", status=1) == {"h_isolate=never", "h_isolate=always"}
+
+
+def test_kills_at_any_moment_lose_nothing_that_was_finished(sweep, tmp_path, out):
+    write_plan(tmp_path, "model,rate,step,stop\node.fmu,1..40,0.5,1\n")
+    for wanted in (0, 1, 10, 20):
+        with background_sweep(tmp_path, "-j2") as process:
+            wait_until(lambda: out.exists() and len(list(out.glob("runs/*"))) >= wanted)  # noqa: B023
+            children = descendants_of(process.pid)
+        wait_for_end([process.pid, *children])
+    finished = identities_of(out)
+    assert not sweep() & finished.keys()
+    finals = [float(row["final:x"]) for row in summary_of(out).values()]
+    assert finals == [(1 - rate / 2) ** 2 for rate in range(1, 41)]
 
 
 def test_two_sweeps_cannot_write_one_folder(costep, tmp_path, out):

@@ -107,6 +107,7 @@ def test_every_fault_is_told_with_its_row_and_nothing_runs(costep, tmp_path):
     [
         ("", "no header with a column 'model'"),
         ("PK\3\4\0\0", "no header with a column 'model'"),
+        ("name,model\n温度,ode.fmu\n".encode("gbk"), "plan.csv:2: the text is not UTF-8"),
         ("name,model\n", "no row under its header"),
         ('model\n"ode.fmu\n', "plan.csv:2: a quote is never closed"),
         ("model,rate,set:rate\node.fmu\n", "plan.csv:1: the column 'set:rate' is there twice"),
