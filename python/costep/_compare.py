@@ -16,10 +16,10 @@ from ._values import (
     Path,
     Paths,
     Seconds,
-    check_names,
     choice,
     decode,
     encode,
+    given,
     logic_options,
     optional,
     selection,
@@ -66,7 +66,7 @@ class Comparison:
 
 
 def compare_options(options: CompareOptions) -> Structure:
-    check_names(options, CompareOptions)
+    options = given(options, CompareOptions)
     atol, rtol, time_tol = options.get("atol"), options.get("rtol"), options.get("time_tol")
     ignored = strings(options.get("ignore", ()))
     return _c.CompareOptions(

@@ -19,11 +19,11 @@ from ._values import (
     Path,
     Paths,
     anchored,
-    check_names,
     choice,
     copy,
     decode,
     encode,
+    given,
     integer,
     lend,
     model_text,
@@ -49,11 +49,11 @@ ITEMS: list[Any] = [c_double, c_int64, c_uint64, c_int64, _c.Bytes, _c.Bytes]
 class RunOptions(TypedDict, total=False):
     """The options of `run` and `Simulation`. They mean what those of `costep run` do."""
 
-    inputs: Files
+    inputs: Files | None
     """Traces and tables to play: a file, several, or a mapping from ports to files."""
-    outputs: Files
+    outputs: Files | None
     """Files to record to, likewise."""
-    parameters: Mapping[str, object]
+    parameters: Mapping[str, object] | None
     record: Names
     """The variables to keep, instead of the outputs. `*` and `?` are wildcards."""
     connect: Mapping[str, str]
@@ -124,6 +124,8 @@ def item_for(name: str, type: int, value: Any) -> object:
         return lend(value.SerializeToString() if is_message else bytes(memoryview(value)))
     if type == REAL:
         return value
+    if isinstance(value, str | bytes):
+        raise TypeError(f"{name} takes a number or a boolean, not {value!r:.60}")
     return bool(value) if type == BOOLEAN else integer(name, value, ITEMS[type])
 
 
@@ -133,7 +135,6 @@ def ports_and_files(files: Files) -> list[tuple[bytes | None, Path]]:
 
 
 def run_options(options: RunOptions) -> Structure:
-    check_names(options, RunOptions)
     start, stop = options.get("start"), options.get("stop")
     return _c.RunOptions(
         has_start=start is not None,
@@ -163,18 +164,19 @@ class Run(Resource):
     """A run that has been described, and not started."""
 
     def __init__(self, models: tuple[Path, ...], options: RunOptions) -> None:
+        options = given(options, RunOptions)
         super().__init__(lib.costep_run_free, options.get("progress"))
         chosen = run_options(options)
         chosen.observer = self._handle.call.observer
         self._handle.call(lib.costep_run_new, chosen, self._handle.address)
         for model in models:
             self._call(lib.costep_run_add_model, encode(model))
-        for port, path in ports_and_files(options.get("inputs", ())):
+        for port, path in ports_and_files(options.get("inputs") or ()):
             self._call(lib.costep_run_add_input, port, encode(path))
-        self._outputs = ports_and_files(options.get("outputs", ()))
+        self._outputs = ports_and_files(options.get("outputs") or ())
         for port, path in self._outputs:
             self._call(lib.costep_run_add_output, port, anchored(path))
-        for name, value in options.get("parameters", {}).items():
+        for name, value in (options.get("parameters") or {}).items():
             self._call(lib.costep_run_set, encode(name), encode(model_text(value)))
         for pattern in several(options.get("record", ())):
             self._call(lib.costep_run_record, encode(pattern))
@@ -248,6 +250,8 @@ class Simulation(Run):
         items = [item_for(name, signal.type, item) for item in values]
         data = (ITEMS[signal.type] * len(items))(*items)
         self._call(lib.costep_run_write, encoded, data, len(items))
+
+    __iter__ = None  # Or Python would try __getitem__ with 0, 1 and so on.
 
     @exclusive
     def result(self) -> Result:

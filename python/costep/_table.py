@@ -26,6 +26,10 @@ def view(address: int | None, count: int, dtype: DTypeLike, owner: object = None
     return np.frombuffer(memoryview(memory), dtype)
 
 
+def are_equal(a: Array, b: Array) -> bool:
+    return bool(np.array_equal(a, b, equal_nan=a.dtype.kind == b.dtype.kind == "f"))
+
+
 class Table(Mapping[str, Array]):
     """A mapping from names to arrays that have one item for each row."""
 
@@ -37,6 +41,9 @@ class Table(Mapping[str, Array]):
             raise KeyError(f"there is no column {name!r}{suggestion(str(name), self._columns)}")
         return self._columns[name]
 
+    def __contains__(self, name: object) -> bool:
+        return name in self._columns
+
     def __iter__(self) -> Iterator[str]:
         return iter(self._columns)
 
@@ -47,7 +54,7 @@ class Table(Mapping[str, Array]):
         return (
             isinstance(other, Mapping)
             and self.keys() == other.keys()
-            and all(np.array_equal(column, other[name]) for name, column in self.items())
+            and all(are_equal(column, np.asarray(other[name])) for name, column in self.items())
         )
 
     def __repr__(self) -> str:

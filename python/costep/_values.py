@@ -7,8 +7,9 @@ import os
 from collections.abc import Iterable, Mapping
 from ctypes import Structure, c_char_p, c_int64
 from decimal import Decimal
+from enum import Enum
 from fractions import Fraction
-from typing import Any, Literal, get_args
+from typing import Any, Literal, TypeVar, cast, get_args
 
 import numpy as np
 
@@ -19,6 +20,7 @@ Path = str | os.PathLike[str]
 Paths = Path | Iterable[Path]
 Names = str | Iterable[str]
 Seconds = float | Fraction | Decimal
+Options = TypeVar("Options", bound=Mapping[str, object])
 
 # The choices are in the order of the library's enumerations.
 Compression = Literal["zstd", "lz4", "none"]
@@ -87,11 +89,13 @@ def suggestion(typed: str, names: Names) -> str:
     return f"; did you mean {decode(nearest)!r}?" if nearest else ""
 
 
-def check_names(options: Mapping[str, object], typed_dict: type) -> None:
+def given(options: Options, typed_dict: type) -> Options:
+    """Refuses an unknown option, and drops those that are None, which stands for the default."""
     for name in options:
         if name not in typed_dict.__annotations__:
             hint = suggestion(name, typed_dict.__annotations__)
             raise TypeError(f"there is no option {name!r}{hint}")
+    return cast(Options, {name: value for name, value in options.items() if value is not None})
 
 
 def nanoseconds(name: str, time: Seconds) -> int:
@@ -114,7 +118,9 @@ def selection(topics: Names, start: Seconds | None, stop: Seconds | None) -> Str
 
 
 def plain(value: object) -> object:
-    """NumPy's and pandas' values as Python's own."""
+    """Enumerations, and NumPy's and pandas' values, as Python's own."""
+    if isinstance(value, Enum):
+        return value.value
     return np.asarray(value).tolist() if hasattr(value, "__array__") else value
 
 
@@ -127,6 +133,10 @@ def model_text(value: object) -> str:
         return value.hex()
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
+    if isinstance(value, Fraction):
+        return str(float(value))
+    if not isinstance(value, str | int | float | Decimal):
+        raise TypeError(f"a parameter takes numbers, text, bytes or arrays, not {value!r:.60}")
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 

@@ -19,6 +19,8 @@ import distributed
 from . import _c, _perform
 from .errors import Error
 
+__all__: list[str] = []  # It is for the command, and may change with it.
+
 CONNECT_S = 3
 LOOK_INTERVAL_MS = 100
 

@@ -1,5 +1,16 @@
 """The library's failures, as exceptions that carry its message."""
 
+__all__ = [
+    "Error",
+    "FileError",
+    "LimitError",
+    "MalformedError",
+    "ModelError",
+    "TruncatedError",
+    "UnsupportedError",
+    "UsageError",
+]
+
 
 class Error(Exception):
     """Any failure of the library."""

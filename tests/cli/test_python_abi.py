@@ -15,6 +15,9 @@ from python_module import IS_SANITIZED, ROOT, SETTINGS
 with mock.patch("ctypes.CDLL"):
     DECLARED = runpy.run_path(str(ROOT / "python/costep/_c.py"))
 STRUCTS = [v for v in DECLARED.values() if getattr(v, "__name__", "").startswith("costep_")]
+WORKER = runpy.run_path(str(ROOT / "python/costep/_perform.py"))
+LAYOUTS = [(struct.__name__, struct) for struct in STRUCTS]
+LAYOUTS += [("costep_bytes", WORKER["Bytes"]), ("costep_error", WORKER["Error"])]
 SCALARS = {
     None: "void",
     ctypes.c_bool: "_Bool",
@@ -37,8 +40,7 @@ def compile_c(folder, lines, *options):
 
 def test_every_struct_has_the_compilers_layout(tmp_path):
     claims = []
-    for struct in STRUCTS:
-        name = struct.__name__
+    for name, struct in LAYOUTS:
         claims.append(f"sizeof({name}) == {ctypes.sizeof(struct)}")
         for field, kind in struct._fields_:
             if field != "reserved":  # The library may have taken more of it.
@@ -50,6 +52,30 @@ def test_every_struct_has_the_compilers_layout(tmp_path):
                 ]
     assert len(STRUCTS) > 20
     compile_c(tmp_path, [f'_Static_assert({claim}, "{claim}");' for claim in claims])
+
+
+# The constants of C, under the words that stand for them in each of Python's lists of choices.
+CHOICES = {
+    "zstd lz4 none": "ZSTD LZ4 UNCOMPRESSED",
+    "auto osi txth mcap": "TRACE_BY_EXTENSION TRACE_OSI TRACE_TXTH TRACE_MCAP",
+    "auto cs me": "INTERFACE_AUTO INTERFACE_CO_SIMULATION INTERFACE_MODEL_EXCHANGE",
+    "auto cvode euler": "SOLVER_AUTO SOLVER_CVODE SOLVER_EULER",
+    "auto always never": "ISOLATE_AUTO ISOLATE_ALWAYS ISOLATE_NEVER",
+    "small all none": "CHECK_SMALL CHECK_ALL CHECK_NONE",
+    "spec modelica-json": "DIALECT_SPEC DIALECT_MODELICA_JSON",
+}
+
+
+def test_choices_and_exceptions_have_the_compilers_numbers(tmp_path):
+    source = "".join(path.read_text() for path in (ROOT / "python/costep").glob("*.py"))
+    lists = re.findall(r"^\w+ = Literal\[(.*)\]", source, re.MULTILINE)
+    assert {re.sub('[",]', "", words) for words in lists} == CHOICES.keys()
+    numbers = {name: i for names in CHOICES.values() for i, name in enumerate(names.split())}
+    spellings = {"FILE": "IO", "MEMORY": "NO_MEMORY", "MODEL": "MODEL_FAILED"}
+    for status, error in runpy.run_path(str(ROOT / "python/costep/errors.py"))["BY_STATUS"].items():
+        name = error.__name__.removesuffix("Error").upper()
+        numbers[spellings.get(name, name)] = status
+    compile_c(tmp_path, [f'_Static_assert(COSTEP_{k} == {v}, "");' for k, v in numbers.items()])
 
 
 def spelling(kind):

@@ -1,11 +1,13 @@
 """Running models from Python, to the end and step by step."""
 
+import enum
 import logging
 import math
 import os
 import pickle
 import subprocess
 import sys
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -46,6 +48,25 @@ def test_parameters_of_every_type_come_back_the_same():
     assert result.to_pandas()["array_out[3]"].iloc[-1] == 3
 
 
+def test_none_is_the_default_of_an_option_but_no_value_of_a_parameter():
+    options = dict.fromkeys(costep.RunOptions.__annotations__)
+    assert costep.run(fmu("ode"), **options) == costep.run(fmu("ode"))
+    with pytest.raises(TypeError, match="not None"):
+        costep.run(fmu("types"), parameters={"string_parameter": None})
+
+
+def test_enumerations_fractions_and_nan_pass_through():
+    level = enum.Enum("Level", {"HIGH": 7}).HIGH
+    for real in (Fraction(1, 4), math.nan):
+        given = {"integer_parameter": level, "real_parameter": real}
+        result = costep.run(fmu("types"), parameters=given)
+        np.testing.assert_equal(
+            [result["integer_echo"][-1], result["real_echo"][-1]], [7, float(real)]
+        )
+        assert result == dict(result)
+    assert "no\0such" not in result
+
+
 def test_inputs_of_every_type_are_written_and_read_between_steps():
     values = VALUES | {"array": np.array([0.5, 1.5, 2.5])}
     with costep.Simulation(fmu("types", 3), drive=[f"{kind}_in" for kind in values]) as model:
@@ -56,9 +77,16 @@ def test_inputs_of_every_type_are_written_and_read_between_steps():
         for name, wrong in [("uint64_in", -1), ("array_in", [1, 2]), ("real_out", 1)]:
             with pytest.raises(costep.UsageError, match=name):
                 model[name] = wrong
-        for name, wrong in [("real_in", "1"), ("integer_in", 1.5), ("binary_in", 3)]:
+        for name, wrong in [
+            ("real_in", "1"),
+            ("integer_in", 1.5),
+            ("binary_in", 3),
+            ("boolean_in", "false"),
+        ]:
             with pytest.raises(TypeError):
                 model[name] = wrong
+        with pytest.raises(TypeError, match="not iterable"):
+            iter(model)
     assert found.pop("array").tolist() == [0.5, 1.5, 2.5]
     assert [(value, type(value)) for value in found.values()] == [
         (value, type(value)) for value in VALUES.values()
