@@ -100,12 +100,16 @@ static void compare_pin(survey *all, uint32_t pin, const cdl_attributes *own) {
 
 static void survey_instance(void *state, cdl_instance *instance) {
   survey *all = state;
-  for (size_t i = 0; i < instance->layout->field_count; i++) {
+  cdl_library *library = all->wired->netlist->library;
+  for (size_t i = 0; i < instance->layout->field_count && cdl_spend(library, 1); i++) {
     const cdl_member *member = &instance->members[i];
     if (pin_count_of(member) > 0 && member_has_attributes(instance, member)) {
       attribute_values values = attribute_values_of(all->wired->netlist, instance, member);
-      for (uint32_t k = 0; k < pin_count_of(member); k++) {
+      for (uint32_t k = 0; k < pin_count_of(member) && cdl_expect_buffer(library, &all->records);
+           k++) {
         cdl_attributes own = attributes_at(&values, k);
+        cdl_spend(library,
+                  10 + (strlen(own.unit) + strlen(own.quantity) + strlen(own.display_unit)) / 32);
         compare_pin(all, member->first_pin + k, &own);
       }
     }
@@ -119,7 +123,7 @@ void check_agreement(const wiring *wired) {
   if (all.record_of_signal) {
     visit_instances(netlist->top, survey_instance, &all);
   }
-  workshop_expect_memory(netlist, all.record_of_signal && !all.records.failed);
+  cdl_expect_memory(netlist->library, all.record_of_signal && !all.records.failed);
   free(all.record_of_signal);
   buffer_free(&all.records);
 }

@@ -1,8 +1,6 @@
 // Making arrays, and taking parts of them.
 #include "cdl/evaluate.h"
 
-enum { MOST_VALUE_BYTES = 256 << 20, SMALLEST_PIECE = 16 };
-
 bool shape_extend(const context *in, const cdl_expression *at, cdl_shape *shape, uint64_t size) {
   if (shape->rank == CDL_MOST_DIMENSIONS) {
     (void)fault(in, "cdl.limit", at, "this array has more than %d dimensions", CDL_MOST_DIMENSIONS);
@@ -18,22 +16,16 @@ bool shape_extend(const context *in, const cdl_expression *at, cdl_shape *shape,
   return true;
 }
 
-cdl_value value_new(const context *in, const cdl_expression *at, const cdl_value *like,
-                    cdl_scalar **items) {
-  struct cdl_workshop *workshop = in->netlist->workshop;
-  workshop->value_bytes += like->shape.count * sizeof **items + SMALLEST_PIECE;
-  if (workshop->value_bytes > MOST_VALUE_BYTES) {
-    workshop->is_quiet = false;
-    complain_of_limit(in->netlist, at->place, in->scope,
-                      "the values of parameters take more than %d MiB", MOST_VALUE_BYTES >> 20);
-  }
-  *items = workshop->has_halted ? NULL : WORKSHOP_NEW(in->netlist, cdl_scalar, like->shape.count);
+cdl_value value_new(const context *in, const cdl_value *like, cdl_scalar **items) {
+  *items = workshop_spend(in->netlist, like->shape.count)
+               ? WORKSHOP_NEW(in->netlist, cdl_scalar, like->shape.count)
+               : NULL;
   return *items ? (cdl_value){like->type, like->enumeration, like->shape, *items} : UNKNOWN_VALUE;
 }
 
-cdl_value scalar_new(const context *in, const cdl_expression *at, cdl_type type, cdl_scalar item) {
+cdl_value scalar_new(const context *in, cdl_type type, cdl_scalar item) {
   cdl_scalar *items = NULL;
-  cdl_value result = value_new(in, at, &(cdl_value){.type = type, .shape = SCALAR_SHAPE}, &items);
+  cdl_value result = value_new(in, &(cdl_value){.type = type, .shape = SCALAR_SHAPE}, &items);
   if (items) {
     *items = item;
   }
@@ -91,7 +83,7 @@ cdl_value array_stack(const context *in, const cdl_expression *at, const cdl_val
     return UNKNOWN_VALUE;
   }
   cdl_scalar *items = NULL;
-  cdl_value result = value_new(in, at, &like, &items);
+  cdl_value result = value_new(in, &like, &items);
   for (size_t i = 0; items && i < outer->count; i++) {
     items = copy_items(items, like.type, &elements[i], 0, elements[i].shape.count);
   }
@@ -122,8 +114,9 @@ cdl_value array_join(const context *in, const cdl_expression *at, const cdl_valu
     return UNKNOWN_VALUE;
   }
   cdl_scalar *items = NULL;
-  cdl_value result = value_new(in, at, &like, &items);
-  for (size_t run = 0; items && like.shape.count > 0 && run < runs; run++) {
+  cdl_value result = value_new(in, &like, &items);
+  for (size_t run = 0;
+       items && like.shape.count > 0 && run < runs && workshop_spend(in->netlist, count); run++) {
     for (size_t i = 0; i < count; i++) {
       size_t length = arrays[i].shape.count / runs;
       items = copy_items(items, like.type, &arrays[i], run * length, length);
@@ -146,6 +139,7 @@ static bool evaluate_subscript(const context *in, const cdl_expression *subscrip
     *chosen = fault(in, "cdl.type", subscript, "a subscript must be Integer, but this is %s",
                     describe(chosen).text);
   }
+  workshop_spend(in->netlist, chosen->shape.count);
   for (size_t i = 0; i < chosen->shape.count; i++) {
     int64_t index = chosen->items[i].integer;
     if (index < 1 || index > size) {
@@ -201,7 +195,8 @@ bool slice_find(const context *in, const cdl_expression *node, size_t first, con
     return true;
   }
   cdl_scalar *indices = NULL;
-  value_new(in, node, &(cdl_value){.shape = found->shape}, &indices);
+  workshop_spend(in->netlist, (uint64_t)found->shape.count * shape->rank);
+  value_new(in, &(cdl_value){.shape = found->shape}, &indices);
   for (size_t i = 0; indices && i < found->shape.count; i++) {
     indices[i].integer = (int64_t)flat_index(shape, chosen, i);
   }
@@ -218,7 +213,7 @@ cdl_value array_subscript(const context *in, const cdl_expression *node, size_t 
   cdl_value result = {array->type, array->enumeration, part.shape, array->items + part.first};
   if (part.indices) {
     cdl_scalar *items = NULL;
-    result = value_new(in, node, &result, &items);
+    result = value_new(in, &result, &items);
     for (size_t i = 0; items && i < part.shape.count; i++) {
       items[i] = array->items[slice_index(&part, i)];
     }

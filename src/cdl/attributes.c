@@ -47,6 +47,7 @@ static double number_at(const cdl_value *from, size_t element, double otherwise)
 
 attribute_values attribute_values_of(cdl_netlist *netlist, const cdl_instance *instance,
                                      const cdl_member *member) {
+  workshop_spend(netlist, 20 + 2 * steps_of_layers(instance->layers));
   return (attribute_values){
       .unit = attribute_value(netlist, instance, member, "unit", CDL_STRING),
       .quantity = attribute_value(netlist, instance, member, "quantity", CDL_STRING),
@@ -105,7 +106,9 @@ void check_parameter_attributes(cdl_netlist *netlist, cdl_instance *instance,
     check_unit_handed_on(netlist, instance, member, text_at(&all.unit, 0));
   }
   cdl_value held = cdl_member_value(member);
-  for (size_t i = 0; is_numeric(held.type) && i < held.shape.count; i++) {
+  bool has_limits = is_numeric(held.type) && (all.min.type || all.max.type) &&
+                    workshop_spend(netlist, 4 * (uint64_t)held.shape.count);
+  for (size_t i = 0; has_limits && i < held.shape.count; i++) {
     cdl_attributes limits = attributes_at(&all, i);
     double number = cdl_number(&held, i);
     if (number < limits.min || number > limits.max) {
@@ -127,6 +130,8 @@ static cdl_value annotated_default(cdl_netlist *netlist, const cdl_instance *ins
   const cdl_field *field = member->field;
   const cdl_expression *written = cdl_note_value(field->declaration->notes, "__cdl", "default");
   context in = {.netlist = netlist, .scope = (cdl_instance *)instance, .owner = field->owner};
+  const cdl_note *own = cdl_note_find(field->declaration->notes, "__cdl");
+  workshop_spend(netlist, own && own->parsed ? own->parsed->child_count : 0);
   cdl_value found = written ? evaluate(&in, written) : UNKNOWN_VALUE;
   if (found.type != CDL_UNKNOWN && found.type != field->type &&
       !(found.type == CDL_INTEGER && field->type == CDL_REAL)) {

@@ -1,20 +1,30 @@
 // The rules that a class keeps or breaks whatever its parameters are.
-#include "cdl/outline.h"
+#include "cdl/class_checks.h"
 #include "cdl/shelves.h"
 
 #define EXTENSION_ADVICE "a block that needs more is marked with __cdl(extensionBlock=true)"
 
-void report_unknown_member(cdl_library *library, const cdl_layout *layout, const char *kind,
-                           const char *name, cdl_place place) {
-  bool wants_connector = strcmp(kind, "connector") == 0;
-  const cdl_class *definition = layout->definition;
+suggestion guess_field(cdl_library *library, const cdl_layout *layout, const char *name,
+                       bool wants_parameter) {
   suggestion guess = {.typed = name};
-  for (size_t i = 0; i < layout->field_count && i < MOST_SUGGESTED; i++) {
+  for (size_t i = 0; layout && i < layout->field_count; i++) {
     const cdl_field *field = &layout->fields[i];
-    if (wants_connector == (field->declaration->variability == CDL_VARIABLE)) {
-      suggestion_consider(&guess, field->name);
+    bool is_wanted = wants_parameter == (field->declaration->variability != CDL_VARIABLE);
+    if (is_wanted ? !cdl_suggest(library, &guess, field->name) : !cdl_spend(library, 1)) {
+      break;
     }
   }
+  return guess;
+}
+
+void report_unknown_member(cdl_library *library, const cdl_layout *layout, const char *kind,
+                           const char *name, cdl_place place) {
+  if (layout->is_incomplete || cdl_report_is_full(&library->report)) {
+    return;
+  }
+  bool wants_connector = strcmp(kind, "connector") == 0;
+  const cdl_class *definition = layout->definition;
+  suggestion guess = guess_field(library, layout, name, !wants_connector);
   costep_error message;
   const char *successor = built_in_member_successor(definition, name);
   error_set(&message, COSTEP_MALFORMED, "'%s' has no %s '%s'",
@@ -24,11 +34,9 @@ void report_unknown_member(cdl_library *library, const cdl_layout *layout, const
   } else {
     suggestion_append(&guess, &message);
   }
-  if (!layout->is_incomplete) {
-    cdl_report_add(&library->report, CDL_BROKEN,
-                   wants_connector ? "cdl.connector.unknown" : "cdl.parameter.unknown", place, "%s",
-                   message.message);
-  }
+  cdl_report_add(&library->report, CDL_BROKEN,
+                 wants_connector ? "cdl.connector.unknown" : "cdl.parameter.unknown", place, "%s",
+                 message.message);
 }
 
 static void explain_missing_role(cdl_library *library, const cdl_field *field) {
@@ -73,23 +81,24 @@ static void check_connector(cdl_library *library, const cdl_field *field) {
 }
 
 static void check_enumeration(cdl_library *library, const cdl_class *definition) {
-  name_index seen = {0};
-  arena memory = {0};
-  for (size_t i = 0; !definition->is_built_in && i < definition->literal_count; i++) {
+  cdl_layout *layout = cdl_outline_of(library, definition);
+  if (!layout || layout->is_checked) {
+    return;
+  }
+  layout->is_checked = true;
+  for (size_t i = 0; i < definition->literal_count; i++) {
     const char *name = definition->literals[i].name;
-    if (name_index_get(&seen, name) != NAME_NOT_FOUND) {
+    if (cdl_class_member(library, definition, name) != i) {
       cdl_report_add(&library->report, CDL_DEPARTURE, "cdl.name.duplicate", definition->place,
                      "'%s' has the literal '%s' twice", definition->name, name);
     }
-    library->report.is_out_of_memory |= !name_index_put(&seen, &memory, name, i);
   }
-  arena_free(&memory);
 }
 
 void field_check(cdl_library *library, const cdl_field *field) {
   const cdl_component *declaration = field->declaration;
   cdl_report *report = &library->report;
-  field_resolve(library, field);
+  cdl_field_resolve(library, field);
   if (cdl_report_is_full(report)) {
     return;
   }
@@ -132,7 +141,7 @@ static void check_base_modifiers(cdl_library *library, const cdl_base *base,
     } else if (child->redeclared_class) {
       cdl_report_add(&library->report, CDL_BROKEN, "cdl.redeclare", child->place,
                      "CDL can redeclare instances, but not the class '%s'", child->name);
-    } else if (name_index_get(&layout->index, child->name) == NAME_NOT_FOUND) {
+    } else if (!cdl_layout_field(layout, child->name)) {
       report_unknown_member(library, layout, "parameter", child->name, child->place);
     }
   }
@@ -148,7 +157,7 @@ static void check_bases(cdl_library *library, const cdl_class *definition) {
     if (!found || found->is_damaged) {
       continue;
     }
-    const cdl_layout *layout = outline_of(library, found);
+    const cdl_layout *layout = cdl_outline_of(library, found);
     check_base_modifiers(library, base, layout);
     if ((found->elementary || found->is_extension) && !definition->is_short) {
       cdl_report_add(&library->report, CDL_BROKEN, "cdl.extends.kind", base->place,
@@ -181,22 +190,20 @@ static void check_names(cdl_library *library, const cdl_layout *layout) {
   const cdl_class *definition = layout->definition;
   for (size_t i = 0; i < definition->component_count; i++) {
     const cdl_component *component = &definition->components[i];
-    size_t index = name_index_get(&layout->index, component->name);
-    if (index != NAME_NOT_FOUND && layout->fields[index].declaration != component &&
-        !component->is_redeclared) {
+    const cdl_field *field = cdl_layout_field(layout, component->name);
+    if (field && field->declaration != component && !component->is_redeclared) {
       cdl_report_add(&library->report, CDL_BROKEN, "cdl.name.duplicate", component->place,
-                     "'%s' is already declared in '%s'", component->name,
-                     layout->fields[index].owner->name);
+                     "'%s' is already declared in '%s'", component->name, field->owner->name);
     }
   }
 }
 
-const cdl_layout *extension_layout_of(cdl_library *library, const cdl_class *definition) {
-  const cdl_layout *layout = outline_of(library, definition);
-  for (size_t i = 0; layout && i < layout->field_count; i++) {
+const cdl_layout *cdl_extension_layout_of(cdl_library *library, const cdl_class *definition) {
+  const cdl_layout *layout = cdl_outline_of(library, definition);
+  for (size_t i = 0; layout && i < layout->field_count && cdl_spend(library, 1); i++) {
     const cdl_field *field = &layout->fields[i];
     bool was_resolved = field->is_resolved;
-    field_resolve(library, field);
+    cdl_field_resolve(library, field);
     if (!was_resolved && !field->is_protected && field->declaration->variability == CDL_PARAMETER) {
       field_check(library, field);
     }
@@ -219,17 +226,19 @@ static bool check_is_foreign(cdl_library *library, const cdl_layout *layout) {
 }
 
 const cdl_layout *cdl_layout_of(cdl_library *library, const cdl_class *definition) {
-  cdl_layout *layout = outline_of(library, definition);
+  cdl_layout *layout = cdl_outline_of(library, definition);
   if (!layout || layout->is_checked) {
     return layout;
   }
   layout->is_checked = true;
   layout->is_foreign = !definition->is_extension && check_is_foreign(library, layout);
   if (definition->is_extension || layout->is_foreign) {
-    return extension_layout_of(library, definition);
+    return cdl_extension_layout_of(library, definition);
   }
-  for (size_t i = 0; i < layout->lineage_count; i++) {
-    const cdl_layout *ancestor = outline_of(library, layout->lineage[i]);
+  for (size_t i = 0; i < layout->lineage_count && !cdl_report_is_full(&library->report); i++) {
+    cdl_spend(library,
+              layout->lineage[i]->connection_count + 8 * layout->lineage[i]->component_count);
+    const cdl_layout *ancestor = cdl_outline_of(library, layout->lineage[i]);
     check_bases(library, layout->lineage[i]);
     check_equations(library, layout->lineage[i]);
     if (ancestor) {
@@ -242,5 +251,5 @@ const cdl_layout *cdl_layout_of(cdl_library *library, const cdl_class *definitio
     field_check(library, field);
     check_notes(library, field->declaration->notes, definition, field->definition);
   }
-  return layout;
+  return library->report.is_out_of_memory ? NULL : layout;
 }

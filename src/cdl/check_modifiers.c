@@ -1,5 +1,5 @@
 // Whether each modifier names something that is there, and that it may change.
-#include "cdl/outline.h"
+#include "cdl/class_checks.h"
 #include "cdl/workshop.h"
 
 static const char *const attribute_names[] = {"quantity",  "start",      "fixed",       "min",
@@ -19,18 +19,18 @@ static complaint at_modifier(cdl_grade grade, const char *rule, const cdl_modifi
 
 static void check_children(cdl_netlist *netlist, const cdl_layout *layout,
                            const cdl_modifier *parent) {
-  for (size_t i = 0; i < parent->child_count; i++) {
+  for (size_t i = 0; i < parent->child_count && workshop_spend(netlist, 20); i++) {
     const cdl_modifier *child = &parent->children[i];
-    size_t index = name_index_get(&layout->index, child->name);
+    const cdl_field *field = cdl_layout_field(layout, child->name);
     if (child->is_break) {
       complain(netlist, at_modifier(CDL_BROKEN, "cdl.subset.break", child),
                "'break' is not part of CDL");
     } else if (child->redeclared_class) {
       complain(netlist, at_modifier(CDL_BROKEN, "cdl.redeclare", child),
                "CDL can redeclare instances, but not the class '%s'", child->name);
-    } else if (index == NAME_NOT_FOUND) {
+    } else if (!field) {
       report_unknown_member(netlist->library, layout, "parameter", child->name, child->place);
-    } else if (layout->fields[index].is_protected && !parent->is_copy) {
+    } else if (field->is_protected && !parent->is_copy) {
       complain(netlist, at_modifier(CDL_DEPARTURE, "cdl.protected", child),
                "'%s' is protected in '%s'", child->name, layout->definition->name);
     }
@@ -79,6 +79,7 @@ static void check_attribute(cdl_netlist *netlist, const layer_cursor *cursor, cl
       return;
     }
   }
+  workshop_spend(netlist, 20 * strlen(child->name));
   const char *meant =
       costep_nearest_name(child->name, attribute_names, attribute_counts[field->type]);
   complain(netlist, at_modifier(CDL_DEPARTURE, "cdl.attribute.unknown", child),
@@ -95,7 +96,8 @@ static void check_value(cdl_netlist *netlist, const layer_cursor *cursor, claims
   } else if (field->role == CDL_ROLE_BLOCK) {
     complain(netlist, at_modifier(CDL_BROKEN, "cdl.type", modifier),
              "'%s' is a block, so it cannot be given a value", field->name);
-  } else if (cdl_is_connector(field) && (cursor->is_outer || !instance_is_leaf(cursor->instance))) {
+  } else if (cdl_is_connector(field) &&
+             (cursor->is_outer || !cdl_instance_is_leaf(cursor->instance))) {
     complain(netlist, at_modifier(CDL_BROKEN, "cdl.connector.binding", modifier),
              "the connector '%s' gets its signal from 'connect', and cannot be given a value",
              field->name);
@@ -121,13 +123,15 @@ void check_member_modifiers(cdl_netlist *netlist, cdl_instance *instance,
     if (modifier->value) {
       check_value(netlist, &cursor, &made);
     }
-    for (size_t i = 0; field->type != CDL_UNKNOWN && i < modifier->child_count; i++) {
+    for (size_t i = 0;
+         field->type != CDL_UNKNOWN && i < modifier->child_count && workshop_spend(netlist, 20);
+         i++) {
       check_attribute(netlist, &cursor, &made, &modifier->children[i]);
     }
     const cdl_layout *layout =
-        is_removed_block ? outline_of(netlist->library, field->definition) : NULL;
+        is_removed_block ? cdl_outline_of(netlist->library, field->definition) : NULL;
     if (layout) {
       check_children(netlist, layout, modifier);
     }
-  } while (layer_next(&cursor));
+  } while (workshop_spend(netlist, 4) && layer_next(&cursor));
 }

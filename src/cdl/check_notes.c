@@ -1,17 +1,17 @@
 // The `__cdl` annotations for point lists and semantic models. They do not change what is computed.
-#include "cdl/outline.h"
+#include "cdl/class_checks.h"
 
 // Whether the name is that of a member at any depth, as `propagate` needs.
 static bool leads_somewhere(cdl_library *library, const cdl_class *inside, const char *path) {
   for (;; path++) {
-    const cdl_layout *layout = inside ? outline_of(library, inside) : NULL;
+    const cdl_layout *layout = inside ? cdl_outline_of(library, inside) : NULL;
     size_t index =
         layout ? name_index_get_sized(&layout->index, path, strcspn(path, ".[")) : NAME_NOT_FOUND;
     path += cdl_first_name_length(path);
     if (index == NAME_NOT_FOUND || !*path) {
       return index != NAME_NOT_FOUND;
     }
-    field_resolve(library, &layout->fields[index]);
+    cdl_field_resolve(library, &layout->fields[index]);
     inside = layout->fields[index].definition;
   }
 }
@@ -29,9 +29,10 @@ static void check_placeholders(cdl_library *library, const cdl_modifier *entry,
     }
   }
 }
+
 static void check_note(cdl_library *library, const cdl_modifier *note, const cdl_class *owner,
                        const cdl_class *inner) {
-  for (size_t i = 0; i < note->child_count; i++) {
+  for (size_t i = 0; i < note->child_count && cdl_spend(library, 4); i++) {
     const cdl_modifier *child = &note->children[i];
     if (strcmp(child->name, "trend") == 0 && !cdl_modifier_find(child, "interval")) {
       cdl_report_add(&library->report, CDL_DEPARTURE, "cdl.annotation.trend", child->place,

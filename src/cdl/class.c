@@ -10,6 +10,28 @@ cdl_class *cdl_class_new(cdl_library *library, cdl_kind kind, cdl_place place) {
   return definition;
 }
 
+static const char *member_name(const cdl_class *definition, size_t index) {
+  return definition->kind == CDL_ENUMERATION ? definition->literals[index].name
+                                             : definition->components[index].name;
+}
+
+size_t cdl_class_member(cdl_library *library, const cdl_class *definition, const char *name) {
+  enum { FEW = 16 };
+  size_t count =
+      definition->kind == CDL_ENUMERATION ? definition->literal_count : definition->component_count;
+  for (size_t i = 0; i < count && i < FEW; i++) {
+    if (strcmp(member_name(definition, i), name) == 0) {
+      return i;
+    }
+  }
+  cdl_class *indexed = (cdl_class *)definition;
+  while (FEW + indexed->members_indexed < count) {
+    size_t next = FEW + indexed->members_indexed++;
+    cdl_index(library, &indexed->members, member_name(definition, next), next);
+  }
+  return name_index_get(&definition->members, name);
+}
+
 cdl_modifier *cdl_modifier_add(cdl_library *library, cdl_modifier *parent, const char *name,
                                const cdl_expression *value, cdl_place place) {
   cdl_modifier *child = CDL_PUSH(library, parent->children, parent->child_count);
@@ -55,4 +77,8 @@ bool cdl_notes_mark_extension(const cdl_note *notes) {
   return cdl_note_find(notes, "__cdl") &&
          (cdl_notes_say(notes, "extensionBlock") || cdl_notes_say(notes, "extenstion") ||
           cdl_notes_say(notes, "extension"));
+}
+
+bool cdl_marks_extension(const cdl_component *declaration) {
+  return declaration->fmu_path || cdl_notes_mark_extension(declaration->notes);
 }

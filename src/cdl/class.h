@@ -1,7 +1,7 @@
 // The class tree: what a CDL file or a CXF document declares, with names not yet looked up.
 //
 // It is plain data in a library's memory. To build a class, take one from cdl_class_new, fill it
-// with ARENA_PUSH(&library->memory, ...), and hand it to cdl_library_add. Zero is every default.
+// with CDL_APPEND, and hand it to cdl_library_add. Zero is every default.
 #ifndef COSTEP_CDL_CLASS_H
 #define COSTEP_CDL_CLASS_H
 
@@ -145,11 +145,17 @@ struct cdl_class {
   bool is_extension;       // Only its public parameters and connectors count.
   const char *fmu_path;    // From CXF's hasFmuPath, or NULL.
 
+  name_index members;  // For cdl_class_member.
+  size_t members_indexed;
   struct cdl_contents *contents;  // What the library has looked up in it.
   struct cdl_layout *layout;      // See layout.h.
 };
 
 cdl_class *cdl_class_new(cdl_library *library, cdl_kind kind, cdl_place place);
+
+// Which of its own components has the name, or for an enumeration which literal. NAME_NOT_FOUND if
+// none has. The class may still grow, but what it has must keep its name and place.
+size_t cdl_class_member(cdl_library *library, const cdl_class *definition, const char *name);
 
 // Appends the child `name = value`, and yields it. The name is not copied. `value` may be NULL.
 cdl_modifier *cdl_modifier_add(cdl_library *library, cdl_modifier *parent, const char *name,
@@ -175,6 +181,9 @@ bool cdl_notes_say(const cdl_note *notes, const char *key);
 
 // Whether they say `__cdl(extensionBlock = true)`, in any of its spellings.
 bool cdl_notes_mark_extension(const cdl_note *notes);
+
+// Whether the declaration makes an extension block of an instance, whatever its class is.
+bool cdl_marks_extension(const cdl_component *declaration);
 
 // The keyword that declares such a class.
 const char *cdl_kind_name(cdl_kind kind);

@@ -1,8 +1,8 @@
 // From one `connect` to pairs of connector elements. Modelica 3.6, section 9.1.
 #include <stdio.h>
 
+#include "cdl/class_checks.h"
 #include "cdl/evaluate.h"
-#include "cdl/outline.h"
 #include "cdl/wiring.h"
 
 typedef enum side_state { SIDE_KNOWN, SIDE_REMOVED, SIDE_UNKNOWN } side_state;
@@ -62,7 +62,12 @@ static void add_elements(const context *in, const cdl_expression *part,
     into->state =
         shape_extend(in, part, &into->shape, chosen.shape.sizes[i]) ? SIDE_KNOWN : SIDE_UNKNOWN;
   }
-  for (size_t i = 0; i < chosen.shape.count; i++) {
+  // The other side is as large, and each may have half as much again to grow into.
+  size_t count = count_of(into) + chosen.shape.count;
+  bool has_room = workshop_spend(in->netlist, 8 + 6 * (uint64_t)chosen.shape.count) &&
+                  cdl_affords(in->netlist->library, 3 * count * sizeof(cdl_selection));
+  into->state = has_room ? into->state : SIDE_UNKNOWN;
+  for (size_t i = 0; has_room && i < chosen.shape.count; i++) {
     cdl_selection element = {instance, member, slice_index(&chosen, i), 1};
     buffer_add(&into->elements, &element, sizeof element);
   }
@@ -70,13 +75,12 @@ static void add_elements(const context *in, const cdl_expression *part,
 
 static const cdl_field *connector_in(const context *in, const cdl_layout *layout,
                                      const cdl_expression *part) {
-  size_t index = name_index_get(&layout->index, part->text);
-  if (index == NAME_NOT_FOUND) {
+  const cdl_field *field = cdl_layout_field(layout, part->text);
+  if (!field) {
     report_unknown_member(in->netlist->library, layout, "connector", part->text, part->place);
     return NULL;
   }
-  const cdl_field *field = &layout->fields[index];
-  field_resolve(in->netlist->library, field);
+  cdl_field_resolve(in->netlist->library, field);
   if (field->role != CDL_ROLE_NONE && !cdl_is_connector(field)) {
     (void)fault(in, "cdl.connector.unknown", part, "'%s' is a %s, and not a connector", part->text,
                 field->role == CDL_ROLE_BLOCK ? "block" : "parameter");
@@ -105,12 +109,7 @@ static const cdl_member *block_named(const context *in, const cdl_expression *en
   const cdl_expression *part = end->operands[0];
   const cdl_member *member = cdl_instance_member(in->scope, part->text);
   if (!member && !layout->is_incomplete) {
-    suggestion guess = {.typed = part->text};
-    for (size_t i = 0; i < layout->field_count && i < MOST_SUGGESTED; i++) {
-      if (layout->fields[i].role == CDL_ROLE_BLOCK) {
-        suggestion_consider(&guess, layout->fields[i].name);
-      }
-    }
+    suggestion guess = guess_field(in->netlist->library, layout, part->text, false);
     costep_error message;
     error_set(&message, COSTEP_MALFORMED, "'%s' has no block '%s'", layout->definition->name,
               part->text);
@@ -129,7 +128,7 @@ static const cdl_member *block_named(const context *in, const cdl_expression *en
 static void resolve_child(const context *in, const cdl_expression *end, side *into) {
   const cdl_member *block = block_named(in, end);
   const cdl_layout *layout =
-      block ? outline_of(in->netlist->library, block->field->definition) : NULL;
+      block ? cdl_outline_of(in->netlist->library, block->field->definition) : NULL;
   const cdl_expression *part = end->operands[1];
   into->field = layout ? connector_in(in, layout, part) : NULL;
   if (into->field && into->field->is_protected) {
@@ -144,6 +143,7 @@ static void resolve_child(const context *in, const cdl_expression *end, side *in
   size_t index = (size_t)(into->field - layout->fields);
   slice blocks = choose(in, end->operands[0], block, into->state == SIDE_UNKNOWN, into);
   into->shape = blocks.shape;
+  workshop_spend(in->netlist, blocks.shape.count);
   const cdl_member *model = NULL;
   for (size_t i = 0; !model && i < blocks.shape.count; i++) {
     const cdl_member *member = &block->instances[slice_index(&blocks, i)].members[index];
@@ -245,13 +245,14 @@ static void resolve_sides(const context *in, const expansion *work, side *ends) 
 static void pair_up(const context *in, expansion *work) {
   const connection_listener *listener = work->listener;
   side ends[2] = {0};
+  workshop_spend(in->netlist, 30);
   resolve_sides(in, work, ends);
   bool is_dormant = ends[0].state == SIDE_REMOVED || ends[1].state == SIDE_REMOVED;
   bool are_known = ends[0].state == SIDE_KNOWN && ends[1].state == SIDE_KNOWN;
-  bool is_sound =
-      workshop_expect_memory(in->netlist, !ends[0].elements.failed && !ends[1].elements.failed) &&
-      types_agree(in, work->connection, ends) &&
-      (is_dormant || (are_known && sizes_agree(in, work->connection, ends)));
+  bool is_sound = cdl_expect_memory(in->netlist->library,
+                                    !ends[0].elements.failed && !ends[1].elements.failed) &&
+                  types_agree(in, work->connection, ends) &&
+                  (is_dormant || (are_known && sizes_agree(in, work->connection, ends)));
   for (size_t i = 0; is_sound && are_known && i < count_of(ends); i++) {
     const cdl_selection *a = element_of(&ends[0], i);
     const cdl_selection *b = element_of(&ends[1], i);

@@ -26,8 +26,8 @@ static void add_ends(junctions *board, const cdl_instance *instance, cdl_role so
   for (size_t i = 0; i < instance->layout->field_count; i++) {
     const cdl_member *member = &instance->members[i];
     bool is_junction = member->field->is_protected;
-    for (uint32_t k = 0; k < pin_count_of(member) && !(is_junction && instance != board->instance);
-         k++) {
+    size_t count = is_junction && instance != board->instance ? 0 : pin_count_of(member);
+    for (uint32_t k = 0; k < count; k++) {
       uint32_t index = (uint32_t)(board->ends.size / sizeof(end));
       end added = {instance, member, NULL,
                    k,        index,  member->field->role == source_role && !is_junction,
@@ -118,8 +118,7 @@ static void fall_back(const junctions *board, const end *sink, const cdl_member 
   cdl_netlist *netlist = board->wiring->netlist;
   cdl_fallback fallback = {input->field->type,
                            cdl_input_default(netlist, board->instance, input, sink->element)};
-  if (workshop_expect_memory(netlist, ARENA_APPEND(&netlist->memory, netlist->fallbacks,
-                                                   netlist->fallback_count, fallback))) {
+  if (WORKSHOP_APPEND(netlist, netlist->fallbacks, netlist->fallback_count, fallback)) {
     netlist->signal_of_pin[pin_of(sink)] =
         (uint32_t)(netlist->signal_count + netlist->fallback_count - 1);
   }
@@ -134,12 +133,12 @@ static void refuse_undriven(const junctions *board, const end *sink) {
   bool is_own = sink->instance == board->instance;
   const cdl_member *declared = is_own ? sink->member : member_holding(sink->instance);
   bool is_sure = !is_undecided(board, sink) && declared->shape;
-  complain(board->wiring->netlist,
-           (complaint){is_sure ? CDL_UNRUNNABLE : CDL_ADVICE,
-                       is_own ? "cdl.output.undriven" : "cdl.input.undriven",
-                       declared->field->declaration->place, NULL, sink->member->field->name},
-           "nothing drives the %s '%s'%s", is_own ? "output" : "input",
-           name_of_end(board, sink).text, is_sure ? "" : ", if it is there");
+  complaint about = {is_sure ? CDL_UNRUNNABLE : CDL_ADVICE,
+                     is_own ? "cdl.output.undriven" : "cdl.input.undriven",
+                     declared->field->declaration->place, NULL, sink->member->field->name};
+  complain(board->wiring->netlist, about, "nothing drives the %s '%s'%s",
+           is_own ? "output" : "input", name_of_end(board, sink).text,
+           is_sure ? "" : ", if it is there");
 }
 
 void drivers_find(junctions *board, cdl_instance *instance) {
@@ -153,7 +152,7 @@ void drivers_find(junctions *board, cdl_instance *instance) {
       add_ends(board, &instance->members[i].instances[k], CDL_ROLE_OUTPUT);
     }
   }
-  if (!workshop_expect_memory(netlist, !board->ends.failed)) {
+  if (!cdl_expect_buffer(netlist->library, &board->ends)) {
     return;
   }
   connection_listener listener = {board, join, leave_open};
@@ -167,7 +166,7 @@ void drivers_find(junctions *board, cdl_instance *instance) {
   bool may_be_open =
       layout->is_incomplete || (layout->definition->is_partial && instance == netlist->top &&
                                 netlist->workshop->allows_unbound);
-  for (size_t i = 0; i < board->ends.size / sizeof(end); i++) {
+  for (size_t i = 0; i < board->ends.size / sizeof(end) && workshop_spend(netlist, 4); i++) {
     end *sink = &ends_of(board)[i];
     const end *leader = leader_of(board, sink);
     bool is_excused =

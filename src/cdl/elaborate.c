@@ -2,17 +2,17 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "cdl/class_checks.h"
 #include "cdl/evaluate.h"
-#include "cdl/outline.h"
 #include "cdl/shelves.h"
 #include "cdl/wiring.h"
 
-enum { MOST_ALIASES = 100 };
+enum { MOST_ALIASES = 100, STEPS_OF_MEMBER = 20 };
 
 // Counts what is there whatever the parameters are, so that a class that doubles at every level is
 // refused before it is built.
 static uint64_t least_instances(cdl_library *library, const cdl_class *definition, int depth) {
-  cdl_layout *layout = outline_of(library, definition);
+  cdl_layout *layout = cdl_outline_of(library, definition);
   if (!layout || layout->least_instances > 0 || depth > DEEPEST_HIERARCHY) {
     return layout ? layout->least_instances : 0;
   }
@@ -22,10 +22,10 @@ static uint64_t least_instances(cdl_library *library, const cdl_class *definitio
     const cdl_field *field = &layout->fields[i];
     const cdl_component *declaration = field->declaration;
     if (declaration->condition || declaration->rank > 0 || declaration->is_replaceable ||
-        declaration->variability != CDL_VARIABLE || cdl_notes_mark_extension(declaration->notes)) {
+        declaration->variability != CDL_VARIABLE || cdl_marks_extension(declaration)) {
       continue;
     }
-    field_resolve(library, field);
+    cdl_field_resolve(library, field);
     count +=
         field->role == CDL_ROLE_BLOCK ? least_instances(library, field->definition, depth + 1) : 0;
   }
@@ -45,7 +45,7 @@ static void settle_instance(cdl_netlist *netlist, cdl_instance *instance);
 static void settle_block(cdl_netlist *netlist, cdl_instance *parent, cdl_member *member) {
   member_instances(netlist, parent, member);
   size_t count = instance_count_of(member);
-  if (count > 0 && !instance_is_leaf(member->instances)) {
+  if (count > 0 && !cdl_instance_is_leaf(member->instances)) {
     expect_room(netlist, member,
                 count * (least_instances(netlist->library, member->field->definition, 0) - 1));
   }
@@ -104,29 +104,30 @@ static void check_requirements(cdl_netlist *netlist, cdl_instance *instance) {
 
 // Whether it is made of literals, operators and parameters with values, so that it is safe to
 // evaluate. A dotted name that starts outside the block is a literal or a constant.
-static bool is_settled(const cdl_instance *instance, const cdl_expression *expression) {
+static bool is_settled(cdl_netlist *netlist, const cdl_instance *instance,
+                       const cdl_expression *expression) {
   if (expression->form == CDL_REFERENCE) {
     const cdl_member *member = cdl_instance_member(instance, expression->operands[0]->text);
     if (member ? !member->has_value : expression->count == 1) {
       return false;
     }
   }
-  bool is_plain = expression->form != CDL_NAMED &&
+  bool is_plain = workshop_spend(netlist, 4) && expression->form != CDL_NAMED &&
                   (expression->form != CDL_CALL || strcmp(expression->text, "abs") == 0 ||
                    strcmp(expression->text, "size") == 0);
   for (size_t i = 0; is_plain && i < expression->count; i++) {
-    is_plain = is_settled(instance, expression->operands[i]);
+    is_plain = is_settled(netlist, instance, expression->operands[i]);
   }
   return is_plain;
 }
 
 static void check_assertions(cdl_netlist *netlist, cdl_instance *instance, const cdl_class *owner) {
   context in = {.netlist = netlist, .scope = instance, .owner = owner};
-  for (size_t i = 0; i < owner->assertion_count; i++) {
+  for (size_t i = 0; workshop_spend(netlist, 1) && i < owner->assertion_count; i++) {
     const cdl_expression *call = owner->assertions[i];
     const cdl_expression *message = call->operands[1];
     bool holds = false;
-    if (is_settled(instance, call->operands[0]) &&
+    if (is_settled(netlist, instance, call->operands[0]) &&
         evaluate_condition(&in, call->operands[0], &holds) && !holds) {
       bool is_text = message->form == CDL_STRING_LITERAL;
       complain(netlist, (complaint){CDL_DEPARTURE, "cdl.assert", call->place, instance, NULL},
@@ -136,9 +137,12 @@ static void check_assertions(cdl_netlist *netlist, cdl_instance *instance, const
 }
 
 static void settle_instance(cdl_netlist *netlist, cdl_instance *instance) {
-  bool is_leaf = instance_is_leaf(instance);
+  bool is_leaf = cdl_instance_is_leaf(instance);
+  uint64_t steps = STEPS_OF_MEMBER + steps_of_layers(instance->layers);
   check_instance_modifiers(netlist, instance);
   for (size_t i = 0; i < instance->layout->field_count && !is_over(netlist); i++) {
+    const cdl_field *field = instance->members[i].field;
+    cdl_spend(netlist->library, steps + field->modifier_count * instance->layout->lineage_count);
     settle_member(netlist, instance, &instance->members[i], is_leaf);
   }
   if (instance->layout->definition->elementary) {
@@ -205,7 +209,7 @@ static cdl_instance *enter_component(cdl_netlist *netlist, cdl_instance *around,
 
 static cdl_instance *make_top_inside(cdl_netlist *netlist, const cdl_class *model,
                                      const char *path) {
-  cdl_instance *around = instance_new_alone(netlist, outline_of(netlist->library, model), NULL);
+  cdl_instance *around = instance_new_alone(netlist, cdl_outline_of(netlist->library, model), NULL);
   return around ? enter_component(netlist, around, path) : NULL;
 }
 
@@ -230,9 +234,9 @@ static double experiment_value(cdl_netlist *netlist, const cdl_class *asked, con
 }
 
 static bool build(cdl_netlist *netlist, const cdl_class *definition, const cdl_options *options) {
-  netlist->workshop = ARENA_NEW(&netlist->memory, struct cdl_workshop, 1);
+  netlist->library->report.focus = definition->place;
+  netlist->workshop = WORKSHOP_NEW(netlist, struct cdl_workshop, 1);
   if (!netlist->workshop) {
-    netlist->library->report.is_out_of_memory = true;
     return false;
   }
   netlist->workshop->allows_unbound = options->allows_unbound;
@@ -244,7 +248,7 @@ static bool build(cdl_netlist *netlist, const cdl_class *definition, const cdl_o
     return false;
   }
   settle_instance(netlist, netlist->top);
-  if (!netlist->workshop->has_halted) {
+  if (workshop_spend(netlist, 0)) {
     settings_check_used(netlist);
     netlist->experiment = (cdl_experiment){experiment_value(netlist, definition, "StartTime"),
                                            experiment_value(netlist, definition, "StopTime"),
@@ -252,7 +256,8 @@ static bool build(cdl_netlist *netlist, const cdl_class *definition, const cdl_o
                                            experiment_value(netlist, definition, "Tolerance")};
     netlist_wire(netlist);
   }
-  return !netlist->workshop->has_halted && !netlist->library->report.is_out_of_memory;
+  netlist->library->report.focus = definition->place;
+  return workshop_spend(netlist, 0);
 }
 
 cdl_netlist *cdl_elaborate(cdl_library *library, const cdl_class *definition,
@@ -271,7 +276,7 @@ cdl_netlist *cdl_elaborate(cdl_library *library, const cdl_class *definition,
 
 void cdl_netlist_free(cdl_netlist *netlist) {
   if (netlist) {
-    arena_free(&netlist->memory);
+    cdl_release(netlist->library, &netlist->memory);
     free(netlist);
   }
 }

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { MOST_TURNS = 10000000 };
+enum { STEPS_OF_NODE = 4, STEPS_OF_TURN = 8 };
 
 // The depth keeps the stack under a megabyte. Following a name takes more of it than an operation.
 enum { DEEPEST_EVALUATION = 1000, DEPTH_OF_NAME = 4 };
@@ -55,10 +55,7 @@ bool evaluate_loop(const context *in, const cdl_expression *iterator_node, loop_
     range = fault(in, "cdl.size", iterator_node, "'%s' must run over a vector, but this is %s",
                   iterator_node->text, describe(&range).text);
   }
-  in->netlist->workshop->turns += range.shape.count;
-  if (in->netlist->workshop->turns > MOST_TURNS) {
-    complain_of_limit(in->netlist, iterator_node->place, in->scope,
-                      "iterators take more than %d turns in all", MOST_TURNS);
+  if (!workshop_spend(in->netlist, (uint64_t)range.shape.count * STEPS_OF_TURN)) {
     return false;
   }
   iterator bound = {iterator_node->text, range, in->iterators};
@@ -77,12 +74,14 @@ bool evaluate_loop(const context *in, const cdl_expression *iterator_node, loop_
 static cdl_value stack_buffer(const context *in, const cdl_expression *at, buffer *elements) {
   cdl_shape outer = SCALAR_SHAPE;
   cdl_value result = UNKNOWN_VALUE;
-  if (workshop_expect_memory(in->netlist, !elements->failed) &&
+  if (cdl_expect_buffer(in->netlist->library, elements) &&
       shape_extend(in, at, &outer, elements->size / sizeof(cdl_value))) {
     result = array_stack(in, at, (const void *)elements->data, &outer);
   }
   return result;
 }
+
+enum { HELD_FOR_ELEMENT = sizeof(cdl_value) * 3 / 2 };
 
 typedef struct comprehension {
   const cdl_expression *node;
@@ -96,7 +95,8 @@ static bool collect_element(const context *in, void *state) {
   comprehension *making = state;
   cdl_value element = comprehend(in, making->node, making->open);
   buffer_add(&making->elements, &element, sizeof element);
-  return element.type != CDL_UNKNOWN;
+  return cdl_expect_memory(in->netlist->library, !making->elements.failed) &&
+         cdl_hold(in->netlist->library, HELD_FOR_ELEMENT) && element.type != CDL_UNKNOWN;
 }
 
 // The last iterator is the first dimension.
@@ -111,6 +111,7 @@ static cdl_value comprehend(const context *in, const cdl_expression *node, size_
   cdl_value result = evaluate_loop(in, node->operands[open], collect_element, &making)
                          ? stack_buffer(in, node, &making.elements)
                          : UNKNOWN_VALUE;
+  cdl_let_go(in->netlist->library, making.elements.size / sizeof(cdl_value) * HELD_FOR_ELEMENT);
   buffer_free(&making.elements);
   return result;
 }
@@ -134,14 +135,14 @@ static cdl_value evaluate_list(const context *in, const cdl_expression *node) {
   }
   buffer elements = {0};
   bool is_known = true;
-  for (size_t i = 0; i < node->count; i++) {
+  for (size_t i = 0; i < node->count && cdl_expect_buffer(in->netlist->library, &elements); i++) {
     cdl_value element = evaluate(in, node->operands[i]);
     element = node->form == CDL_ARRAY ? element : as_matrix(element);
     is_known = is_known && element.type != CDL_UNKNOWN;
     buffer_add(&elements, &element, sizeof element);
   }
   cdl_value result = UNKNOWN_VALUE;
-  if (is_known && workshop_expect_memory(in->netlist, !elements.failed)) {
+  if (is_known && cdl_expect_buffer(in->netlist->library, &elements)) {
     result = node->form == CDL_ARRAY ? stack_buffer(in, node, &elements)
                                      : array_join(in, node, (const void *)elements.data,
                                                   node->count, node->form == CDL_ROW);
@@ -173,7 +174,7 @@ static cdl_value evaluate_range(const context *in, const cdl_expression *node) {
     return UNKNOWN_VALUE;
   }
   cdl_scalar *items = NULL;
-  cdl_value result = value_new(in, node, &like, &items);
+  cdl_value result = value_new(in, &like, &items);
   for (size_t i = 0; items && i < like.shape.count; i++) {
     number_store(in, node, like.type, numbers[0] + (double)i * numbers[1], &items[i]);
   }
@@ -238,7 +239,7 @@ static cdl_value evaluate_form(const context *in, const cdl_expression *node) {
   case CDL_REFERENCE:
     return evaluate_reference(in, node);
   case CDL_END:
-    return in->end ? scalar_new(in, node, CDL_INTEGER, (cdl_scalar){.integer = *in->end})
+    return in->end ? scalar_new(in, CDL_INTEGER, (cdl_scalar){.integer = *in->end})
                    : fault(in, "cdl.syntax", node, "'end' has a value only in a subscript");
   case CDL_CALL:
     return evaluate_call(in, node);
@@ -254,8 +255,6 @@ static cdl_value evaluate_form(const context *in, const cdl_expression *node) {
     return evaluate_if(in, node);
   case CDL_RANGE:
     return evaluate_range(in, node);
-  case CDL_LOST:
-    return fault(in, "cxf.expression.lost", node, "%s", node->text);
   default:
     return node->form >= CDL_NOT && node->form <= CDL_POWER_EACH
                ? evaluate_operation(in, node)
@@ -272,7 +271,7 @@ cdl_value evaluate(const context *in, const cdl_expression *expression) {
                       "this value depends on too long a chain of others; the limit is %d names",
                       DEEPEST_EVALUATION / DEPTH_OF_NAME);
   }
-  if (workshop->has_halted) {
+  if (!workshop_spend(in->netlist, STEPS_OF_NODE * step)) {
     return UNKNOWN_VALUE;
   }
   workshop->depth += step;

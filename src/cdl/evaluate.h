@@ -80,9 +80,8 @@ void check_names_in(const context *in, const cdl_expression *expression);
 bool shape_extend(const context *in, const cdl_expression *at, cdl_shape *shape, uint64_t size);
 
 // A value whose items the caller fills in. If `*items` is NULL it is unknown.
-cdl_value value_new(const context *in, const cdl_expression *at, const cdl_value *like,
-                    cdl_scalar **items);
-cdl_value scalar_new(const context *in, const cdl_expression *at, cdl_type type, cdl_scalar item);
+cdl_value value_new(const context *in, const cdl_value *like, cdl_scalar **items);
+cdl_value scalar_new(const context *in, cdl_type type, cdl_scalar item);
 cdl_value boolean_value(bool truth);
 
 // The values, of one shape, as the elements of an array with the dimensions of `outer` in front.

@@ -41,7 +41,8 @@ const char *cdl_operator_symbol(cdl_form form) {
 
 cdl_expression *cdl_expression_new(cdl_library *library, cdl_form form, cdl_place place,
                                    const cdl_expression *const *operands, size_t count) {
-  cdl_expression *node = cdl_alloc(library, 1, sizeof *node + count * sizeof(void *));
+  cdl_expression *node =
+      cdl_alloc_in(library, &library->memory, 1, sizeof *node + count * sizeof(void *));
   if (!node) {
     return NULL;
   }
@@ -64,11 +65,10 @@ cdl_expression *cdl_reference_new(cdl_library *library, const char *dotted_name,
   for (const char *rest = dotted_name + is_global;; rest++) {
     size_t length = cdl_first_name_length(rest);
     cdl_expression *part = cdl_expression_new(library, CDL_PART, place, NULL, 0);
-    if (!part || !cdl_make_room(library, &parts, count, sizeof(void *))) {
+    if (!part || !CDL_APPEND_IN(library, &library->memory, parts, count, part)) {
       return NULL;
     }
     part->text = cdl_keep(library, rest, length);
-    parts[count++] = part;
     rest += length;
     if (!*rest) {
       break;
@@ -83,7 +83,7 @@ cdl_expression *cdl_reference_new(cdl_library *library, const char *dotted_name,
 
 static bool has_text(cdl_form form) {
   return form == CDL_STRING_LITERAL || form == CDL_PART || form == CDL_CALL || form == CDL_NAMED ||
-         form == CDL_ITERATOR || form == CDL_LOST;
+         form == CDL_ITERATOR;
 }
 
 bool cdl_expressions_are_equal(const cdl_expression *a, const cdl_expression *b) {

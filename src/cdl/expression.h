@@ -2,10 +2,8 @@
 #ifndef COSTEP_CDL_EXPRESSION_H
 #define COSTEP_CDL_EXPRESSION_H
 
-#include "base/buffer.h"
+#include "cdl/budget.h"
 #include "cdl/report.h"
-
-typedef struct cdl_library cdl_library;
 
 typedef union cdl_scalar {
   double real;
@@ -53,7 +51,6 @@ typedef enum cdl_form {
   CDL_POWER,
   CDL_POWER_EACH,
   CDL_TUPLE,  // (a, b), which is Modelica but has no value in CDL.
-  CDL_LOST,   // What a CXF producer garbled. Evaluating it reports `text`. It does not parse back.
 } cdl_form;
 
 typedef struct cdl_expression {
@@ -83,6 +80,14 @@ cdl_expression *cdl_reference_new(cdl_library *library, const char *dotted_name,
 const cdl_expression *cdl_expression_parse(cdl_library *library, const char *text, cdl_place place,
                                            costep_error *why);
 
+enum { CDL_LONGEST_TEXT = 64 << 20 };
+
+// Whether it is worth printing more. Past the limit the buffer fails, as if memory had run out.
+static inline bool cdl_text_has_room(buffer *out) {
+  out->failed |= out->size > CDL_LONGEST_TEXT;
+  return !out->failed;
+}
+
 // What this prints parses back to an equal tree.
 void cdl_expression_print(const cdl_expression *expression, buffer *out);
 
@@ -91,6 +96,8 @@ bool cdl_expressions_are_equal(const cdl_expression *a, const cdl_expression *b)
 
 // Appends a string literal, with its quotes.
 void cdl_print_string(const char *text, buffer *out);
+
+enum { CDL_LONGEST_NAME = 255 };
 
 // Whether the text can stand as a name in CDL: a plain identifier that is no keyword, or one in
 // single quotes. Names in a class tree must be such. The quotes are part of the name.

@@ -9,7 +9,13 @@
 #include "cdl/parser.h"
 #include "cdl/shelves.h"
 
-enum { LARGEST_FILE = 256 << 20 };
+enum { LARGEST_FILE = 128 << 20, DEEPEST_LOAD = 100, STEPS_OF_SYSTEM_CALL = 400 };
+
+costep_status cdl_load_text(const char *path, buffer *text, costep_error *err) {
+  TRY(file_load_text(path, LARGEST_FILE, text, err));
+  buffer_string(text);
+  return buffer_status(text, err);
+}
 
 static bool is_file(const char *path) {
   struct stat status;
@@ -93,13 +99,21 @@ static costep_bytes keep_text(cdl_library *library, costep_bytes text) {
   return kept ? (costep_bytes){kept, size} : bytes_of_string("");
 }
 
+static cdl_class parse_text(cdl_library *library, const char *path, costep_bytes text) {
+  library->report.focus = (cdl_place){.file = path};
+  cdl_hold(library, text.size);
+  cdl_class file = parse_file(library, path, keep_text(library, text));
+  cdl_let_go(library, text.size);
+  return file;
+}
+
 static cdl_class read_file(cdl_library *library, const char *path) {
   buffer content = {0};
   costep_error why;
   cdl_class file = {.is_damaged = true};
-  if (file_load_text(path, LARGEST_FILE, &content, &why) == COSTEP_OK) {
-    file = parse_file(library, path, keep_text(library, buffer_bytes(&content)));
-  } else {
+  if (cdl_load_text(path, &content, &why) == COSTEP_OK) {
+    file = parse_text(library, path, buffer_bytes(&content));
+  } else if (cdl_expect_memory(library, why.status != COSTEP_NO_MEMORY)) {
     cdl_report_add(&library->report, CDL_BROKEN, "cdl.file.unreadable", (cdl_place){0}, "%s",
                    why.message);
     library->report.failure = why.status;
@@ -135,16 +149,14 @@ static const cdl_class *open_parsed(cdl_library *library, const char *path, cons
   return chosen && chosen->full_name ? chosen : NULL;
 }
 
-const cdl_class *cdl_library_open_text(cdl_library *library, const char *name, const char *text) {
+const cdl_class *cdl_library_open_text(cdl_library *library, const char *name, costep_bytes text) {
   const char *path = cdl_keep(library, name, strlen(name));
-  cdl_class file = parse_file(library, path, keep_text(library, bytes_of_string(text)));
+  cdl_class file = parse_text(library, path, text);
   return open_parsed(library, path, &file);
 }
 
-const cdl_class *cdl_library_open_file(cdl_library *library, const char *path) {
-  path = cdl_keep(library, path, strlen(path));
-  cdl_class file = read_file(library, path);
-  const cdl_class *definition = open_parsed(library, path, &file);
+const cdl_class *cdl_library_open_file(cdl_library *library, const char *path, costep_bytes text) {
+  const cdl_class *definition = cdl_library_open_text(library, path, text);
   if (definition) {
     cdl_library_look_beside(library, path, definition->full_name);
     if (!is_named_for(path, definition)) {
@@ -235,32 +247,54 @@ static void load_modelica(cdl_library *library, const char *path, const char *fu
   add_damaged(library, path, full_name);
 }
 
+static void load_cxf(cdl_library *library, const char *path, const char *full_name) {
+  if (++library->shelves->depth > DEEPEST_LOAD) {
+    cdl_report_give_up(&library->report, "documents refer to each other more than %d levels deep",
+                       DEEPEST_LOAD);
+  } else {
+    library->load_cxf(library, path, full_name);
+  }
+  library->shelves->depth--;
+  if (!shelf_known(library, full_name) && cdl_report_reaches(&library->report, CDL_BROKEN)) {
+    add_damaged(library, path, full_name);
+  }
+}
+
 // Loads the file whose path is `stem` and `ending`, if there is one.
 static bool load(cdl_library *library, const char *stem, const char *ending,
                  const char *full_name) {
   char candidate[PATH_MAX];
-  bool is_cxf = strcmp(ending, ".jsonld") == 0;
+  bool is_cxf = strcasecmp(ending, ".jsonld") == 0;
   if (snprintf(candidate, sizeof candidate, "%s%s", stem, ending) >= PATH_MAX ||
-      (is_cxf && !library->load_cxf) || !is_file(candidate)) {
+      (is_cxf && !library->load_cxf) || !cdl_spend(library, STEPS_OF_SYSTEM_CALL) ||
+      !is_file(candidate)) {
     return false;
   }
-  const char *path = cdl_keep(library, candidate, strlen(candidate));
-  if (!is_cxf) {
-    load_modelica(library, path, full_name);
-    return true;
-  }
-  library->load_cxf(library->context, library, path, full_name);
-  if (!shelf_known(library, full_name) && cdl_report_reaches(&library->report, CDL_BROKEN)) {
-    add_damaged(library, path, full_name);
-  }
+  (is_cxf ? load_cxf : load_modelica)(library, cdl_keep(library, candidate, strlen(candidate)),
+                                      full_name);
   return true;
+}
+
+static bool load_any(cdl_library *library, const char *stem, const char *full_name) {
+  static const char *const endings[] = {"/package.mo", ".mo", ".jsonld", ".MO", ".JSONLD"};
+  for (size_t i = 0; i < COUNT_OF(endings); i++) {
+    if (load(library, stem, endings[i], full_name)) {
+      return true;
+    }
+  }
+  return false;
+}
+
+static const struct dirent *next_item(cdl_library *library, DIR *listing) {
+  enum { STEPS_OF_ITEM = 40 };
+  return listing && cdl_spend(library, STEPS_OF_ITEM) ? readdir(listing) : NULL;
 }
 
 // A library's folder may have its version after a space: "Buildings 12.1.0". The newest counts.
 static bool load_versioned(cdl_library *library, const mount *where, const char *name) {
   DIR *listing = *where->package ? NULL : opendir(*where->folder ? where->folder : ".");
   const char *newest = NULL;
-  for (const struct dirent *item; listing && (item = readdir(listing));) {
+  for (const struct dirent *item; (item = next_item(library, listing));) {
     if (string_starts_with(item->d_name, name) && item->d_name[strlen(name)] == ' ') {
       const char *folder = cdl_join(library, where->folder, item->d_name, "/");
       bool is_newer = !newest || strverscmp(folder, newest) > 0;
@@ -288,7 +322,7 @@ static bool is_other_library(cdl_library *library, const char *path, const char 
 
 void files_load(cdl_library *library, const char *full_name) {
   bool has_folder = false;
-  for (size_t i = 0; i < library->shelves->mount_count; i++) {
+  for (size_t i = 0; i < library->shelves->mount_count && cdl_spend(library, 1); i++) {
     mount where = library->shelves->mounts[i];
     char path[PATH_MAX];
     if (!path_in(&where, full_name, path) ||
@@ -300,8 +334,7 @@ void files_load(cdl_library *library, const char *full_name) {
       if (load(library, path, "package.mo", full_name)) {
         return;
       }
-    } else if (load(library, path, "/package.mo", full_name) ||
-               load(library, path, ".mo", full_name) || load(library, path, ".jsonld", full_name) ||
+    } else if (load_any(library, path, full_name) ||
                (!strchr(full_name, '.') && load_versioned(library, &where, full_name))) {
       return;
     }
@@ -333,7 +366,7 @@ static void suggest_file(cdl_library *library, const char *file_name, suggestion
   if (!*ending || strcmp(ending, ".mo") == 0 || strcmp(ending, ".jsonld") == 0) {
     const char *name = cdl_keep(library, file_name, length);
     if (cdl_is_identifier(name) && strcmp(name, guess->typed) != 0) {
-      suggestion_consider(&own, name);
+      cdl_suggest(library, &own, name);
     }
   }
   if (own.best && (!guess->best || own.distance < guess->distance ||
@@ -349,7 +382,7 @@ bool files_suggest(cdl_library *library, const char *package, suggestion *guess)
     DIR *listing =
         path_in(&library->shelves->mounts[i], package, path) ? opendir(*path ? path : ".") : NULL;
     if (listing) {
-      for (const struct dirent *item; (item = readdir(listing));) {
+      for (const struct dirent *item; (item = next_item(library, listing));) {
         suggest_file(library, item->d_name, guess);
       }
       closedir(listing);

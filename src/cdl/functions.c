@@ -84,8 +84,9 @@ static cdl_value apply_to_each(const call *made) {
   cdl_type own_type = a->type == b->type ? a->type : CDL_REAL;
   cdl_value like = {.type = kind->result ? kind->result : own_type,
                     .shape = a->shape.rank > 0 ? a->shape : b->shape};
+  workshop_spend(made->in->netlist, 4 * (uint64_t)like.shape.count);
   cdl_scalar *items = NULL;
-  cdl_value result = value_new(made->in, made->node, &like, &items);
+  cdl_value result = value_new(made->in, &like, &items);
   for (size_t i = 0; items && i < like.shape.count; i++) {
     double x = cdl_number(a, a->shape.rank > 0 ? i : 0);
     double y = cdl_number(b, b->shape.rank > 0 ? i : 0);
@@ -107,6 +108,7 @@ static cdl_value reduce(const call *made) {
   if (made->node->count == 2) {
     return apply_to_each(made);
   }
+  workshop_spend(made->in->netlist, array->shape.count);
   bool is_extreme = isinf(kind->start);
   bool fits = kind->takes_booleans
                   ? array->type == CDL_BOOLEAN
@@ -127,7 +129,7 @@ static cdl_value reduce(const call *made) {
     number = kind->of_two(number, cdl_number(array, i));
   }
   cdl_scalar *item = NULL;
-  cdl_value result = value_new(made->in, made->node, &like, &item);
+  cdl_value result = value_new(made->in, &like, &item);
   return item && number_store(made->in, made->node, like.type, number, item) ? result
                                                                              : UNKNOWN_VALUE;
 }
@@ -163,7 +165,7 @@ static cdl_value apply_fill(const call *made) {
     is_known = shape_extend(made->in, node, &like.shape, filler.shape.sizes[i]);
   }
   cdl_scalar *items = NULL;
-  cdl_value result = is_known ? value_new(made->in, node, &like, &items) : UNKNOWN_VALUE;
+  cdl_value result = is_known ? value_new(made->in, &like, &items) : UNKNOWN_VALUE;
   for (size_t i = 0; items && i < like.shape.count; i++) {
     items[i] = filler.items[i % filler.shape.count];
   }
@@ -185,7 +187,7 @@ static cdl_value apply_size(const call *made) {
   cdl_value like = {.type = CDL_INTEGER, .shape = {1, shape.rank, {shape.rank}}};
   like.shape = node->count == 2 ? SCALAR_SHAPE : like.shape;
   cdl_scalar *items = NULL;
-  cdl_value result = value_new(made->in, node, &like, &items);
+  cdl_value result = value_new(made->in, &like, &items);
   for (size_t i = 0; items && i < like.shape.count; i++) {
     items[i].integer = shape.sizes[dimension > 0 ? dimension - 1 : i];
   }
@@ -201,7 +203,7 @@ static cdl_value apply_transpose(const call *made) {
   uint32_t columns = like.shape.sizes[0] = matrix->shape.sizes[1];
   uint32_t rows = like.shape.sizes[1] = matrix->shape.sizes[0];
   cdl_scalar *items = NULL;
-  cdl_value result = value_new(made->in, made->node, &like, &items);
+  cdl_value result = value_new(made->in, &like, &items);
   for (size_t i = 0; items && i < like.shape.count; i++) {
     items[i] = matrix->items[i % rows * columns + i / rows];
   }
@@ -228,7 +230,7 @@ static cdl_value apply_index(const call *made) {
   }
   cdl_scalar *items = NULL;
   cdl_value result =
-      value_new(made->in, made->node, &(cdl_value){CDL_INTEGER, NULL, truths->shape, NULL}, &items);
+      value_new(made->in, &(cdl_value){CDL_INTEGER, NULL, truths->shape, NULL}, &items);
   uint32_t count = 0;
   for (size_t i = 0; items && i < truths->shape.count; i++) {
     items[count].integer = (int64_t)i + 1;
@@ -307,7 +309,7 @@ static const function *function_named(const char *name) {
 static cdl_value refuse_function(const context *in, const cdl_expression *node) {
   suggestion guess = {.typed = node->text};
   for (size_t i = 0; functions[i].is_in_chapter; i++) {
-    suggestion_consider(&guess, functions[i].name);
+    cdl_suggest(in->netlist->library, &guess, functions[i].name);
   }
   costep_error message;
   error_set(&message, COSTEP_MALFORMED, "CDL has no function '%s'", node->text);
@@ -318,7 +320,8 @@ static cdl_value refuse_function(const context *in, const cdl_expression *node) 
 static cdl_value apply_to_values(call made) {
   buffer arguments = {0};
   bool is_known = true;
-  for (size_t i = 0; i < made.node->count; i++) {
+  cdl_library *library = made.in->netlist->library;
+  for (size_t i = 0; i < made.node->count && cdl_expect_buffer(library, &arguments); i++) {
     const cdl_expression *operand = made.node->operands[i];
     cdl_value argument = operand->form == CDL_FOR ? evaluate_comprehension(made.in, operand)
                                                   : evaluate(made.in, operand);
@@ -326,7 +329,7 @@ static cdl_value apply_to_values(call made) {
     buffer_add(&arguments, &argument, sizeof argument);
   }
   made.arguments = (const void *)arguments.data;
-  cdl_value result = is_known && workshop_expect_memory(made.in->netlist, !arguments.failed)
+  cdl_value result = is_known && cdl_expect_buffer(library, &arguments)
                          ? made.function->apply(&made)
                          : UNKNOWN_VALUE;
   buffer_free(&arguments);
@@ -335,6 +338,7 @@ static cdl_value apply_to_values(call made) {
 
 cdl_value evaluate_call(const context *in, const cdl_expression *node) {
   const function *kind = function_named(node->text);
+  workshop_spend(in->netlist, 30);
   if (!kind) {
     return refuse_function(in, node);
   }

@@ -1,6 +1,10 @@
 // How modifiers find their way down the hierarchy. Modelica 3.6, section 7.2.
-#include "cdl/outline.h"
+#include <stdlib.h>
+
+#include "cdl/class_checks.h"
 #include "cdl/workshop.h"
+
+enum { FEW_CHILDREN = 16, MOST_LAYERS = 10000 };
 
 static bool is_named(const cdl_modifier *modifier, const char *name) {
   return *modifier->name == *name && strcmp(modifier->name, name) == 0;
@@ -15,13 +19,65 @@ layer layer_of_child(const layer *parent, const cdl_modifier *child) {
                  .is_of_type = parent->is_of_type};
 }
 
+// Children of one name keep the order of the text.
+static int compare_children(const void *first, const void *second) {
+  const cdl_modifier *a = *(const cdl_modifier *const *)first;
+  const cdl_modifier *b = *(const cdl_modifier *const *)second;
+  int order = strcmp(a->name, b->name);
+  return order != 0 ? order : (a > b) - (a < b);
+}
+
+static const cdl_modifier **sort_children(cdl_netlist *netlist, const cdl_modifier *parent) {
+  size_t count = parent->child_count;
+  const cdl_modifier **sorted = count > FEW_CHILDREN && workshop_spend(netlist, 20 * count)
+                                    ? WORKSHOP_NEW(netlist, const cdl_modifier *, count)
+                                    : NULL;
+  for (size_t i = 0; sorted && i < count; i++) {
+    sorted[i] = &parent->children[i];
+  }
+  if (sorted) {
+    qsort((void *)sorted, count, sizeof *sorted, compare_children);
+  }
+  return sorted;
+}
+
+// The layer's next child of that name, or NULL. `*next` starts as 0.
+static const cdl_modifier *next_child(const layer *in, const char *name, size_t *next) {
+  size_t count = in->modifier->child_count;
+  for (size_t end = in->sorted && *next == 0 ? count : 0; *next < end;) {
+    size_t middle = (*next + end) / 2;
+    if (strcmp(in->sorted[middle]->name, name) < 0) {
+      *next = middle + 1;
+    } else {
+      end = middle;
+    }
+  }
+  if (in->sorted) {
+    return *next < count && is_named(in->sorted[*next], name) ? in->sorted[(*next)++] : NULL;
+  }
+  while (*next < count) {
+    const cdl_modifier *child = &in->modifier->children[(*next)++];
+    if (is_named(child, name)) {
+      return child;
+    }
+  }
+  return NULL;
+}
+
+uint64_t steps_of_layers(const layer *layers) {
+  uint64_t steps = 0;
+  for (; layers; layers = layers->next) {
+    steps += 4 + (layers->sorted ? 2 * FEW_CHILDREN : layers->modifier->child_count);
+  }
+  return steps;
+}
+
 // Of several redeclarations only the strongest counts.
 static bool next_outer(layer_cursor *cursor) {
   for (; cursor->outer; cursor->outer = cursor->outer->next, cursor->next_child = 0) {
-    const cdl_modifier *parent = cursor->outer->modifier;
-    while (cursor->next_child < parent->child_count) {
-      const cdl_modifier *child = &parent->children[cursor->next_child++];
-      if (is_named(child, cursor->field->name) && !(child->redeclared && cursor->is_redeclared)) {
+    for (const cdl_modifier *child;
+         (child = next_child(cursor->outer, cursor->field->name, &cursor->next_child));) {
+      if (!(child->redeclared && cursor->is_redeclared)) {
         cursor->is_redeclared |= child->redeclared != NULL;
         cursor->found = layer_of_child(cursor->outer, child);
         return true;
@@ -82,7 +138,7 @@ static const pick *pick_element(cdl_netlist *netlist, const pick *outer, const c
 // `a = b` for records gives each field of `a` the value of that of `b`, and `a = R(k=1)` gives `k`.
 static const cdl_modifier *spread_record(cdl_library *library, const cdl_class *record,
                                          const cdl_expression *whole) {
-  const cdl_layout *layout = outline_of(library, record);
+  const cdl_layout *layout = cdl_outline_of(library, record);
   cdl_modifier *spread = CDL_NEW(library, cdl_modifier, 1);
   const cdl_expression **parts = CDL_NEW(library, const cdl_expression *, whole->count + 1);
   if (!layout || !spread || !parts) {
@@ -117,6 +173,7 @@ static const layer **append(cdl_netlist *netlist, const layer **end, layer from,
   }
   *added = from;
   added->modifier = modifier;
+  added->sorted = sort_children(netlist, modifier);
   *end = added;
   return &added->next;
 }
@@ -126,8 +183,15 @@ const layer *layers_for_element(cdl_netlist *netlist, cdl_instance *parent,
   static const pick from_unknown_size = {.count = 1};
   const layer *first = NULL;
   const layer **end = &first;
-  for (layer_cursor cursor = {.instance = parent, .field = member->field}; layer_next(&cursor);) {
+  size_t count = 0;
+  for (layer_cursor cursor = {.instance = parent, .field = member->field};
+       workshop_spend(netlist, 4) && layer_next(&cursor);) {
     layer found = cursor.found;
+    if (++count > MOST_LAYERS) {
+      complain_of_limit(netlist, found.modifier->place, parent,
+                        "'%s' is modified in more than %d places", member->field->name,
+                        MOST_LAYERS);
+    }
     if (!member->shape) {
       found.pick = found.is_of_type ? NULL : &from_unknown_size;
     } else if (member->shape->rank > 0 && !found.is_of_type) {
@@ -182,11 +246,9 @@ const cdl_field *field_redeclared(cdl_netlist *netlist, const layer *layers,
     return field;
   }
   field = field_redeclared(netlist, layers->next, field);
-  for (size_t i = 0; i < layers->modifier->child_count; i++) {
-    const cdl_modifier *child = &layers->modifier->children[i];
-    cdl_field *changed = child->redeclared && is_named(child, field->name)
-                             ? WORKSHOP_NEW(netlist, cdl_field, 1)
-                             : NULL;
+  size_t next = 0;
+  for (const cdl_modifier *child; (child = next_child(layers, field->name, &next));) {
+    cdl_field *changed = child->redeclared ? WORKSHOP_NEW(netlist, cdl_field, 1) : NULL;
     if (changed) {
       *changed = *field;
       field_redeclare(netlist->library, changed, child->redeclared, layers->owner);

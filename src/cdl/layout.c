@@ -1,5 +1,5 @@
 // Inheritance and redeclaration. Modelica 3.6, chapter 7.
-#include "cdl/outline.h"
+#include "cdl/class_checks.h"
 #include "cdl/shelves.h"
 
 enum { LONGEST_LINEAGE = 100 };
@@ -24,6 +24,7 @@ static void insert_modifier(cdl_library *library, cdl_field *field, size_t index
 // Takes back what resolving added, and the modifier `dropped`.
 static void unresolve(cdl_library *library, cdl_field *field, const cdl_modifier *dropped) {
   cdl_field before = *field;
+  cdl_spend(library, before.modifier_count);
   *field = (cdl_field){.name = before.name,
                        .declaration = before.declaration,
                        .owner = before.owner,
@@ -85,7 +86,7 @@ static cdl_role role_of(const cdl_field *field, cdl_causality causality) {
   return definition->kind <= CDL_MODEL && !is_fixed ? CDL_ROLE_BLOCK : CDL_ROLE_NONE;
 }
 
-void field_resolve(cdl_library *library, const cdl_field *unresolved) {
+void cdl_field_resolve(cdl_library *library, const cdl_field *unresolved) {
   cdl_field *field = (cdl_field *)unresolved;
   if (field->is_resolved) {
     return;
@@ -116,6 +117,7 @@ void field_resolve(cdl_library *library, const cdl_field *unresolved) {
   field->definition = found;
   field->type = found && found->kind == CDL_ENUMERATION ? CDL_ENUMERATED : field->type;
   field->role = role_of(field, causality);
+  field->is_extension = cdl_marks_extension(declaration);
   field->is_delayed = field->owner->is_built_in && cdl_notes_say(declaration->notes, "delayed");
 }
 
@@ -123,18 +125,20 @@ void field_resolve(cdl_library *library, const cdl_field *unresolved) {
 // thing.
 static void check_constraint(cdl_library *library, const cdl_class *constraining,
                              const cdl_field *field) {
-  const cdl_layout *wanted = outline_of(library, cdl_class_behind(library, constraining));
-  const cdl_layout *given = outline_of(library, field->definition);
+  const cdl_layout *wanted = cdl_outline_of(library, cdl_class_behind(library, constraining));
+  const cdl_layout *given = cdl_outline_of(library, field->definition);
   for (size_t i = 0; wanted && given && !given->is_incomplete && i < wanted->field_count; i++) {
     const cdl_field *needed = &wanted->fields[i];
-    size_t index = name_index_get(&given->index, needed->name);
-    const cdl_field *match = index == NAME_NOT_FOUND ? NULL : &given->fields[index];
+    if (!cdl_spend(library, 10)) {
+      return;
+    }
+    const cdl_field *match = cdl_layout_field(given, needed->name);
     if (needed->is_protected) {
       continue;
     }
-    field_resolve(library, needed);
+    cdl_field_resolve(library, needed);
     if (match) {
-      field_resolve(library, match);
+      cdl_field_resolve(library, match);
     }
     if (!match || match->is_protected || match->role != needed->role ||
         match->type != needed->type) {
@@ -179,20 +183,23 @@ void field_redeclare(cdl_library *library, cdl_field *field, const cdl_component
   field->owner = owner;
   field->replaceable_part = &declaration->modifier;
   cdl_field probe = *field;
-  field_resolve(library, &probe);
+  cdl_field_resolve(library, &probe);
   if (constraining && probe.definition && probe.role != CDL_ROLE_NONE) {
     check_constraint(library, constraining, &probe);
   }
 }
 
-static cdl_field *field_named(cdl_layout *layout, const char *name) {
-  size_t index = name_index_get(&layout->index, name);
+const cdl_field *cdl_layout_field(const cdl_layout *layout, const char *name) {
+  size_t index = layout ? name_index_get(&layout->index, name) : NAME_NOT_FOUND;
   return index == NAME_NOT_FOUND ? NULL : &layout->fields[index];
 }
 
+static cdl_field *field_named(cdl_layout *layout, const char *name) {
+  return (cdl_field *)cdl_layout_field(layout, name);
+}
+
 static cdl_field *add_field(cdl_library *library, cdl_layout *layout, const cdl_field *field) {
-  if (!name_index_put(&layout->index, &library->memory, field->name, layout->field_count)) {
-    library->report.is_out_of_memory = true;
+  if (!cdl_index(library, &layout->index, field->name, layout->field_count)) {
     return NULL;
   }
   layout->fields[layout->field_count] = *field;
@@ -211,7 +218,7 @@ static void apply_modifier(cdl_library *library, cdl_field *field, const cdl_mod
 static void inherit(cdl_library *library, cdl_layout *layout, const cdl_layout *from,
                     const cdl_base *base) {
   layout->is_incomplete |= from->is_incomplete;
-  for (size_t i = 0; i < from->lineage_count; i++) {
+  for (size_t i = 0; i < from->lineage_count && cdl_spend(library, layout->lineage_count); i++) {
     bool is_new = true;
     for (size_t k = 0; k < layout->lineage_count; k++) {
       is_new = is_new && layout->lineage[k] != from->lineage[i];
@@ -273,15 +280,15 @@ static const cdl_layout *base_outline(cdl_library *library, const cdl_class *der
                    "classes extend each other more than %d levels deep", LONGEST_LINEAGE / 2);
   } else {
     library->shelves->depth++;
-    layout = outline_of(library, base);
+    layout = cdl_outline_of(library, base);
     library->shelves->depth--;
   }
   return layout;
 }
 
-cdl_layout *outline_of(cdl_library *library, const cdl_class *definition) {
+cdl_layout *cdl_outline_of(cdl_library *library, const cdl_class *definition) {
   if (definition->layout) {
-    return definition->layout;
+    return library->report.is_out_of_memory ? NULL : definition->layout;
   }
   cdl_layout *layout = CDL_NEW(library, cdl_layout, 1);
   const cdl_layout **bases = CDL_NEW(library, const cdl_layout *, definition->base_count);
@@ -307,5 +314,5 @@ cdl_layout *outline_of(cdl_library *library, const cdl_class *definition) {
   }
   CDL_APPEND(library, layout->lineage, layout->lineage_count, definition);
   layout->is_busy = false;
-  return layout;
+  return library->report.is_out_of_memory ? NULL : layout;
 }

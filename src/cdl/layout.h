@@ -30,7 +30,8 @@ typedef struct cdl_field {
   const cdl_class *definition;
   bool is_protected;  // A protected connector is a junction, and no part of the interface.
   bool is_resolved;
-  bool is_delayed;  // An input of an elementary block that reaches no output at once.
+  bool is_extension;  // Its declaration marks it as an extension block.
+  bool is_delayed;    // An input of an elementary block that reaches no output at once.
   // What the class says about it, the strongest first: `extends` clauses, the declaration, the
   // constraining clause, and from `first_of_type` on the short definitions of its type.
   const cdl_written *modifiers;
@@ -61,7 +62,21 @@ typedef struct cdl_layout {
 // The class that a short definition such as `block B = A(k=1)` stands for, or the class itself.
 const cdl_class *cdl_class_behind(cdl_library *library, const cdl_class *definition);
 
-// Made once for each class, and reports what is wrong with it. NULL only if memory has run out.
+// Made once for each class, and reports what is wrong with it. Like the next two, it is NULL only
+// if memory has run out.
 const cdl_layout *cdl_layout_of(cdl_library *library, const cdl_class *definition);
+
+// The same, but only the public parameters and connectors are resolved and checked.
+const cdl_layout *cdl_extension_layout_of(cdl_library *library, const cdl_class *definition);
+
+// The same, with fields that have only their names, declarations and modifiers. It is for a plant
+// model, in which nothing is looked up, or complained of, unless it is used.
+cdl_layout *cdl_outline_of(cdl_library *library, const cdl_class *definition);
+
+// Looks up the class of an outline's field, and reports nothing.
+void cdl_field_resolve(cdl_library *library, const cdl_field *unresolved);
+
+// The field with a plain name, or NULL. The layout may be NULL.
+const cdl_field *cdl_layout_field(const cdl_layout *layout, const char *name);
 
 #endif

@@ -5,33 +5,6 @@
 
 enum { MOST_NAME_PARTS = 100 };
 
-void *cdl_alloc(cdl_library *library, size_t count, size_t size) {
-  void *memory = arena_alloc(&library->memory, count, size);
-  library->report.is_out_of_memory |= !memory;
-  return memory;
-}
-
-bool cdl_make_room(cdl_library *library, void *items_address, size_t count, size_t size) {
-  bool has_room = arena_make_room(&library->memory, items_address, count, size);
-  library->report.is_out_of_memory |= !has_room;
-  return has_room;
-}
-
-const char *cdl_keep(cdl_library *library, const void *text, size_t length) {
-  const char *copy = arena_copy(&library->memory, text, length);
-  library->report.is_out_of_memory |= !copy;
-  return copy ? copy : "";
-}
-
-const char *cdl_join(cdl_library *library, const char *a, const char *b, const char *c) {
-  char *joined = CDL_NEW(library, char, strlen(a) + strlen(b) + strlen(c) + 1);
-  if (!joined) {
-    return "";
-  }
-  stpcpy(stpcpy(stpcpy(joined, a), b), c);
-  return joined;
-}
-
 const char *shelf_full_name(cdl_library *library, const cdl_class *owner, const char *name) {
   return cdl_join(library, owner->full_name, *owner->full_name ? "." : "", name);
 }
@@ -45,8 +18,7 @@ static shelf_entry *entry_in(cdl_library *library, struct cdl_contents *contents
   shelf_entry *entry = CDL_PUSH(library, contents->entries, contents->count);
   if (entry) {
     entry->name = cdl_keep(library, name, strlen(name));
-    library->report.is_out_of_memory |=
-        !name_index_put(&contents->index, &library->memory, entry->name, contents->count - 1);
+    cdl_index(library, &contents->index, entry->name, contents->count - 1);
   }
   return entry;
 }
@@ -170,7 +142,6 @@ costep_status cdl_library_new(const cdl_library_options *options, cdl_library **
   if (made && made->shelves) {
     made->shelves->root = (cdl_class){.name = "", .full_name = "", .kind = CDL_PACKAGE};
     made->load_cxf = options ? options->load_cxf : NULL;
-    made->context = options ? options->context : NULL;
     built_in_add(made);
     files_mount_modelica_path(made);
     for (size_t i = 0; options && i < options->folder_count; i++) {

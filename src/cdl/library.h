@@ -7,26 +7,25 @@
 #ifndef COSTEP_CDL_LIBRARY_H
 #define COSTEP_CDL_LIBRARY_H
 
+#include "cdl/budget.h"
 #include "cdl/class.h"
 
 // Reads the file at `path`, which should hold the class `full_name`, and gives each class in it to
 // cdl_library_add. Problems go to the library's report. Both strings last as long as the library.
-typedef void cdl_loader(void *context, cdl_library *library, const char *path,
-                        const char *full_name);
+typedef void cdl_loader(cdl_library *library, const char *path, const char *full_name);
 
 typedef struct cdl_library_options {
   const char *const *folders;  // Each holds libraries, or is one.
   size_t folder_count;
   // Is called for Name.jsonld where there is no Name.mo, and for Package.Name.jsonld. May be NULL.
   cdl_loader *load_cxf;
-  void *context;
 } cdl_library_options;
 
 struct cdl_library {
   arena memory;  // Holds every class and expression.
   cdl_report report;
+  size_t bytes_held;  // See budget.h.
   cdl_loader *load_cxf;
-  void *context;
   struct cdl_shelves *shelves;
 };
 
@@ -34,27 +33,15 @@ costep_status cdl_library_new(const cdl_library_options *options, cdl_library **
                               costep_error *err);
 void cdl_library_free(cdl_library *library);
 
-// Zeroed memory of the library. If there is none, the report knows.
-void *cdl_alloc(cdl_library *library, size_t count, size_t size);
-#define CDL_NEW(library, type, count) ((type *)cdl_alloc(library, count, sizeof(type)))
+// Appends the text of a file of CDL or CXF, as UTF-8 with a zero byte after its end.
+costep_status cdl_load_text(const char *path, buffer *text, costep_error *err);
 
-// ARENA_PUSH and ARENA_APPEND for that memory.
-#define CDL_PUSH(library, items, count)                                                            \
-  (cdl_make_room(library, &(items), count, sizeof *(items)) ? &(items)[(count)++] : NULL)
-#define CDL_APPEND(library, items, count, ...)                                                     \
-  ((void)(cdl_make_room(library, &(items), count, sizeof *(items)) &&                              \
-          ((items)[(count)++] = (__VA_ARGS__), true)))
-bool cdl_make_room(cdl_library *library, void *items_address, size_t count, size_t size);
+// Copies and reads the text of a .mo file, and makes the classes beside that visible. Yields the
+// class in it, or NULL after reporting why there is none.
+const cdl_class *cdl_library_open_file(cdl_library *library, const char *path, costep_bytes text);
 
-// A copy with a zero byte after it, and three strings as one. Empty if memory has run out.
-const char *cdl_keep(cdl_library *library, const void *text, size_t length);
-const char *cdl_join(cdl_library *library, const char *a, const char *b, const char *c);
-
-// Reads a .mo file, and yields the class in it, or NULL after reporting why there is none.
-const cdl_class *cdl_library_open_file(cdl_library *library, const char *path);
-
-// The same for text in memory, which is copied. `name` stands for the file in messages.
-const cdl_class *cdl_library_open_text(cdl_library *library, const char *name, const char *text);
+// The same for text that is in no folder. `name` stands for the file in messages.
+const cdl_class *cdl_library_open_text(cdl_library *library, const char *name, costep_bytes text);
 
 // The class with a full name that a user typed, or NULL after reporting why there is none.
 const cdl_class *cdl_library_open_class(cdl_library *library, const char *full_name);

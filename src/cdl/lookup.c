@@ -1,10 +1,10 @@
 // What a name means. Modelica 3.6, section 5.3.
 #include <stdio.h>
 
-#include "cdl/outline.h"
+#include "cdl/layout.h"
 #include "cdl/shelves.h"
 
-enum { DEEPEST_SEARCH = 100, LONGEST_NAME = 256 };
+enum { DEEPEST_SEARCH = 100, STEPS_OF_SEARCH = 10 };
 
 // How a dotted name is looked up, and how far that came.
 typedef struct search {
@@ -78,10 +78,10 @@ const cdl_class *lookup_base(cdl_library *library, const cdl_class *derived, siz
   return contents ? contents->bases[index] : NULL;
 }
 
-static meaning inside(search *how, const cdl_class *owner, const char *name);
+static cdl_meaning inside(search *how, const cdl_class *owner, const char *name);
 
-static meaning inherited(search *how, const cdl_class *owner, const char *name) {
-  meaning found = {0};
+static cdl_meaning inherited(search *how, const cdl_class *owner, const char *name) {
+  cdl_meaning found = {0};
   struct cdl_contents *contents = owner->contents;
   if (contents && !contents->is_busy && owner != how->without_bases) {
     contents->is_busy = true;
@@ -96,24 +96,26 @@ static meaning inherited(search *how, const cdl_class *owner, const char *name) 
 
 static bool has_component(search *how, const cdl_class *owner, const char *name) {
   bool may_have = how->takes_components && owner->component_count + owner->base_count > 0;
-  const cdl_layout *layout = may_have ? outline_of(how->library, owner) : NULL;
-  return layout && name_index_get(&layout->index, name) != NAME_NOT_FOUND;
+  return may_have && cdl_layout_field(cdl_outline_of(how->library, owner), name);
 }
 
-static meaning inside(search *how, const cdl_class *owner, const char *name) {
+static cdl_meaning inside(search *how, const cdl_class *owner, const char *name) {
   cdl_library *library = how->library;
-  meaning found = {0};
+  cdl_meaning found = {0};
+  if (!cdl_spend(library, STEPS_OF_SEARCH + owner->base_count + owner->import_count)) {
+    return found;
+  }
   if (++library->shelves->depth > DEEPEST_SEARCH) {
     cdl_report_add(&library->report, CDL_BROKEN, "cdl.limit", owner->place,
                    "classes refer to each other more than %d levels deep", DEEPEST_SEARCH);
   } else if (has_component(how, owner, name)) {
-    found = (meaning){owner, name};
+    found = (cdl_meaning){owner, name};
   } else {
     found.definition = own_class(how, owner, name);
     owner = successor_of(owner);
     if (!found.definition) {
-      found =
-          has_component(how, owner, name) ? (meaning){owner, name} : inherited(how, owner, name);
+      found = has_component(how, owner, name) ? (cdl_meaning){owner, name}
+                                              : inherited(how, owner, name);
     }
   }
   library->shelves->depth--;
@@ -121,14 +123,14 @@ static meaning inside(search *how, const cdl_class *owner, const char *name) {
 }
 
 // Follows the identifiers of `rest` from a class. Only the last may be a component.
-static meaning descend(search *how, meaning found, const char *rest) {
+static cdl_meaning descend(search *how, cdl_meaning found, const char *rest) {
   while (found.definition && *rest && !found.definition->is_damaged) {
-    char name[LONGEST_NAME];
+    char name[CDL_LONGEST_NAME + 1];
     size_t length = cdl_first_name_length(rest);
     how->last_found = found.definition;
     how->rest = rest;
     if (found.component || length >= sizeof name) {
-      return (meaning){0};
+      return (cdl_meaning){0};
     }
     *(char *)mempcpy(name, rest, length) = 0;
     found = inside(how, found.definition, name);
@@ -138,9 +140,9 @@ static meaning descend(search *how, meaning found, const char *rest) {
   return found;
 }
 
-static meaning imported(search *how, const cdl_class *scope, const char *name) {
-  meaning top = {.definition = &how->library->shelves->root};
-  meaning found = {0};
+static cdl_meaning imported(search *how, const cdl_class *scope, const char *name) {
+  cdl_meaning top = {.definition = &how->library->shelves->root};
+  cdl_meaning found = {0};
   for (size_t i = 0; !found.definition && i < scope->import_count; i++) {
     const cdl_import *import = &scope->imports[i];
     if (import->alias && strcmp(import->alias, name) == 0) {
@@ -155,8 +157,8 @@ static meaning imported(search *how, const cdl_class *scope, const char *name) {
   return found;
 }
 
-static meaning outwards(search *how, const cdl_class *scope, const char *name) {
-  meaning found = {0};
+static cdl_meaning outwards(search *how, const cdl_class *scope, const char *name) {
+  cdl_meaning found = {0};
   while (scope && !found.definition) {
     found = inside(how, scope, name);
     scope = successor_of(scope);
@@ -166,12 +168,12 @@ static meaning outwards(search *how, const cdl_class *scope, const char *name) {
   return found;
 }
 
-meaning lookup_outwards(cdl_library *library, const cdl_class *scope, const char *name) {
+cdl_meaning cdl_lookup_outwards(cdl_library *library, const cdl_class *scope, const char *name) {
   search how = {.library = library, .takes_components = true};
   return outwards(&how, scope ? scope : &library->shelves->root, name);
 }
 
-meaning lookup_inside(cdl_library *library, const cdl_class *owner, const char *name) {
+cdl_meaning cdl_lookup_inside(cdl_library *library, const cdl_class *owner, const char *name) {
   search how = {.library = library, .takes_components = true};
   return inside(&how, owner, name);
 }
@@ -189,11 +191,11 @@ static const cdl_class *find_flat(cdl_library *library, const cdl_class *scope, 
 }
 
 static const cdl_class *find_dotted(search *how, const cdl_class *scope, const char *name) {
-  char first[LONGEST_NAME];
+  char first[CDL_LONGEST_NAME + 1];
   scope = scope && *name != '.' ? scope : &how->library->shelves->root;
   name += *name == '.';
   size_t length = cdl_first_name_length(name);
-  meaning found = {0};
+  cdl_meaning found = {0};
   if (length > 0 && length < sizeof first && cdl_predefined_type(name) == CDL_UNKNOWN) {
     *(char *)mempcpy(first, name, length) = 0;
     found = outwards(how, scope, first);
@@ -213,10 +215,11 @@ const cdl_class *cdl_library_find(cdl_library *library, const cdl_class *scope, 
 
 static bool suggest_members(cdl_library *library, const cdl_class *owner, suggestion *guess) {
   const struct cdl_contents *contents = shelf_contents(library, owner);
-  for (size_t i = 0; contents && i < contents->count; i++) {
+  for (size_t i = 0; contents && i < contents->count && cdl_spend(library, 1); i++) {
     const shelf_entry *entry = &contents->entries[i];
-    if (entry->definition && !entry->is_old_name && strcmp(entry->name, guess->typed) != 0) {
-      suggestion_consider(guess, entry->name);
+    if (entry->definition && !entry->is_old_name && strcmp(entry->name, guess->typed) != 0 &&
+        !cdl_suggest(library, guess, entry->name)) {
+      break;
     }
   }
   return files_suggest(library, owner->full_name, guess);
@@ -228,7 +231,7 @@ static const cdl_class *namesake(cdl_library *library, cdl_class *package, const
     built_in_read(library, package);
   }
   const cdl_class *found = NULL;
-  for (size_t i = 0; !found && i < package->class_count; i++) {
+  for (size_t i = 0; !found && i < package->class_count && cdl_spend(library, 2); i++) {
     cdl_class *member = package->classes[i];
     size_t length = strlen(member->full_name);
     const char *ending = member->full_name + (length > strlen(name) ? length - strlen(name) : 1);
@@ -285,6 +288,9 @@ static const cdl_class *require(search *how, const cdl_class *scope, const char 
                      name, found->full_name);
     }
     return found;
+  }
+  if (cdl_report_is_full(report)) {
+    return NULL;
   }
   const char *missing = cdl_keep(how->library, how->rest, cdl_first_name_length(how->rest));
   const char *successor = how->last_found ? built_in_successor(how->last_found, missing) : NULL;

@@ -5,13 +5,13 @@
 #include "cdl/library.h"
 
 // A class, or a component of one.
-typedef struct meaning {
+typedef struct cdl_meaning {
   const cdl_class *definition;
   const char *component;  // If set, `definition` is the class that has it.
-} meaning;
+} cdl_meaning;
 
 // One identifier, from inside `scope` outwards, and as a member of `owner`.
-meaning lookup_outwards(cdl_library *library, const cdl_class *scope, const char *name);
-meaning lookup_inside(cdl_library *library, const cdl_class *owner, const char *name);
+cdl_meaning cdl_lookup_outwards(cdl_library *library, const cdl_class *scope, const char *name);
+cdl_meaning cdl_lookup_inside(cdl_library *library, const cdl_class *owner, const char *name);
 
 #endif

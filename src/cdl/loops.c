@@ -2,8 +2,6 @@
 //
 // All outputs of a block are one node, unless it only routes. What an extension block's outputs
 // depend on is not known, so no loop is claimed through one.
-#include <stdlib.h>
-
 #include "cdl/wiring.h"
 
 enum { MOST_LOOPS = 20, LONGEST_PATH_SHOWN = 12 };
@@ -22,39 +20,6 @@ typedef struct loop_search {
   step *path;
   size_t length, loop_count;
 } loop_search;
-
-static cdl_value value_named(const cdl_block *block, const char *name) {
-  return cdl_member_value(cdl_instance_member(block->instance, name));
-}
-
-static size_t filtered_input(const cdl_block *block, size_t output) {
-  cdl_value mask = value_named(block, "msk");
-  for (size_t i = 0; i < mask.shape.count; i++) {
-    if (mask.items[i].integer && output-- == 0) {
-      return i;
-    }
-  }
-  return SIZE_MAX;
-}
-
-size_t cdl_routed_input(const cdl_block *block, size_t output) {
-  const char *name = block->instance->layout->definition->elementary;
-  size_t input = SIZE_MAX;
-  if (name && strcmp(name, "Reals.LimitSlewRate") == 0) {
-    cdl_value enable = value_named(block, "enable");
-    input = enable.type && !enable.items->integer ? 0 : SIZE_MAX;
-  } else if (!name || !string_starts_with(name, "Routing.") || block->input_count == 0) {
-    return SIZE_MAX;
-  } else if (strstr(name, "Replicator")) {
-    input = output % block->input_count;
-  } else if (strstr(name, "VectorFilter")) {
-    input = filtered_input(block, output);
-  } else if (strstr(name, "ExtractSignal")) {
-    cdl_value chosen = value_named(block, "extract");
-    input = output < chosen.shape.count ? (size_t)chosen.items[output].integer - 1 : SIZE_MAX;
-  }
-  return input < block->input_count ? input : SIZE_MAX;
-}
 
 static const cdl_block *block_of(const loop_search *search, uint32_t signal) {
   return &search->wired->netlist->blocks[search->block_of_signal[signal]];
@@ -159,14 +124,14 @@ static void search_all(loop_search *search) {
 
 void check_loops(const wiring *wired) {
   size_t count = wired->netlist->signal_count;
+  cdl_library *library = wired->netlist->library;
   arena scratch = {0};
   loop_search search = {.wired = wired,
-                        .block_of_signal = ARENA_NEW(&scratch, uint32_t, count),
-                        .marks = ARENA_NEW(&scratch, uint8_t, count),
-                        .path = ARENA_NEW(&scratch, step, count)};
-  if (workshop_expect_memory(wired->netlist,
-                             search.block_of_signal && search.marks && search.path)) {
+                        .block_of_signal = CDL_NEW_IN(library, &scratch, uint32_t, count),
+                        .marks = CDL_NEW_IN(library, &scratch, uint8_t, count),
+                        .path = CDL_NEW_IN(library, &scratch, step, count)};
+  if (search.block_of_signal && search.marks && search.path) {
     search_all(&search);
   }
-  arena_free(&scratch);
+  cdl_release(library, &scratch);
 }

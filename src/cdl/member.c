@@ -1,6 +1,6 @@
 // Whether a member is there, how large it is, and the instances of one that is a block.
+#include "cdl/class_checks.h"
 #include "cdl/evaluate.h"
-#include "cdl/outline.h"
 
 static const cdl_shape scalar_shape = {.count = 1};
 
@@ -27,8 +27,8 @@ static const cdl_class *first_owner(cdl_netlist *netlist, const cdl_instance *in
                                     const cdl_field *field) {
   for (size_t i = 0; field->declaration->is_redeclared && i < instance->layout->lineage_count;
        i++) {
-    const cdl_layout *ancestor = outline_of(netlist->library, instance->layout->lineage[i]);
-    if (ancestor && name_index_get(&ancestor->index, field->name) != NAME_NOT_FOUND) {
+    const cdl_layout *ancestor = cdl_outline_of(netlist->library, instance->layout->lineage[i]);
+    if (cdl_layout_field(ancestor, field->name)) {
       return ancestor->definition;
     }
   }
@@ -38,7 +38,7 @@ static const cdl_class *first_owner(cdl_netlist *netlist, const cdl_instance *in
 cdl_presence member_presence(cdl_netlist *netlist, cdl_instance *instance, cdl_member *member) {
   if (member_begin(netlist, instance, member, PRESENCE_BEGUN)) {
     member->field = field_redeclared(netlist, instance->layers, member->field);
-    field_resolve(netlist->library, member->field);
+    cdl_field_resolve(netlist->library, member->field);
     const cdl_expression *condition = member->field->declaration->condition;
     if (condition && netlist->workshop->keeps_removed) {
       member->presence = CDL_UNDECIDED;
@@ -66,6 +66,7 @@ static context context_of_dimension(cdl_netlist *netlist, cdl_instance *instance
   }
   for (const layer *each = instance->layers; field->declaration->is_redeclared && each;
        each = each->next) {
+    workshop_spend(netlist, each->modifier->child_count);
     const cdl_modifier *child = cdl_modifier_find(each->modifier, field->name);
     if (child && child->redeclared && child->redeclared->dimensions == field->dimensions) {
       in.scope = each->scope;
@@ -160,7 +161,7 @@ static bool may_be_inside(cdl_netlist *netlist, const cdl_instance *parent,
     complain_of_limit(netlist, place, NULL, "blocks are nested more than %d levels deep",
                       DEEPEST_HIERARCHY);
   }
-  return !netlist->workshop->has_halted;
+  return workshop_spend(netlist, (uint64_t)depth);
 }
 
 // What is no logic, such as a part of a plant whose parameter a controller is given, is not
@@ -168,14 +169,12 @@ static bool may_be_inside(cdl_netlist *netlist, const cdl_instance *parent,
 static const cdl_layout *layout_for(cdl_netlist *netlist, const cdl_instance *parent,
                                     const cdl_member *member) {
   const cdl_field *field = member->field;
-  const cdl_component *declaration = field->declaration;
   bool is_logic = parent->layout->is_checked || member == netlist->workshop->exported;
   if (field->role == CDL_ROLE_RECORD || !is_logic) {
-    return outline_of(netlist->library, field->definition);
+    return cdl_outline_of(netlist->library, field->definition);
   }
-  return declaration->fmu_path || cdl_notes_mark_extension(declaration->notes)
-             ? extension_layout_of(netlist->library, field->definition)
-             : cdl_layout_of(netlist->library, field->definition);
+  return field->is_extension ? cdl_extension_layout_of(netlist->library, field->definition)
+                             : cdl_layout_of(netlist->library, field->definition);
 }
 
 static cdl_instance *make_instances(cdl_netlist *netlist, cdl_instance *parent,
@@ -189,7 +188,9 @@ static cdl_instance *make_instances(cdl_netlist *netlist, cdl_instance *parent,
   cdl_instance *instances =
       may_be_inside(netlist, parent, member) ? WORKSHOP_NEW(netlist, cdl_instance, count) : NULL;
   const cdl_layout *layout = instances ? layout_for(netlist, parent, member) : NULL;
+  uint64_t steps = steps_of_layers(parent->layers);
   for (size_t i = 0; instances && i < count; i++) {
+    cdl_spend(netlist->library, steps);
     instances[i] = (cdl_instance){.layout = layout,
                                   .parent = parent,
                                   .layers = layers_for_element(netlist, parent, member, i),

@@ -45,6 +45,7 @@ typedef struct cdl_block {
   const cdl_instance *instance;  // layout->definition->elementary is NULL for an extension block.
   uint32_t first_input_pin, input_count;
   uint32_t first_signal, output_count;
+  const uint32_t *routed_inputs;  // For cdl_routed_input.
 } cdl_block;
 
 // A signal that never changes: the default of a removed input that was some pin's only driver.
@@ -113,6 +114,9 @@ cdl_value cdl_member_value(const cdl_member *member);
 
 // Appends a path such as "con.gai[2]". The top's is empty.
 void cdl_print_path(const cdl_netlist *netlist, const cdl_instance *instance, buffer *out);
+
+// Whether the wiring ends at it: it is elementary, an extension, or no CDL at all.
+bool cdl_instance_is_leaf(const cdl_instance *instance);
 
 // Whether the class, or the declaration of the instance, is marked as an extension block.
 bool cdl_instance_is_extension(const cdl_instance *instance);

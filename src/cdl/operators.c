@@ -4,7 +4,7 @@
 #include "cdl/evaluate.h"
 #include "cdl/parser.h"
 
-enum { MOST_PRODUCTS = 100000000 };
+enum { LONGEST_STRING = 1000000 };
 
 bool number_store(const context *in, const cdl_expression *at, cdl_type type, double number,
                   cdl_scalar *to) {
@@ -40,6 +40,9 @@ static cdl_value compare(const context *in, const cdl_expression *node, const cd
   if (a->type == CDL_ENUMERATED && a->enumeration->is_unordered && node->form < CDL_EQUAL) {
     return domain_fault(in, node, "the order of the literals of '%s' is not known",
                         a->enumeration->name);
+  }
+  if (a->type == CDL_STRING) {
+    workshop_spend(in->netlist, strlen(a->items->string) / 64);
   }
   int order = a->type == CDL_STRING
                   ? strcmp(a->items->string, b->items->string)
@@ -85,15 +88,13 @@ static cdl_value multiply_arrays(const context *in, const cdl_expression *node,
   if (a->rank > 2 || b->rank > 2 || a->sizes[a->rank - 1] != inner) {
     return misfit(in, "cdl.size", node, operands);
   }
-  if ((uint64_t)a->count * columns > MOST_PRODUCTS) {
-    return fault(in, "cdl.limit", node, "this takes more than %d products", MOST_PRODUCTS);
-  }
-  if ((a->rank == 2 && !shape_extend(in, node, &like.shape, a->sizes[0])) ||
+  if (!workshop_spend(in->netlist, (uint64_t)a->count * columns) ||
+      (a->rank == 2 && !shape_extend(in, node, &like.shape, a->sizes[0])) ||
       (b->rank == 2 && !shape_extend(in, node, &like.shape, columns))) {
     return UNKNOWN_VALUE;
   }
   cdl_scalar *items = NULL;
-  cdl_value result = value_new(in, node, &like, &items);
+  cdl_value result = value_new(in, &like, &items);
   for (size_t i = 0; items && columns > 0 && i < like.shape.count; i++) {
     double sum = 0;
     for (size_t k = 0; k < inner; k++) {
@@ -138,16 +139,17 @@ static cdl_type result_type(cdl_form form, cdl_type a, cdl_type b) {
 
 static cdl_value join_strings(const context *in, const cdl_expression *node, const char *a,
                               const char *b) {
-  cdl_value like = {.shape = SCALAR_SHAPE};
-  cdl_scalar *room = NULL;
-  if (shape_extend(in, node, &like.shape, (strlen(a) + strlen(b)) / sizeof *room + 1)) {
-    value_new(in, node, &like, &room);
+  size_t length = strlen(a) + strlen(b);
+  if (length > LONGEST_STRING) {
+    return fault(in, "cdl.limit", node, "this String is longer than the limit of %d bytes",
+                 LONGEST_STRING);
   }
-  if (!room) {
+  char *joined = WORKSHOP_NEW(in->netlist, char, length + 1);
+  if (!joined) {
     return UNKNOWN_VALUE;
   }
-  stpcpy(stpcpy((char *)room, a), b);
-  return scalar_new(in, node, CDL_STRING, (cdl_scalar){.string = (const char *)room});
+  stpcpy(stpcpy(joined, a), b);
+  return scalar_new(in, CDL_STRING, (cdl_scalar){.string = joined});
 }
 
 cdl_value operate(const context *in, const cdl_expression *node, const cdl_value *operands) {
@@ -176,7 +178,7 @@ cdl_value operate(const context *in, const cdl_expression *node, const cdl_value
     return boolean_value(calculate(form, cdl_number(a, 0), cdl_number(b, 0)) != 0);
   }
   cdl_scalar *items = NULL;
-  cdl_value result = value_new(in, node, &like, &items);
+  cdl_value result = value_new(in, &like, &items);
   for (size_t i = 0; items && i < like.shape.count; i++) {
     double right = cdl_number(b, b->shape.rank > 0 ? i : 0);
     if (right == 0 && (form == CDL_DIVIDE || form == CDL_DIVIDE_EACH)) {

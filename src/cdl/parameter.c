@@ -9,23 +9,24 @@ static context context_of(cdl_netlist *netlist, const cdl_binding *binding, dema
       .netlist = netlist, .scope = binding->scope, .owner = binding->owner, .demand = why};
 }
 
-// All elements of an array of blocks pick from one value, which is worked out once.
+// All elements of an array pick from one value, which is worked out once.
 static cdl_value shared_value(const context *in, const cdl_expression *expression) {
   struct cdl_workshop *workshop = in->netlist->workshop;
+  cdl_library *library = in->netlist->library;
   arena *memory = &in->netlist->memory;
   char key[64];
-  snprintf(key, sizeof key, "%p %p %d", (const void *)expression, (void *)in->scope,
-           (int)in->demand);
+  snprintf(key, sizeof key, "%p %p %d %d", (const void *)expression, (void *)in->scope,
+           (int)in->demand, workshop->is_quiet);
+  workshop_spend(in->netlist, 40);
   size_t index = name_index_get(&workshop->shared_index, key);
   if (index != NAME_NOT_FOUND) {
     return workshop->shared[index];
   }
   cdl_value whole = evaluate(in, expression);
-  const char *kept = arena_string(memory, key);
-  workshop_expect_memory(
-      in->netlist,
-      kept && ARENA_APPEND(memory, workshop->shared, workshop->shared_count, whole) &&
-          name_index_put(&workshop->shared_index, memory, kept, workshop->shared_count - 1));
+  if (WORKSHOP_APPEND(in->netlist, workshop->shared, workshop->shared_count, whole)) {
+    cdl_index_in(library, memory, &workshop->shared_index,
+                 cdl_keep_in(library, memory, key, strlen(key)), workshop->shared_count - 1);
+  }
   return whole;
 }
 
@@ -40,22 +41,26 @@ static cdl_value take_element(const context *in, const cdl_binding *binding, cdl
                          "this is %s, but an array of %u blocks needs a value for each, or 'each'",
                          describe(&whole).text, binding->sizes[i]);
     }
-    shape->count /= shape->sizes[0];
-    whole.items += (size_t)shape->count * binding->subscripts[i];
-    memmove(shape->sizes, shape->sizes + 1, --shape->rank * sizeof *shape->sizes);
+    whole.items += cdl_shape_narrow(shape, binding->subscripts[i]);
   }
   return whole;
+}
+
+static bool is_plain_name(const cdl_expression *expression) {
+  return expression->form == CDL_REFERENCE && expression->count == 1 &&
+         expression->operands[0]->count == 0;
 }
 
 // A value with too few dimensions is taken to be for each element, as if it had said so.
 cdl_value binding_value(cdl_netlist *netlist, const cdl_binding *binding, size_t rank, demand why) {
   context in = context_of(netlist, binding, why);
   const cdl_expression *expression = binding->expression;
-  if (!expression || binding->subscript_count == 0) {
-    return expression ? evaluate(&in, expression) : UNKNOWN_VALUE;
+  if (!expression) {
+    return UNKNOWN_VALUE;
   }
-  cdl_value whole =
-      expression->count > 0 ? shared_value(&in, expression) : evaluate(&in, expression);
+  bool is_shared =
+      rank + binding->subscript_count > 0 && expression->count > 0 && !is_plain_name(expression);
+  cdl_value whole = is_shared ? shared_value(&in, expression) : evaluate(&in, expression);
   size_t spare = whole.shape.rank > rank ? whole.shape.rank - rank : 0;
   size_t first = spare < binding->subscript_count ? binding->subscript_count - spare : 0;
   if (whole.type != CDL_UNKNOWN && first > 0 && expression->place.file) {
@@ -98,6 +103,7 @@ cdl_binding parameter_binding(cdl_netlist *netlist, const cdl_instance *instance
                               const cdl_member *member) {
   cdl_binding binding = binding_written(instance, member->field, NULL);
   if (netlist->workshop->setting_count > 0) {
+    workshop_spend(netlist, netlist->workshop->setting_count);
     settings_bind(netlist, instance, member, &binding);
   }
   if (!binding.expression &&
@@ -148,6 +154,7 @@ static bool fits(const context *in, const cdl_instance *instance, const cdl_memb
   if (given->type == CDL_UNKNOWN || (has_type && has_shape)) {
     return given->type != CDL_UNKNOWN;
   }
+  workshop_spend(in->netlist, given->shape.count);
   bool is_clear = has_shape && field->type == CDL_INTEGER && are_whole(given);
   complain(in->netlist,
            (complaint){is_clear ? CDL_DEPARTURE : CDL_BROKEN, has_type ? "cdl.size" : "cdl.type",
@@ -191,7 +198,7 @@ static bool store_value(const context *in, const cdl_instance *instance, cdl_mem
   bool has_settings = in->netlist->workshop->setting_count > 0;
   if (member->shape->rank > 0) {
     bool can_share = given->type == type && !has_settings;
-    member->items = can_share ? given->items : value_new(in, at, given, &items).items;
+    member->items = can_share ? given->items : value_new(in, given, &items).items;
     if (can_share || !items) {
       return can_share;
     }
@@ -221,7 +228,7 @@ static void settle_value(cdl_netlist *netlist, cdl_instance *instance, cdl_membe
              "'%s' has no value, so its start attribute is used",
              name_of(netlist, instance, member).text);
   }
-  if (member->shape && binding.expression) {
+  if (member->shape && binding.expression && workshop_spend(netlist, given.shape.count / 8)) {
     member->has_value = fits(&in, instance, member, member->shape, binding.expression, &given) &&
                         store_value(&in, instance, member, binding.expression, &given);
   }

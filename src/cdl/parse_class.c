@@ -113,9 +113,8 @@ static void parse_declaration(scanner *in, cdl_class *owner, const cdl_component
   CDL_APPEND(in->library, owner->components, owner->component_count, component);
 }
 
-// components: [ "flow" | "stream" ] [ "discrete" | "parameter" | "constant" ] [ "input" | "output"
-// ]
-//             name [ subscripts ] declaration { "," declaration }
+// components: [ "flow" | "stream" ] [ "discrete" | "parameter" | "constant" ]
+//             [ "input" | "output" ] name [ subscripts ] declaration { "," declaration }
 static void parse_components(scanner *in, cdl_class *owner, prefixes said, bool is_in_modifier) {
   cdl_component clause = {.is_final = said.is_final,
                           .is_protected = said.is_protected,
@@ -201,8 +200,8 @@ static void parse_item(scanner *in, cdl_class *owner, bool is_protected) {
   }
 }
 
-// composition: { "public" | "protected" | [ "initial" ] ( "equation" | "algorithm" ) list | item
-// ";" }
+// composition: { "public" | "protected" | [ "initial" ] ( "equation" | "algorithm" ) list |
+//                item ";" }
 static void parse_composition(scanner *in, cdl_class *owner) {
   bool is_protected = false;
   while (in->token.kind != TOKEN_END && !scanner_sees(in, "end")) {

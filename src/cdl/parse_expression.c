@@ -67,13 +67,15 @@ const cdl_expression *parse_reference(scanner *in) {
   size_t mark = in->operands.size;
   cdl_place place = in->token.place;
   bool is_global = scanner_takes(in, ".");
+  unsigned depth = in->depth;
   do {
     size_t part_mark = in->operands.size;
     cdl_place part_place = in->token.place;
     const char *name = scanner_take_name(in);
     push_subscripts(in);
     push(in, with_text(reduce(in, CDL_PART, part_place, part_mark), name));
-  } while (scanner_takes(in, "."));
+  } while (scanner_takes(in, ".") && scanner_descend(in));
+  in->depth = depth;
   cdl_expression *reference = reduce(in, CDL_REFERENCE, place, mark);
   if (reference) {
     reference->integer = is_global;
@@ -85,7 +87,8 @@ const cdl_expression *parse_reference(scanner *in) {
 const char *parse_dotted_name(scanner *in) {
   size_t mark = in->operands.size;
   buffer_add_string(&in->operands, scanner_takes(in, ".") ? "." : "");
-  for (bool goes_on = true; goes_on;) {
+  unsigned depth = in->depth;
+  for (bool goes_on = true; goes_on && scanner_descend(in);) {
     if (in->token.kind != TOKEN_NAME) {
       scanner_fail_wanting(in, "a name");
     }
@@ -95,6 +98,7 @@ const char *parse_dotted_name(scanner *in) {
     buffer_add_string(&in->operands, goes_on ? "." : "");
     goes_on = goes_on && !scanner_sees(in, "{") && !scanner_sees(in, "*");  // As in an import.
   }
+  in->depth = depth;
   size_t length = in->operands.size - mark;
   in->operands.size = mark;
   return length > 0 ? cdl_keep(in->library, in->operands.data + mark, length) : "";
@@ -163,8 +167,7 @@ static const cdl_expression *parse_reference_or_call(scanner *in) {
   }
   buffer name = {0};
   cdl_expression_print(reference, &name);
-  in->operands.failed |= name.failed;
-  const char *kept = cdl_keep(in->library, name.data, name.size);
+  const char *kept = cdl_keep_buffer(in->library, &name);
   buffer_free(&name);
   return parse_call(in, kept, reference->place);
 }

@@ -1,6 +1,8 @@
 // Modifications, descriptions and annotations. Modelica 3.6, appendices A.2.5 and A.2.7.
 #include "cdl/parser.h"
 
+enum { MOST_NOTES = 100 };
+
 // description: [ STRING { "+" STRING } ]
 const char *parse_description(scanner *in) {
   if (in->token.kind != TOKEN_STRING) {
@@ -14,8 +16,7 @@ const char *parse_description(scanner *in) {
   for (buffer_add_string(&whole, first); scanner_takes(in, "+");) {
     buffer_add_string(&whole, scanner_take_string(in));
   }
-  const char *kept = cdl_keep(in->library, whole.data, whole.size);
-  in->operands.failed |= whole.failed;
+  const char *kept = cdl_keep_buffer(in->library, &whole);
   buffer_free(&whole);
   return kept;
 }
@@ -117,9 +118,13 @@ static cdl_note *parse_note(scanner *in) {
 }
 
 static void parse_notes(scanner *in, cdl_note **notes) {
+  size_t count = 0;
   do {
-    while (*notes) {
-      notes = &(*notes)->next;
+    for (; *notes; notes = &(*notes)->next) {
+      count++;
+    }
+    if (count >= MOST_NOTES) {
+      scanner_fail(in, "this has more than the limit of %d annotations", MOST_NOTES);
     }
     *notes = parse_note(in);
   } while (scanner_takes(in, ","));

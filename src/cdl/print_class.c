@@ -1,7 +1,7 @@
 // The class tree as CDL text.
 #include "cdl/class.h"
 
-enum { INDENT = 2, WIDEST_MODIFIERS = 60 };
+enum { INDENT = 2, WIDEST_MODIFIERS = 60, DEEPEST_INDENT = 20 };
 
 static void print_component(const cdl_component *component, int indent, buffer *out);
 static void print_definition(const cdl_class *definition, int indent, buffer *out);
@@ -30,7 +30,7 @@ static void print_description(const char *description, buffer *out) {
 }
 
 static void print_notes(const cdl_note *notes, int indent, buffer *out) {
-  for (const cdl_note *note = notes; note; note = note->next) {
+  for (const cdl_note *note = notes; note && cdl_text_has_room(out); note = note->next) {
     print_if(note != notes, ",", out);
     start_line(note == notes ? indent : indent + INDENT, out);
     print_if(note == notes, "annotation (", out);
@@ -71,7 +71,7 @@ static void print_arguments(const cdl_modifier *modifier, int indent, buffer *ou
 static void print_modification(const cdl_modifier *modifier, int indent, buffer *out) {
   size_t start = out->size;
   print_arguments(modifier, -1, out);
-  if (indent >= 0 && out->size - start > WIDEST_MODIFIERS) {
+  if (indent >= 0 && indent < DEEPEST_INDENT && out->size - start > WIDEST_MODIFIERS) {
     out->size = start;
     print_arguments(modifier, indent, out);
   }
@@ -159,7 +159,7 @@ static void print_elements(const cdl_class *definition, int indent, buffer *out)
     print_definition(definition->classes[i], indent + INDENT, out);
     buffer_add_string(out, ";\n");
   }
-  for (size_t i = 0; i < definition->component_count; i++) {
+  for (size_t i = 0; i < definition->component_count && cdl_text_has_room(out); i++) {
     start_element(definition->components[i].is_protected, &is_protected, indent, out);
     print_if(definition->components[i].is_redeclared, "redeclare ", out);
     print_component(&definition->components[i], indent + INDENT, out);

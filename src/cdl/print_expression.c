@@ -3,13 +3,14 @@
 
 void cdl_print_string(const char *text, buffer *out) {
   buffer_add_char(out, '"');
-  for (; *text; text++) {
-    if (*text == '\r') {  // A reader would take it for the end of a line.
-      buffer_add_string(out, "\\r");
-      continue;
+  while (*text && cdl_text_has_room(out)) {
+    size_t length = strcspn(text, "\"\\\r");
+    buffer_add(out, text, length);
+    text += length;
+    if (*text) {  // A reader would take a carriage return for the end of a line.
+      buffer_add(out, (char[]){'\\', (char)(*text == '\r' ? 'r' : *text)}, 2);
+      text++;
     }
-    buffer_add_string(out, *text == '"' || *text == '\\' ? "\\" : "");
-    buffer_add_char(out, *text);
   }
   buffer_add_char(out, '"');
 }
@@ -31,7 +32,7 @@ static void print_operand(const cdl_expression *operand, precedence loosest, buf
 static void print_list(const cdl_expression *node, size_t first, const char *opener,
                        const char *separator, const char *closer, buffer *out) {
   buffer_add_string(out, opener);
-  for (size_t i = first; i < node->count; i++) {
+  for (size_t i = first; i < node->count && !out->failed; i++) {
     buffer_add_string(out, i > first ? separator : "");
     print_operand(node->operands[i], node->form == CDL_RANGE ? BINDS_AS_OR : BINDS_AS_IF, out);
   }
@@ -61,6 +62,9 @@ static void print_operation(const cdl_expression *node, buffer *out) {
 }
 
 void cdl_expression_print(const cdl_expression *expression, buffer *out) {
+  if (!cdl_text_has_room(out)) {
+    return;
+  }
   switch (expression->form) {
   case CDL_INTEGER_LITERAL:
     buffer_add_signed(out, expression->integer);
@@ -127,9 +131,6 @@ void cdl_expression_print(const cdl_expression *expression, buffer *out) {
     break;
   case CDL_TUPLE:
     print_list(expression, 0, "(", ", ", ")", out);
-    break;
-  case CDL_LOST:
-    buffer_add_string(out, "undefined");
     break;
   default:
     print_operation(expression, out);

@@ -1,6 +1,6 @@
 // What the names in an expression stand for.
+#include "cdl/class_checks.h"
 #include "cdl/evaluate.h"
-#include "cdl/outline.h"
 #include "cdl/shelves.h"
 
 // Where a reference leaves the world of classes: at a value, or at a member of an instance.
@@ -17,25 +17,26 @@ static cdl_instance *instance_for_constants(cdl_netlist *netlist, const cdl_clas
   if (index != NAME_NOT_FOUND) {
     return workshop->package_instances[index];
   }
-  cdl_instance *instance = instance_new_alone(netlist, outline_of(netlist->library, package), NULL);
-  workshop_expect_memory(netlist,
-                         ARENA_APPEND(&netlist->memory, workshop->package_instances,
-                                      workshop->package_count, instance) &&
-                             name_index_put(&workshop->packages, &netlist->memory,
-                                            package->full_name, workshop->package_count - 1));
+  cdl_instance *instance =
+      instance_new_alone(netlist, cdl_outline_of(netlist->library, package), NULL);
+  if (WORKSHOP_APPEND(netlist, workshop->package_instances, workshop->package_count, instance)) {
+    cdl_index_in(netlist->library, &netlist->memory, &workshop->packages, package->full_name,
+                 workshop->package_count - 1);
+  }
   return instance;
 }
 
 static void report_unknown(const context *in, const cdl_expression *part, const cdl_class *inside,
                            const cdl_layout *layout) {
-  suggestion guess = {.typed = part->text};
-  for (size_t i = 0; layout && i < layout->field_count && i < MOST_SUGGESTED; i++) {
-    if (layout->fields[i].declaration->variability != CDL_VARIABLE) {
-      suggestion_consider(&guess, layout->fields[i].name);
-    }
+  cdl_library *library = in->netlist->library;
+  if ((layout && layout->is_incomplete) || in->netlist->workshop->is_quiet ||
+      is_over(in->netlist)) {
+    return;
   }
-  for (size_t i = 0; inside && i < inside->literal_count; i++) {
-    suggestion_consider(&guess, inside->literals[i].name);
+  suggestion guess = guess_field(library, layout, part->text, true);
+  for (size_t i = 0; inside && i < inside->literal_count &&
+                     cdl_suggest(library, &guess, inside->literals[i].name);) {
+    i++;
   }
   costep_error message;
   if (inside) {
@@ -44,23 +45,19 @@ static void report_unknown(const context *in, const cdl_expression *part, const 
     error_set(&message, COSTEP_MALFORMED, "there is no parameter or constant '%s'", part->text);
   }
   suggestion_append(&guess, &message);
-  if (!layout || !layout->is_incomplete) {
-    (void)fault(in, "cdl.name.unknown", part, "%s", message.message);
-  }
+  (void)fault(in, "cdl.name.unknown", part, "%s", message.message);
 }
 
 static cdl_value literal_of(const context *in, const cdl_class *enumeration,
                             const cdl_expression *part) {
-  for (size_t i = 0; i < enumeration->literal_count; i++) {
-    if (strcmp(enumeration->literals[i].name, part->text) == 0) {
-      cdl_value found =
-          scalar_new(in, part, CDL_ENUMERATED, (cdl_scalar){.integer = (int64_t)i + 1});
-      found.enumeration = enumeration;
-      return found;
-    }
+  size_t index = cdl_class_member(in->netlist->library, enumeration, part->text);
+  if (index == NAME_NOT_FOUND) {
+    report_unknown(in, part, enumeration, NULL);
+    return UNKNOWN_VALUE;
   }
-  report_unknown(in, part, enumeration, NULL);
-  return UNKNOWN_VALUE;
+  cdl_value found = scalar_new(in, CDL_ENUMERATED, (cdl_scalar){.integer = (int64_t)index + 1});
+  found.enumeration = enumeration;
+  return found;
 }
 
 // The class that all parts but the last name. It may be one that only the library's finder knows.
@@ -79,7 +76,8 @@ static origin origin_in_classes(const context *in, const cdl_expression *referen
   cdl_library *library = in->netlist->library;
   const cdl_expression *const *parts = reference->operands;
   size_t last = reference->count - 1;
-  meaning found = lookup_outwards(library, reference->integer ? NULL : in->owner, parts[0]->text);
+  cdl_meaning found =
+      cdl_lookup_outwards(library, reference->integer ? NULL : in->owner, parts[0]->text);
   size_t at = 0;
   for (; !found.component && at < last; at++) {
     if (!found.definition) {
@@ -93,9 +91,9 @@ static origin origin_in_classes(const context *in, const cdl_expression *referen
     if (inside->kind == CDL_ENUMERATION && at + 1 == last) {
       return (origin){.value = literal_of(in, inside, parts[last]), .part = last};
     }
-    found = lookup_inside(library, inside, parts[at + 1]->text);
+    found = cdl_lookup_inside(library, inside, parts[at + 1]->text);
     if (!found.definition && at + 1 == last) {
-      report_unknown(in, parts[last], inside, outline_of(library, inside));
+      report_unknown(in, parts[last], inside, cdl_outline_of(library, inside));
       return (origin){0};
     }
   }
@@ -120,6 +118,7 @@ static origin origin_in_classes(const context *in, const cdl_expression *referen
 
 static origin origin_of(const context *in, const cdl_expression *reference) {
   const char *name = reference->operands[0]->text;
+  workshop_spend(in->netlist, strlen(name) / 4);
   for (const iterator *bound = in->iterators; bound && reference->count == 1;
        bound = bound->outer) {
     if (strcmp(bound->name, name) == 0) {
@@ -188,13 +187,14 @@ static cdl_value read_member(const context *in, const cdl_expression *reference,
   cdl_value element = boolean_value(true);
   for (size_t i = 0; element.type != CDL_UNKNOWN && i < chosen.shape.count; i++) {
     origin inner = from;
-    element = step_into(in, reference, &inner, slice_index(&chosen, i))
-                  ? read_member(in, reference, inner)
-                  : UNKNOWN_VALUE;
+    element =
+        workshop_spend(in->netlist, 10) && step_into(in, reference, &inner, slice_index(&chosen, i))
+            ? read_member(in, reference, inner)
+            : UNKNOWN_VALUE;
     buffer_add(&elements, &element, chosen.shape.rank > 0 ? sizeof element : 0);
   }
   if (element.type != CDL_UNKNOWN && chosen.shape.rank > 0) {
-    element = workshop_expect_memory(in->netlist, !elements.failed)
+    element = cdl_expect_buffer(in->netlist->library, &elements)
                   ? array_stack(in, part, (const void *)elements.data, &chosen.shape)
                   : UNKNOWN_VALUE;
   }
@@ -258,7 +258,7 @@ static void check_names_under(const context *in, const cdl_expression *loop, siz
 }
 
 void check_names_in(const context *in, const cdl_expression *expression) {
-  if (in->netlist->workshop->is_quiet) {
+  if (in->netlist->workshop->is_quiet || !workshop_spend(in->netlist, 6)) {
     return;
   }
   if (expression->form == CDL_FOR) {

@@ -7,18 +7,23 @@
 #include "base/observer.h"
 
 enum { MOST_PROBLEMS = 1000, MOST_REPEATS = 20000, ROOM_FOR_THE_REST = 40 };
+enum { STEPS_OF_PROBLEM = 200 };
 
 // Each grade has its own limit, so that many warnings cannot hide an error.
 static bool has_room_for(const cdl_report *report, cdl_grade grade) {
   return report->counts_by_grade[grade] < MOST_PROBLEMS;
 }
 
-bool cdl_report_is_full(const cdl_report *report) {
+static bool is_flooded(const cdl_report *report) {
   return !has_room_for(report, CDL_BROKEN) || report->broken_count >= MOST_REPEATS;
 }
 
+bool cdl_report_is_full(const cdl_report *report) {
+  return report->is_out_of_memory || is_flooded(report);
+}
+
 static bool has_left_out(const cdl_report *report, cdl_grade grade) {
-  bool has = cdl_report_is_full(report);
+  bool has = is_flooded(report);
   for (; grade < CDL_BROKEN; grade++) {
     has = has || !has_room_for(report, grade);
   }
@@ -33,6 +38,21 @@ void cdl_report_add(cdl_report *report, cdl_grade grade, const char *rule, cdl_p
   vsnprintf(message, sizeof message, format, arguments);
   va_end(arguments);
   cdl_report_add_about(report, "", (cdl_problem){grade, rule, place, message, 1});
+}
+
+void cdl_report_give_up(cdl_report *report, const char *format, ...) {
+  if (report->is_out_of_memory) {
+    return;
+  }
+  char message[sizeof(costep_error)];
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(message, sizeof message, format, arguments);
+  va_end(arguments);
+  cdl_report_add(report, CDL_BROKEN, "cdl.limit", report->focus, "%s", message);
+  report->has_given_up = !report->is_out_of_memory;
+  report->is_out_of_memory = true;
+  report->failure = COSTEP_LIMIT;
 }
 
 typedef struct problem_key {
@@ -52,6 +72,10 @@ static problem_key key_of(const char *subject, const cdl_problem *problem) {
 }
 
 bool cdl_report_repeat(cdl_report *report, const char *subject, cdl_problem problem) {
+  if (report->is_out_of_memory) {
+    return true;
+  }
+  report->steps += STEPS_OF_PROBLEM;
   report->broken_count += problem.grade == CDL_BROKEN;
   size_t known = name_index_get(&report->known, key_of(subject, &problem).text);
   if (known != NAME_NOT_FOUND) {
@@ -95,7 +119,7 @@ static void print_problem(const cdl_problem *problem, buffer *out) {
 
 costep_status cdl_report_conclude(const cdl_report *report, cdl_grade refused,
                                   const costep_observer *observer, costep_error *err) {
-  if (report->is_out_of_memory) {
+  if (cdl_report_is_void(report)) {
     return costep_fail_memory(err);
   }
   buffer line = {0};
@@ -129,6 +153,10 @@ costep_status cdl_report_conclude(const cdl_report *report, cdl_grade refused,
   return status;
 }
 
+costep_status cdl_report_status(const cdl_report *report, costep_error *err) {
+  return report->is_out_of_memory ? cdl_report_conclude(report, CDL_BROKEN, NULL, err) : COSTEP_OK;
+}
+
 costep_status cdl_report_list(const cdl_report *report, const char *path, costep_findings *findings,
                               costep_error *err) {
   for (size_t i = 0; i < report->count; i++) {
@@ -148,7 +176,7 @@ costep_status cdl_report_list(const cdl_report *report, const char *path, costep
     findings_start_file(findings, path);
     findings_warn(findings, "cdl.limit", NULL, "there are too many problems, so some are left out");
   }
-  return report->is_out_of_memory ? costep_fail_memory(err) : findings_status(findings, err);
+  return cdl_report_is_void(report) ? costep_fail_memory(err) : findings_status(findings, err);
 }
 
 void cdl_report_free(cdl_report *report) {

@@ -39,7 +39,10 @@ typedef struct cdl_report {
   size_t counts_by_grade[CDL_BROKEN + 1];
   uint64_t broken_count;  // With repeats.
   bool is_out_of_memory;
-  costep_status failure;  // What an error makes of the status, if not COSTEP_MALFORMED.
+  bool has_given_up;  // A limit was passed, which is the last problem. It counts as no memory.
+  uint64_t steps, guesswork;  // See budget.h.
+  cdl_place focus;            // What is being worked on, for that problem.
+  costep_status failure;      // What an error makes of the status, if not COSTEP_MALFORMED.
   name_index known;
   arena memory;
 } cdl_report;
@@ -57,16 +60,27 @@ void cdl_report_add_about(cdl_report *report, const char *subject, cdl_problem p
 // Counts the problem if it is known. Yields false if it is new, and there is room for it.
 bool cdl_report_repeat(cdl_report *report, const char *subject, cdl_problem problem);
 
+// Adds the last problem, unless memory has run out before.
+PRINTF_LIKE(2) void cdl_report_give_up(cdl_report *report, const char *format, ...);
+
+// Whether memory has really run out, so that the problems tell nothing.
+static inline bool cdl_report_is_void(const cdl_report *report) {
+  return report->is_out_of_memory && !report->has_given_up;
+}
+
 // Whether there is a problem of this grade or a worse one, or memory has run out.
 bool cdl_report_reaches(const cdl_report *report, cdl_grade grade);
 
-// Whether so much is broken that it is not worth going on.
+// Whether memory has run out, or so much is broken that it is not worth going on.
 bool cdl_report_is_full(const cdl_report *report);
 
 // For every verb but `check`. Problems of `refused` or a worse grade make it fail, with a line for
 // each in `err`. Milder ones, from CDL_DOUBT up, are told to the observer, which may be NULL.
 costep_status cdl_report_conclude(const cdl_report *report, cdl_grade refused,
                                   const costep_observer *observer, costep_error *err);
+
+// For work that comes after that: it fails only if memory has run out, or the report has given up.
+costep_status cdl_report_status(const cdl_report *report, costep_error *err);
 
 // For `check`. Each finding goes under the file of its place, or else under `path`.
 costep_status cdl_report_list(const cdl_report *report, const char *path, costep_findings *findings,

@@ -6,7 +6,7 @@
 
 #include "base/text.h"
 
-enum { DEEPEST_NESTING = 100, LONGEST_QUOTE = 40 };
+enum { DEEPEST_NESTING = 100, LONGEST_QUOTE = 40, STEPS_OF_TOKEN = 8 };
 
 // Sorted. Modelica 3.6, section 2.3.3.
 static const char *const keywords[] = {
@@ -70,10 +70,10 @@ static const char *after_number(const char *at) {
 
 // NULL if the quote is never closed.
 static const char *after_quoted(const char *at) {
-  const char *stops = *at == '"' ? "\"\\" : "'\\\n";
+  const char *stops = *at == '"' ? "\"\\" : "'\\\n\r";
   for (at++;; at += 2) {
     at += strcspn(at, stops);
-    if (*at != '\\' || !at[1]) {
+    if (*at != '\\' || !at[1] || (stops[0] == '\'' && strchr("\n\r", at[1]))) {
       return *at == stops[0] ? at + 1 : NULL;
     }
   }
@@ -89,6 +89,9 @@ static size_t symbol_length(const char *at) {
 
 bool cdl_is_identifier(const char *text) {
   token word = {.text = text, .length = strlen(text)};
+  if (word.length > CDL_LONGEST_NAME) {
+    return false;
+  }
   if (*text == '\'') {
     return word.length > 2 && after_quoted(text) == text + word.length;
   }
@@ -146,7 +149,7 @@ static void skip_space(scanner *in) {
     } else if (at[0] == '\xc2' && at[1] == '\xa0') {  // A no-break space, as pasted from a page.
       move_to(in, at + 2);
     } else if (at[0] == '/' && at[1] == '/') {
-      in->at += strcspn(at, "\n");
+      in->at += strcspn(at, "\n\r");
     } else if (at[0] == '/' && at[1] == '*') {
       const char *close = strstr(at + 2, "*/");
       if (!close) {
@@ -215,6 +218,12 @@ void scanner_next(scanner *in) {
     in->token.kind = kind;
     in->token.length = (size_t)(in->at - at);
   }
+  if (kind == TOKEN_NAME && in->token.length > CDL_LONGEST_NAME) {
+    scanner_fail(in, "this name is longer than the limit of %d bytes", CDL_LONGEST_NAME);
+    in->is_hopeless = true;
+  } else if (!cdl_spend(in->library, STEPS_OF_TOKEN)) {
+    give_up(in, "out of memory");
+  }
 }
 
 void scanner_skip_argument(scanner *in) {
@@ -269,11 +278,12 @@ void scanner_start(scanner *in, cdl_library *library, costep_bytes text, cdl_pla
                   .line_start = start,
                   .place = place,
                   .counts_lines = counts_lines};
+  cdl_spend(library, text.size);
   scanner_next(in);
 }
 
 void scanner_finish(scanner *in) {
-  in->library->report.is_out_of_memory |= in->operands.failed;
+  cdl_expect_memory(in->library, !in->operands.failed);
   buffer_free(&in->operands);
 }
 

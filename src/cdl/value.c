@@ -25,6 +25,12 @@ bool cdl_shapes_are_equal(const cdl_shape *a, const cdl_shape *b) {
   return a->rank == b->rank && memcmp(a->sizes, b->sizes, a->rank * sizeof *a->sizes) == 0;
 }
 
+size_t cdl_shape_narrow(cdl_shape *shape, size_t index) {
+  shape->count /= shape->sizes[0];
+  memmove(shape->sizes, shape->sizes + 1, --shape->rank * sizeof *shape->sizes);
+  return index * shape->count;
+}
+
 cdl_phrase cdl_describe(cdl_type type, const cdl_class *enumeration, const cdl_shape *shape) {
   cdl_phrase phrase;
   char *end = phrase.text + sizeof phrase.text;
@@ -74,7 +80,7 @@ static const cdl_expression *scalar_expression(cdl_library *library, const cdl_v
     return literal(library, forms[from->type], item, place);
   }
   const cdl_class *type = from->enumeration;
-  return (size_t)item.integer > type->literal_count
+  return (size_t)item.integer > type->literal_count || library->report.is_out_of_memory
              ? NULL
              : cdl_reference_new(
                    library,

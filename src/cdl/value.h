@@ -49,6 +49,9 @@ typedef struct cdl_phrase {
 
 cdl_phrase cdl_describe(cdl_type type, const cdl_class *enumeration, const cdl_shape *shape);
 
+// Takes the first dimension off, and yields where the part at that index of it, from 0, starts.
+size_t cdl_shape_narrow(cdl_shape *shape, size_t index);
+
 bool cdl_shapes_are_equal(const cdl_shape *a, const cdl_shape *b);
 
 // A Real or an Integer element as a double.

@@ -36,7 +36,8 @@ static void number_pins(void *state, cdl_instance *instance) {
   cdl_block block = {.instance = instance, .first_input_pin = instance->first_pin};
   block.input_count = number_pins_of(netlist, instance, CDL_ROLE_INPUT);
   block.output_count = number_pins_of(netlist, instance, CDL_ROLE_OUTPUT);
-  if (instance_is_leaf(instance)) {
+  if (cdl_instance_is_leaf(instance)) {
+    block.routed_inputs = routes_of(netlist, &block);
     netlist->blocks[netlist->block_count++] = block;
   }
 }
@@ -62,7 +63,7 @@ static void number_signals(cdl_netlist *netlist) {
 
 static void connect_instance(void *state, cdl_instance *instance) {
   junctions *board = state;
-  if (!instance_is_leaf(instance) && !board->wiring->netlist->workshop->has_halted) {
+  if (!cdl_instance_is_leaf(instance) && workshop_spend(board->wiring->netlist, 0)) {
     drivers_find(board, instance);
   }
 }
@@ -78,7 +79,7 @@ static void spread_signals(const wiring *wired, uint32_t *walk_of_pin) {
          last = wired->drivers[last]) {
       walk_of_pin[last] = start;
     }
-    if (walk_of_pin[last] == start) {
+    if (walk_of_pin[last] == start && workshop_spend(netlist, 0)) {
       complain(netlist,
                (complaint){CDL_UNRUNNABLE, "cdl.loop", wired->connections[last]->place, NULL, NULL},
                "'%s' is driven by nothing but itself", pin_name(netlist, last).text);
@@ -93,14 +94,20 @@ static void spread_signals(const wiring *wired, uint32_t *walk_of_pin) {
 cdl_selection pin_find(const cdl_netlist *netlist, uint32_t pin) {
   for (const cdl_instance *instance = netlist->top;;) {
     const cdl_instance *inner = instance;
+    cdl_spend(netlist->library, instance->layout->field_count);
     for (size_t i = 0; i < instance->layout->field_count; i++) {
       const cdl_member *member = &instance->members[i];
       if (pin_count_of(member) > 0 && pin - member->first_pin < pin_count_of(member)) {
         return (cdl_selection){instance, member, pin - member->first_pin, 1};
       }
-      for (size_t k = 0; k < instance_count_of(member) && member->instances[k].first_pin <= pin;
-           k++) {
-        inner = &member->instances[k];
+      for (size_t low = 0, high = instance_count_of(member); low < high;) {
+        size_t middle = (low + high) / 2;
+        if (member->instances[middle].first_pin <= pin) {
+          inner = &member->instances[middle];
+          low = middle + 1;
+        } else {
+          high = middle;
+        }
       }
     }
     instance = inner;
@@ -117,26 +124,27 @@ void netlist_wire(cdl_netlist *netlist) {
   if (netlist->blocks) {
     visit_instances(netlist->top, number_pins, netlist);
   }
-  if (netlist->workshop->has_halted) {
+  size_t count = netlist->pin_count;
+  if (!workshop_spend(netlist, 10 * count)) {
     return;
   }
-  size_t count = netlist->pin_count;
+  cdl_library *library = netlist->library;
   arena scratch = {0};
-  wiring wired = {netlist, ARENA_NEW(&scratch, uint32_t, count),
-                  ARENA_NEW(&scratch, const cdl_connection *, count)};
-  junctions board = {.wiring = &wired, .end_of_pin = ARENA_NEW(&scratch, uint32_t, count)};
+  wiring wired = {netlist, CDL_NEW_IN(library, &scratch, uint32_t, count),
+                  CDL_NEW_IN(library, &scratch, const cdl_connection *, count)};
+  junctions board = {.wiring = &wired,
+                     .end_of_pin = CDL_NEW_IN(library, &scratch, uint32_t, count)};
   netlist->signal_of_pin = WORKSHOP_NEW(netlist, uint32_t, count);
-  if (workshop_expect_memory(netlist, wired.drivers && wired.connections && board.end_of_pin &&
-                                          netlist->signal_of_pin)) {
+  if (wired.drivers && wired.connections && board.end_of_pin && netlist->signal_of_pin) {
     memset(wired.drivers, 0xff, count * sizeof(uint32_t));
     memset(netlist->signal_of_pin, 0xff, count * sizeof(uint32_t));
     number_signals(netlist);
     visit_instances(netlist->top, connect_instance, &board);
+    buffer_free(&board.ends);
     netlist->signal_count += netlist->fallback_count;
     spread_signals(&wired, board.end_of_pin);
     check_agreement(&wired);
     check_loops(&wired);
   }
-  buffer_free(&board.ends);
-  arena_free(&scratch);
+  cdl_release(library, &scratch);
 }

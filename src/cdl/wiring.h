@@ -57,6 +57,11 @@ void drivers_find(junctions *board, cdl_instance *instance);
 // Compares units and limits among all pins of each signal.
 void check_agreement(const wiring *wired);
 
+// routes.c
+
+// The `routed_inputs` of a block whose pins are counted. NULL unless it only routes.
+const uint32_t *routes_of(cdl_netlist *netlist, const cdl_block *block);
+
 // loops.c
 
 void check_loops(const wiring *wired);

@@ -4,12 +4,6 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-void *workshop_alloc(cdl_netlist *netlist, size_t count, size_t size) {
-  void *memory = arena_alloc(&netlist->memory, count, size);
-  workshop_expect_memory(netlist, memory != NULL);
-  return memory;
-}
-
 void complain(cdl_netlist *netlist, complaint about, const char *format, ...) {
   if (netlist->workshop->is_quiet || netlist->workshop->has_halted) {
     return;
@@ -58,6 +52,7 @@ cdl_phrase name_from(const cdl_netlist *netlist, const cdl_instance *viewer,
   } else if (!has_path) {
     buffer_add_string(&name, instance->layout->definition->name);
   }
+  cdl_spend(netlist->library, 50 + name.size);
   cdl_phrase phrase;
   size_t cut = name.size < sizeof phrase.text ? 0 : name.size - sizeof phrase.text + sizeof "...";
   snprintf(phrase.text, sizeof phrase.text, "%s%s", cut ? "..." : "",
@@ -67,8 +62,8 @@ cdl_phrase name_from(const cdl_netlist *netlist, const cdl_instance *viewer,
 }
 
 cdl_member *cdl_instance_member(const cdl_instance *instance, const char *name) {
-  size_t index = name_index_get(&instance->layout->index, name);
-  return index == NAME_NOT_FOUND ? NULL : &instance->members[index];
+  const cdl_field *field = cdl_layout_field(instance->layout, name);
+  return field ? &instance->members[field - instance->layout->fields] : NULL;
 }
 
 bool cdl_instance_is_extension(const cdl_instance *instance) {
@@ -76,11 +71,10 @@ bool cdl_instance_is_extension(const cdl_instance *instance) {
   if (definition->elementary || definition->is_extension || !instance->parent) {
     return definition->is_extension;
   }
-  const cdl_component *declaration = member_holding(instance)->field->declaration;
-  return declaration->fmu_path || cdl_notes_mark_extension(declaration->notes);
+  return member_holding(instance)->field->is_extension;
 }
 
-bool instance_is_leaf(const cdl_instance *instance) {
+bool cdl_instance_is_leaf(const cdl_instance *instance) {
   return instance->layout->definition->elementary || instance->layout->is_foreign ||
          cdl_instance_is_extension(instance);
 }

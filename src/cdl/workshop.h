@@ -9,8 +9,8 @@
 
 enum {
   MOST_ELEMENTS = 2000000,   // In one array.
-  MOST_INSTANCES = 2000000,  // In all.
-  MOST_PINS = 20000000,
+  MOST_INSTANCES = 1000000,  // In all.
+  MOST_PINS = 4000000,
   DEEPEST_HIERARCHY = 64,
 };
 
@@ -34,7 +34,8 @@ typedef struct cdl_layer {
   const cdl_modifier *modifier;
   cdl_instance *scope;
   const cdl_class *owner;
-  const pick *pick;  // May be NULL.
+  const pick *pick;             // May be NULL.
+  const cdl_modifier **sorted;  // The children by name, if an instance's layer has many.
   const struct cdl_layer *next;
   bool is_final;
   bool is_of_type;  // It is the same for every element, whether or not it says `each`.
@@ -60,21 +61,20 @@ struct cdl_workshop {
   name_index shared_index;  // The values that the elements of an array of blocks pick from.
   cdl_value *shared;
   size_t shared_count;
-  size_t instance_count, value_bytes, turns;
+  size_t instance_count;
   unsigned depth;
 };
 
 // workshop.c
 
-// Zeroed memory of the netlist. If there is none, the work halts.
-void *workshop_alloc(cdl_netlist *netlist, size_t count, size_t size);
-#define WORKSHOP_NEW(netlist, type, count) ((type *)workshop_alloc(netlist, count, sizeof(type)))
-static inline bool workshop_expect_memory(cdl_netlist *netlist, bool is_there) {
-  if (!is_there) {
-    netlist->library->report.is_out_of_memory = true;
-    netlist->workshop->has_halted = true;
-  }
-  return is_there;
+#define WORKSHOP_NEW(netlist, type, count)                                                         \
+  CDL_NEW_IN((netlist)->library, &(netlist)->memory, type, count)
+#define WORKSHOP_APPEND(netlist, ...)                                                              \
+  CDL_APPEND_IN((netlist)->library, &(netlist)->memory, __VA_ARGS__)
+
+// Pays for work, and yields whether that may go on.
+static inline bool workshop_spend(cdl_netlist *netlist, uint64_t steps) {
+  return cdl_spend(netlist->library, steps) && !netlist->workshop->has_halted;
 }
 
 typedef struct complaint {
@@ -120,9 +120,6 @@ static inline bool is_over(cdl_netlist *netlist) {
   return netlist->workshop->has_halted;
 }
 
-// Whether the wiring ends at it: it is elementary, an extension, or no CDL at all.
-bool instance_is_leaf(const cdl_instance *instance);
-
 // layers.c
 
 // Goes through the modifiers of one member, from the strongest. Start with the first two set.
@@ -147,6 +144,9 @@ const layer *layers_for_element(cdl_netlist *netlist, cdl_instance *parent,
 // The binding that the text gives, whatever the settings say.
 cdl_binding binding_written(const cdl_instance *instance, const cdl_field *field,
                             const char *attribute);
+
+// What it costs to go through the layers for one member.
+uint64_t steps_of_layers(const layer *layers);
 
 // The field as the modifiers that reach the instance have redeclared it.
 const cdl_field *field_redeclared(cdl_netlist *netlist, const layer *layers,

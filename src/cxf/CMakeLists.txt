@@ -1,1 +1,1 @@
-costep_part(cxf USES cdl PACKAGES jansson)
+costep_part(cxf USES cdl)

@@ -5,8 +5,7 @@
 
 const char *cxf_fmu_path(cdl_library *library, const cdl_class *definition,
                          const cdl_component *use) {
-  if (!definition->is_extension &&
-      !(use && (use->fmu_path || cdl_notes_mark_extension(use->notes)))) {
+  if (!definition->is_extension && !(use && cdl_marks_extension(use))) {
     return NULL;
   }
   const char *paths[] = {use ? use->fmu_path : NULL, definition->fmu_path};
@@ -17,7 +16,7 @@ const char *cxf_fmu_path(cdl_library *library, const cdl_class *definition,
       return paths[i] ? paths[i] : noted->text;
     }
   }
-  return cxf_printf(library, "%s.fmu", definition->full_name);  // CDL, "Extension Blocks"
+  return cdl_printf(library, "%s.fmu", definition->full_name);  // CDL, "Extension Blocks"
 }
 
 // The notes with one `__cdl` at their end, which has these two values in place of the old ones.
@@ -47,7 +46,8 @@ static cdl_note *copy_notes(cdl_library *library, const cdl_note *notes,
   }
   cxf_print_vendor_notes(notes, replaced, &text);
   if (text.size > 0 || text.failed) {
-    cdl_notes_add(library, &first, cxf_printf(library, "__cdl(%s)", cxf_keep(library, &text)),
+    cdl_notes_add(library, &first,
+                  cdl_printf(library, "__cdl(%s)", cdl_keep_buffer(library, &text)),
                   (cdl_place){0});
   }
   buffer_free(&text);
@@ -118,21 +118,22 @@ static size_t add_class(cxf_translation *translation, cdl_class *made) {
   const char *full_name = made->full_name;
   size_t taken = name_index_get(&translation->names, full_name);
   // A search would be slow for a class with many variants, so the first remembers their number.
-  const char *counter = cxf_printf(library, "%s#", full_name);
+  const char *counter = cdl_printf(library, "%s#", full_name);
   size_t number = name_index_get(&translation->names, counter);
   number = number == NAME_NOT_FOUND ? 1 : number;
   while (taken != NAME_NOT_FOUND && !library->report.is_out_of_memory) {
-    made->name = cxf_suffixed(library, name, cxf_printf(library, "_%zu", ++number));
-    made->full_name = cxf_printf(library, "%.*s%s", (int)(strlen(full_name) - strlen(name)),
+    made->name = cxf_suffixed(library, name, cdl_printf(library, "_%zu", ++number));
+    made->full_name = cdl_printf(library, "%.*s%s", (int)(strlen(full_name) - strlen(name)),
                                  full_name, made->name);
     taken = name_index_get(&translation->names, made->full_name);
   }
   size_t at = translation->class_count;
-  if (!CXF_APPEND(library, translation->classes, translation->class_count, made)) {
+  if (!CDL_APPEND_IN(library, &library->memory, translation->classes, translation->class_count,
+                     made)) {
     return NAME_NOT_FOUND;
   }
-  cxf_index(library, &translation->names, counter, number);
-  cxf_index(library, &translation->names, made->full_name, at);
+  cdl_index(library, &translation->names, counter, number);
+  cdl_index(library, &translation->names, made->full_name, at);
   return at;
 }
 
@@ -164,7 +165,7 @@ void cxf_add_component(cxf_draft *draft, const cdl_field *field, cdl_component c
     component.fmu_path = block ? block->fmu_path : NULL;
   } else if (field->role != CDL_ROLE_PARAMETER) {
     component.class_name =
-        cxf_printf(library, CXF_CDL_PACKAGE "Interfaces.%s%s", cdl_type_name(field->type),
+        cdl_printf(library, CXF_CDL_PACKAGE "Interfaces.%s%s", cdl_type_name(field->type),
                    field->role == CDL_ROLE_INPUT ? "Input" : "Output");
   } else if (field->type == CDL_ENUMERATED) {
     added.definition = cxf_add_holder(draft->job, field->definition);
@@ -174,9 +175,10 @@ void cxf_add_component(cxf_draft *draft, const cdl_field *field, cdl_component c
   }
   component.notes =
       copy_notes(library, field->declaration ? field->declaration->notes : NULL, fallback, NULL);
-  if (CXF_APPEND(library, layout->fields, layout->field_count, added) &&
-      CXF_APPEND(library, made->components, made->component_count, component)) {
-    cxf_index(library, &layout->index, added.name, layout->field_count - 1);
+  if (CDL_APPEND_IN(library, &library->memory, layout->fields, layout->field_count, added) &&
+      CDL_APPEND_IN(library, &library->memory, made->components, made->component_count,
+                    component)) {
+    cdl_index(library, &layout->index, added.name, layout->field_count - 1);
   }
 }
 
@@ -190,6 +192,38 @@ static void inherit_experiment(cdl_library *library, const cdl_layout *source, c
   }
 }
 
+// What tells one variant of a class from another. Its own notes do not.
+static const char *content_of(cdl_library *library, const cdl_class *made, buffer *text) {
+  cdl_class bare = *made;
+  bare.notes = NULL;
+  buffer_clear(text);
+  buffer_printf(text, "%s %s ", made->full_name, made->fmu_path ? made->fmu_path : "");
+  cdl_class_print(&bare, false, text);
+  cdl_spend(library, text->size);
+  cdl_expect_buffer(library, text);
+  return buffer_string(text);
+}
+
+// Most classes have one variant, so the first is filed under its name alone until a second comes.
+static size_t find_equal(cxf_translation *translation, const cdl_class *made, const char **key) {
+  cdl_library *library = translation->library;
+  *key = made->full_name;
+  if (name_index_get(&translation->names, made->full_name) == NAME_NOT_FOUND) {
+    return NAME_NOT_FOUND;
+  }
+  buffer text = {0};
+  size_t first = name_index_get(&translation->contents, made->full_name);
+  if (first != NAME_NOT_FOUND) {
+    content_of(library, translation->classes[first], &text);
+    cdl_index(library, &translation->contents, cdl_keep_buffer(library, &text), first);
+    cdl_index(library, &translation->contents, made->full_name, NAME_NOT_FOUND);
+  }
+  size_t at = name_index_get(&translation->contents, content_of(library, made, &text));
+  *key = at == NAME_NOT_FOUND ? cdl_keep_buffer(library, &text) : NULL;
+  buffer_free(&text);
+  return at;
+}
+
 const cdl_class *cxf_finish_draft(cxf_draft *draft) {
   cxf_translation *translation = draft->job->translation;
   cdl_library *library = translation->library;
@@ -197,17 +231,14 @@ const cdl_class *cxf_finish_draft(cxf_draft *draft) {
   if (library->report.is_out_of_memory) {
     return NULL;
   }
-  buffer text = {0};
-  buffer_printf(&text, "%s %s ", made->full_name, made->fmu_path ? made->fmu_path : "");
-  cdl_class_print(made, false, &text);
-  size_t at = name_index_get(&translation->contents, buffer_string(&text));
+  const char *key = NULL;
+  size_t at = find_equal(translation, made, &key);
   if (at == NAME_NOT_FOUND) {
     made->notes = copy_notes(library, draft->source->definition->notes, NULL, made->fmu_path);
     inherit_experiment(library, draft->source, made);
     at = add_class(translation, made);
-    cxf_index(library, &translation->contents, cxf_keep(library, &text), at);
+    cdl_index(library, &translation->contents, key, at);
   }
-  buffer_free(&text);
   return library->report.is_out_of_memory ? NULL : translation->classes[at];
 }
 
@@ -230,6 +261,7 @@ void cxf_translate(cxf_translation *translation, cdl_netlist *netlist, const cdl
   if (library->report.is_out_of_memory) {
     return;
   }
+  library->report.focus = netlist->top->layout->definition->place;
   const cdl_class *root =
       translation->flattens || translation->evaluates
           ? cxf_specialise(&job, netlist->top)
@@ -246,11 +278,10 @@ const cdl_field *cxf_field_at(cdl_library *library, const cdl_layout *layout,
     if (field) {
       layout = field->definition ? cdl_layout_of(library, field->definition) : NULL;
     }
-    size_t at = layout ? name_index_get(&layout->index, end->operands[i]->text) : NAME_NOT_FOUND;
-    if (at == NAME_NOT_FOUND) {
+    field = cdl_layout_field(layout, end->operands[i]->text);
+    if (!field) {
       return NULL;
     }
-    field = &layout->fields[at];
   }
   return field;
 }

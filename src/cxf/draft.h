@@ -5,6 +5,13 @@
 #include "cxf/translation.h"
 #include "cxf/tree.h"
 
+typedef struct cxf_qualified {
+  const cdl_expression *written, *qualified;
+  const cdl_instance *scope;
+} cxf_qualified;
+
+enum { CXF_MOST_RECENT = 16 };
+
 // The translation of one netlist.
 typedef struct cxf_job {
   cxf_translation *translation;
@@ -13,7 +20,9 @@ typedef struct cxf_job {
   bool keeps_removed;  // As the netlist was made.
   bool *is_driven;     // For each pin.
   size_t loops_seen;   // Classes whose connections needed an instance.
-  int constant_depth;  // Of constants that are being written out inside each other.
+  size_t depth;        // Of the expressions that are being qualified inside each other.
+  cxf_qualified recent[CXF_MOST_RECENT];  // The elements of an array ask for the same ones in turn.
+  size_t recent_count;
 } cxf_job;
 
 // A class of the translation while it is being made.
@@ -23,8 +32,7 @@ typedef struct cxf_draft {
   cdl_instance *instance;  // NULL if there is none, as for a removed block.
   cdl_class *made;
   bool flattens;
-  bool *
-      is_split;  // For each field: its elements differ, so each is declared by itself. May be NULL.
+  bool *is_split;  // For each field: its elements differ, so each is declared alone. May be NULL.
 } cxf_draft;
 
 // draft.c

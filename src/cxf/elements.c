@@ -21,14 +21,14 @@ cdl_value cxf_element_of(cdl_value value, size_t element) {
 
 const char *cxf_element_name(cdl_library *library, const cdl_member *member, size_t element,
                              bool keeps_brackets) {
-  if (member->shape->rank == 0) {
+  if (member->shape->rank == 0 || !cdl_spend(library, 20)) {
     return member->field->name;
   }
   buffer subscripts = {0};
   buffer flat = {0};
   cdl_print_subscripts(member->shape, element, &subscripts);
   cxf_add_flattened(&flat, buffer_string(&subscripts));
-  cxf_check_memory(library, !subscripts.failed && !flat.failed);
+  cdl_expect_memory(library, !subscripts.failed && !flat.failed);
   const char *name = keeps_brackets
                          ? cdl_join(library, member->field->name, buffer_string(&subscripts), "")
                          : cxf_suffixed(library, member->field->name, buffer_string(&flat));
@@ -55,8 +55,22 @@ static picks rest_of(picks from, size_t taken) {
 }
 
 static cdl_value evaluate(const flattening *flat, const cdl_expression *expression) {
-  cdl_binding binding = {.expression = expression, .scope = flat->scope, .owner = flat->owner};
+  // As an array it is worked out once, however many of its elements are asked for.
+  cdl_binding binding = {
+      .expression = expression, .scope = flat->scope, .owner = flat->owner, .rank = 1};
   return cdl_evaluate(flat->job->netlist, &binding);
+}
+
+// The part of an array at the first subscripts. Unknown if it has no such part.
+static cdl_value part_of(cdl_value array, picks subscripts) {
+  cdl_shape *shape = &array.shape;
+  for (size_t i = 0; i < subscripts.count; i++) {
+    if (shape->rank == 0 || subscripts.at[i] >= shape->sizes[0]) {
+      return (cdl_value){0};
+    }
+    array.items += cdl_shape_narrow(shape, subscripts.at[i]);
+  }
+  return array;
 }
 
 static const cdl_member *member_of(const flattening *flat, const cdl_expression *reference) {
@@ -106,12 +120,10 @@ static const cdl_expression *flatten_reference(void *context, const cdl_expressi
     if (subscript < 1 || subscript > shape.sizes[0]) {
       break;
     }
-    shape.count /= shape.sizes[0];
-    first += (size_t)(subscript - 1) * shape.count;
-    memmove(shape.sizes, shape.sizes + 1, --shape.rank * sizeof *shape.sizes);
+    first += cdl_shape_narrow(&shape, (size_t)subscript - 1);
   }
   const cdl_expression **items = CDL_NEW(library, const cdl_expression *, shape.count);
-  for (size_t i = 0; items && i < shape.count; i++) {
+  for (size_t i = 0; items && i < shape.count && !library->report.is_out_of_memory; i++) {
     items[i] =
         cxf_reference(library, cxf_element_name(library, member, first + i, false), part->place);
   }
@@ -216,7 +228,8 @@ static const cdl_expression *pick_by_form(flattening *flat, const cdl_expression
     const cdl_expression *row = operands[subscripts.at[0]];
     bool is_plain = subscripts.at[1] < row->count && operands[0]->count == row->count;
     for (size_t i = 0; is_plain && i <= subscripts.at[1]; i++) {
-      is_plain = cxf_rank_of(row->operands[i], rank_of_name, flat) == 0 &&
+      is_plain = cdl_spend(flat->job->library, 2) &&
+                 cxf_rank_of(row->operands[i], rank_of_name, flat) == 0 &&
                  cxf_rank_of(operands[0]->operands[i], rank_of_name, flat) == 0;
     }
     return is_plain ? row->operands[subscripts.at[1]] : NULL;
@@ -241,6 +254,9 @@ static bool is_fixed(const flattening *flat, const cdl_expression *expression) {
 
 static const cdl_expression *pick(flattening *flat, const cdl_expression *from, picks subscripts) {
   cdl_library *library = flat->job->library;
+  if (!cdl_spend(library, 4 + from->height)) {
+    return NULL;
+  }
   const cdl_expression *picked = subscripts.count > 0 ? pick_by_form(flat, from, subscripts) : from;
   if (picked) {
     return picked;
@@ -250,10 +266,24 @@ static const cdl_expression *pick(flattening *flat, const cdl_expression *from, 
     numbers[i] = cxf_number(library, subscripts.at[i] + 1.0, from->place);
   }
   picked = with_subscripts(library, from, numbers, subscripts.count);
-  const cdl_expression *value = picked && is_fixed(flat, from)
-                                    ? cxf_literal(flat->job, evaluate(flat, picked), from->place)
-                                    : NULL;
+  const cdl_expression *value =
+      picked && is_fixed(flat, from)
+          ? cxf_literal(flat->job, part_of(evaluate(flat, from), subscripts), from->place)
+          : NULL;
   return value ? value : picked;
+}
+
+static const cdl_expression *qualify_once(cxf_job *job, const cdl_binding *binding) {
+  for (const cxf_qualified *known = job->recent; known < job->recent + CXF_MOST_RECENT; known++) {
+    if (known->written == binding->expression && known->scope == binding->scope) {
+      return known->qualified;
+    }
+  }
+  const cdl_layout *members = binding->scope ? binding->scope->layout : NULL;
+  const cdl_expression *qualified = cxf_qualify(job, binding->expression, binding->owner, members);
+  job->recent[job->recent_count++ % CXF_MOST_RECENT] =
+      (cxf_qualified){binding->expression, qualified, binding->scope};
+  return qualified;
 }
 
 const cdl_expression *cxf_element_expression(cxf_job *job, const cdl_binding *binding,
@@ -266,8 +296,7 @@ const cdl_expression *cxf_element_expression(cxf_job *job, const cdl_binding *bi
     subscripts[count + i] = (uint32_t)(element % shape->sizes[i]);
   }
   count += shape ? shape->rank : 0;
-  const cdl_layout *members = binding->scope ? binding->scope->layout : NULL;
-  const cdl_expression *qualified = cxf_qualify(job, binding->expression, binding->owner, members);
+  const cdl_expression *qualified = qualify_once(job, binding);
   if (!qualified) {
     return NULL;
   }

@@ -1,5 +1,4 @@
 // Finding the instances that a larger model marks for translation. CXF, 8.3.
-#include "cdl/outline.h"
 #include "cxf/source.h"
 #include "cxf/translation.h"
 #include "cxf/tree.h"
@@ -25,23 +24,28 @@ static bool is_marked(const cdl_note *notes) {
   return false;
 }
 
+static bool may_hold_exports(const search *job, const cdl_class *definition) {
+  return !definition->is_built_in &&
+         name_index_get(&job->barren, definition->full_name) == NAME_NOT_FOUND;
+}
+
 static void search_class(search *job, const cdl_class *definition, const char *prefix, int depth) {
   cdl_library *library = job->library;
-  bool is_open = !definition->is_built_in && depth < DEEPEST_MODEL &&
-                 name_index_get(&job->barren, definition->full_name) == NAME_NOT_FOUND;
-  const cdl_layout *layout = is_open ? outline_of(library, definition) : NULL;
+  const cdl_layout *layout = depth < DEEPEST_MODEL ? cdl_outline_of(library, definition) : NULL;
   size_t before = job->count;
-  for (size_t i = 0; layout && i < layout->field_count && job->count < MOST_EXPORTS; i++) {
+  for (size_t i = 0;
+       layout && i < layout->field_count && job->count < MOST_EXPORTS && cdl_spend(library, 4);
+       i++) {
     const cdl_field *field = &layout->fields[i];
-    field_resolve(library, field);
+    cdl_field_resolve(library, field);
     if (is_marked(field->declaration->notes)) {
       CDL_APPEND(library, job->paths, job->count, cdl_join(library, prefix, field->name, ""));
-    } else if (field->role == CDL_ROLE_BLOCK && field->definition) {
+    } else if (field->role == CDL_ROLE_BLOCK && may_hold_exports(job, field->definition)) {
       search_class(job, field->definition, cdl_join(library, prefix, field->name, "."), depth + 1);
     }
   }
   if (job->count == before) {
-    cxf_index(library, &job->barren, definition->full_name, 0);
+    cdl_index(library, &job->barren, definition->full_name, 0);
   }
 }
 
@@ -57,13 +61,13 @@ void cxf_find_exports(cdl_library *library, const cdl_class *model, const char *
 
 static const cdl_class *class_at(cdl_library *library, const cdl_class *scope, const char *path) {
   while (scope && *path) {
-    const cdl_layout *layout = outline_of(library, scope);
+    const cdl_layout *layout = cdl_outline_of(library, scope);
     size_t length = cdl_first_name_length(path);
     size_t index = layout ? name_index_get_sized(&layout->index, path, length) : NAME_NOT_FOUND;
     if (index == NAME_NOT_FOUND) {
       return NULL;
     }
-    field_resolve(library, &layout->fields[index]);
+    cdl_field_resolve(library, &layout->fields[index]);
     scope = layout->fields[index].definition;
     path += length + (path[length] == '.');
   }
@@ -76,7 +80,7 @@ static bool is_all_logic(cdl_library *library, const cdl_class *model) {
 }
 
 static void choose(cdl_library *library, const char *path, cxf_choice *choice) {
-  choice->component = cdl_join(library, path, "", "");
+  choice->component = path;
   choice->block = class_at(library, choice->root, path);
   cdl_report_add(&library->report, CDL_DOUBT, "cxf.export", choice->root->place,
                  "'%s' is not all CDL, so only its marked instance '%s' is taken",
@@ -86,7 +90,7 @@ static void choose(cdl_library *library, const char *path, cxf_choice *choice) {
 costep_status cxf_open_block(const char *source, costep_strings folders, cdl_library **library,
                              cxf_choice *choice, costep_error *err) {
   *choice = (cxf_choice){0};
-  TRY(cxf_open_source(source, folders.items, folders.count, library, &choice->root, err));
+  TRY(cxf_open_source(source, folders, library, &choice->root, err));
   choice->block = choice->root;
   const char **paths = NULL;
   size_t count = 0;
@@ -94,9 +98,7 @@ costep_status cxf_open_block(const char *source, costep_strings folders, cdl_lib
     cxf_find_exports(*library, choice->root, &paths, &count);
   }
   bool is_plant = count > 0 && !is_all_logic(*library, choice->root);
-  if ((*library)->report.is_out_of_memory) {
-    return costep_fail_memory(err);
-  }
+  TRY(cdl_report_status(&(*library)->report, err));
   if (count == 0) {
     return COSTEP_OK;
   }
@@ -106,14 +108,10 @@ costep_status cxf_open_block(const char *source, costep_strings folders, cdl_lib
                        "folder, and name one of the files in that",
                        source, count, paths[0], paths[1]);
   }
-  // The report is now full of what is not ours to judge.
-  cdl_library *searched = *library;
-  costep_status status =
-      cxf_open_source(source, folders.items, folders.count, library, &choice->root, err);
+  TRY(cxf_reopen_source(source, folders, library, &choice->root, &paths, 1, err));
   choice->block = choice->root;
-  if (status == COSTEP_OK && choice->root && is_plant) {
+  if (choice->root && is_plant) {
     choose(*library, paths[0], choice);
   }
-  cdl_library_free(searched);
-  return status;
+  return COSTEP_OK;
 }

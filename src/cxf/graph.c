@@ -1,27 +1,27 @@
-// The part of JSON-LD's expansion that CXF needs. This is the one place that meets jansson.
+// The part of JSON-LD's expansion that CXF needs.
 #include "cxf/graph.h"
 
 #include <ctype.h>
-#include <jansson.h>
 #include <stdlib.h>
 
-#include "base/number.h"
+#include "cxf/json_text.h"
 
-enum { DEEPEST_NESTING = 200, DEEPEST_DEFINITION = 8 };
-
-enum { PARSE_FLAGS = JSON_REJECT_DUPLICATES | JSON_DECODE_INT_AS_REAL };
+enum { DEEPEST_NESTING = 200, DEEPEST_DEFINITION = 8, MOST_CONTEXTS = 200, LONGEST_IRI = 4096 };
+enum { STEPS_OF_CONTEXT = 8, STEPS_OF_IRI = 20 };
 
 // Beside the terms, what a key can mean.
 enum { KEY_UNKNOWN = CXF_TERM_COUNT, KEY_KEYWORD, KEY_GRAPH, KEY_REVERSE };
 
 // One local context, and those around it.
 typedef struct context {
-  json_t *definitions;
+  const json_value *definitions;
   const struct context *outer;
+  size_t count;  // With those.
 } context;
 
 typedef struct expander {
   cxf_graph *graph;
+  cdl_library *library;
   buffer iri;
   size_t blank_count;
   int depth;
@@ -41,11 +41,15 @@ static const struct {
     {"unit", CXF_UNIT_IRI},     {"q", CXF_QUANTITY_IRI},     {"modelica", CXF_MODELICA_IRI},
 };
 
+static const json_value *member_named(const json_value *object, const char *key) {
+  return json_member(object, key, strlen(key));
+}
+
 static const char *definition_of(const context *scope, const char *name, size_t length) {
   for (; scope; scope = scope->outer) {
-    json_t *found = json_object_getn(scope->definitions, name, length);
+    const json_value *found = json_member(scope->definitions, name, length);
     if (found) {
-      return json_string_value(json_is_object(found) ? json_object_get(found, "@id") : found);
+      return json_string_of(found->kind == JSON_IS_OBJECT ? member_named(found, "@id") : found);
     }
   }
   return NULL;
@@ -91,11 +95,26 @@ static void add_iri(buffer *out, const context *scope, const char *text, bool is
   buffer_add_string(out, text);
 }
 
-// The result lasts until the next call.
-static const char *expand(expander *x, const context *scope, const char *text, bool is_word) {
+// The library's report knows the real reason.
+static costep_status status_of(const expander *x, bool goes_on) {
+  return goes_on && !x->library->report.is_out_of_memory ? COSTEP_OK : costep_fail_memory(x->err);
+}
+
+static uint64_t steps_of(const context *scope) {
+  return scope ? scope->count * STEPS_OF_CONTEXT : 0;
+}
+
+// Leaves the result in `x->iri`.
+static costep_status expand(expander *x, const context *scope, const char *text, bool is_word) {
   x->iri.size = 0;
   add_iri(&x->iri, scope, text, is_word, 0);
-  return buffer_string(&x->iri);
+  buffer_string(&x->iri);
+  if (x->iri.size > LONGEST_IRI) {
+    return costep_fail(x->err, COSTEP_LIMIT, "'%.40s...' is longer than the limit of %d bytes",
+                       buffer_string(&x->iri), LONGEST_IRI);
+  }
+  cdl_spend(x->library, STEPS_OF_IRI + steps_of(scope) + x->iri.size / 2);
+  return status_of(x, !x->iri.failed);
 }
 
 // Only ASCII is decoded, so the text stays valid UTF-8.
@@ -116,14 +135,21 @@ static void decode_percents(buffer *text) {
   text->size = kept;
 }
 
+// What follows the last '#', or else the last '/' or ':'. Those in a quoted name do not count, nor
+// the colons of subscripts.
 static const char *local_name(const char *iri) {
-  const char *hash = strrchr(iri, '#');
-  if (hash) {
-    return hash + 1;
-  }
   const char *local = iri;
-  for (const char *at = iri; *at && *at != '[' && *at != '\''; at++) {
-    local = *at == '/' || *at == ':' ? at + 1 : local;
+  bool has_hash = false;
+  bool is_quoted = false;
+  bool has_subscripts = false;
+  for (const char *at = iri; *(at += strcspn(at, "#/:['")); at++) {
+    // An apostrophe elsewhere belongs to the namespace.
+    is_quoted ^= *at == '\'' && (is_quoted || at == local || at[-1] == '.');
+    has_subscripts |= *at == '[' && !is_quoted;
+    if (!is_quoted && (*at == '#' || (*at != '\'' && !has_hash && !has_subscripts))) {
+      local = at + 1;
+      has_hash |= *at == '#';
+    }
   }
   return local;
 }
@@ -131,21 +157,19 @@ static const char *local_name(const char *iri) {
 static costep_status node_named(expander *x, const context *scope, const char *id, bool is_word,
                                 cxf_node **found) {
   cxf_graph *graph = x->graph;
-  expand(x, scope, id, is_word);
+  TRY(expand(x, scope, id, is_word));
   decode_percents(&x->iri);
   const char *iri = buffer_string(&x->iri);
-  TRY(buffer_status(&x->iri, x->err));
   size_t number = name_index_get(&graph->by_iri, iri);
   if (number != NAME_NOT_FOUND) {
     *found = graph->nodes[number];
     return COSTEP_OK;
   }
-  cxf_node *node = ARENA_NEW(&graph->memory, cxf_node, 1);
-  iri = arena_string(&graph->memory, iri);
-  id = arena_string(graph->lasting, id);
-  if (!node || !iri || !id ||
-      !name_index_put(&graph->by_iri, &graph->memory, iri, graph->node_count) ||
-      !ARENA_APPEND(&graph->memory, graph->nodes, graph->node_count, node)) {
+  cxf_node *node = CDL_NEW_IN(x->library, &graph->memory, cxf_node, 1);
+  iri = cdl_keep_in(x->library, &graph->memory, iri, x->iri.size);
+  id = cdl_keep(x->library, id, strlen(id));
+  if (!node || !cdl_index_in(x->library, &graph->memory, &graph->by_iri, iri, graph->node_count) ||
+      !CDL_APPEND_IN(x->library, &graph->memory, graph->nodes, graph->node_count, node)) {
     return costep_fail_memory(x->err);
   }
   *node =
@@ -155,36 +179,39 @@ static costep_status node_named(expander *x, const context *scope, const char *i
 }
 
 // The member whose key is `keyword`, or an alias of it.
-static json_t *member(const expander *x, const context *scope, json_t *object,
-                      const char *keyword) {
-  json_t *value = json_object_get(object, keyword);
-  void *first = x->has_aliases ? json_object_iter(object) : NULL;
-  for (void *at = first; at && !value; at = json_object_iter_next(object, at)) {
-    const char *key = json_object_iter_key(at);
+static const json_value *member(const expander *x, const context *scope, const json_value *object,
+                                const char *keyword) {
+  const json_value *value = member_named(object, keyword);
+  for (size_t i = 0;
+       x->has_aliases && !value && i < object->count && cdl_spend(x->library, steps_of(scope));
+       i++) {
+    const char *key = object->items[i].key;
     const char *alias = key[0] == '@' ? NULL : definition_of(scope, key, strlen(key));
-    value = alias && strcmp(alias, keyword) == 0 ? json_object_iter_value(at) : NULL;
+    value = alias && strcmp(alias, keyword) == 0 ? &object->items[i] : NULL;
   }
   return value;
 }
 
-static costep_status enter_context(expander *x, json_t *local, const context **scope) {
-  for (size_t i = 0; i < json_array_size(local); i++) {
-    TRY(enter_context(x, json_array_get(local, i), scope));
+static costep_status enter_context(expander *x, const json_value *local, const context **scope) {
+  for (size_t i = 0; local->kind == JSON_IS_ARRAY && i < local->count; i++) {
+    TRY(enter_context(x, &local->items[i], scope));
   }
-  if (json_is_null(local)) {
+  if (local->kind == JSON_IS_NULL) {
     *scope = NULL;
-  } else if (json_is_string(local) && !x->graph->remote_context) {
-    x->graph->remote_context = arena_string(&x->graph->memory, json_string_value(local));
-    return x->graph->remote_context ? COSTEP_OK : costep_fail_memory(x->err);
-  } else if (json_is_object(local)) {
-    context *inner = ARENA_NEW(&x->graph->memory, context, 1);
+  } else if (local->kind == JSON_IS_STRING && !x->graph->remote_context) {
+    x->graph->remote_context = cdl_keep(x->library, local->text, strlen(local->text));
+  } else if (local->kind == JSON_IS_OBJECT) {
+    context *inner = CDL_NEW_IN(x->library, &x->graph->memory, context, 1);
     if (!inner) {
       return costep_fail_memory(x->err);
     }
-    *inner = (context){local, *scope};
+    *inner = (context){local, *scope, *scope ? (*scope)->count + 1 : 1};
+    if (inner->count > MOST_CONTEXTS) {
+      return costep_fail(x->err, COSTEP_LIMIT, "more than %d contexts hold at once", MOST_CONTEXTS);
+    }
     *scope = inner;
-    for (void *at = json_object_iter(local); at; at = json_object_iter_next(local, at)) {
-      const char *key = json_object_iter_key(at);
+    for (size_t i = 0; i < local->count; i++) {
+      const char *key = local->items[i].key;
       const char *meaning = definition_of(inner, key, strlen(key));
       x->has_aliases |= meaning && meaning[0] == '@';
     }
@@ -201,9 +228,10 @@ static costep_status add_statement(expander *x, cxf_node *subject, cxf_value val
     return COSTEP_OK;
   }
   x->graph->uses_standard = true;
-  return value.text && ARENA_APPEND(&x->graph->memory, subject->values, subject->value_count, value)
-             ? COSTEP_OK
-             : costep_fail_memory(x->err);
+  TRY(status_of(x, CDL_APPEND_IN(x->library, &x->graph->memory, subject->values,
+                                 subject->value_count, value)));
+  subject->terms |= (uint64_t)1 << value.term;
+  return COSTEP_OK;
 }
 
 static cxf_value_kind kind_of_text(const char *datatype) {
@@ -217,66 +245,62 @@ static cxf_value_kind kind_of_text(const char *datatype) {
   return CXF_TEXT;
 }
 
-static costep_status add_literal(expander *x, cxf_node *subject, cxf_term term, json_t *literal,
-                                 const char *datatype) {
-  cxf_value value = {.term = term};
-  if (json_is_string(literal)) {
-    value.kind = kind_of_text(datatype);
-    value.text = arena_string(x->graph->lasting, json_string_value(literal));
-  } else if (json_is_boolean(literal)) {
-    value.kind = CXF_BOOLEAN;
-    value.text = json_is_true(literal) ? "true" : "false";
-  } else if (json_is_number(literal)) {
-    value.kind = CXF_NUMBER;
-    value.text = arena_string(x->graph->lasting, number_text(json_number_value(literal)).text);
-  } else {
+static costep_status add_literal(expander *x, cxf_node *subject, cxf_term term,
+                                 const json_value *literal, const char *datatype) {
+  if (!literal->text) {
     return COSTEP_OK;
   }
-  return add_statement(x, subject, value);
+  cxf_value_kind kind = literal->kind == JSON_IS_BOOLEAN  ? CXF_BOOLEAN
+                        : literal->kind == JSON_IS_NUMBER ? CXF_NUMBER
+                                                          : kind_of_text(datatype);
+  const char *text = cdl_keep(x->library, literal->text, strlen(literal->text));
+  return add_statement(x, subject, (cxf_value){term, kind, text, NULL});
 }
 
-static costep_status add_node(expander *x, const context *scope, json_t *object, cxf_node **node);
+static costep_status add_node(expander *x, const context *scope, const json_value *object,
+                              cxf_node **node);
 
 static costep_status add_values(expander *x, const context *scope, cxf_node *subject, cxf_term term,
-                                json_t *json) {
-  if (json_is_array(json)) {
-    for (size_t i = 0; i < json_array_size(json); i++) {
-      TRY(add_values(x, scope, subject, term, json_array_get(json, i)));
+                                const json_value *json) {
+  if (json->kind == JSON_IS_ARRAY) {
+    for (size_t i = 0; i < json->count; i++) {
+      TRY(add_values(x, scope, subject, term, &json->items[i]));
     }
     return COSTEP_OK;
   }
   cxf_node *target = NULL;
-  if (json_is_object(json)) {
-    json_t *literal = member(x, scope, json, "@value");
-    json_t *items = member(x, scope, json, "@list");
+  if (json->kind == JSON_IS_OBJECT) {
+    const json_value *literal = member(x, scope, json, "@value");
+    const json_value *items = member(x, scope, json, "@list");
     items = items ? items : member(x, scope, json, "@set");
     if (literal) {
       return add_literal(x, subject, term, literal,
-                         json_string_value(member(x, scope, json, "@type")));
+                         json_string_of(member(x, scope, json, "@type")));
     }
     if (items) {
       return add_values(x, scope, subject, term, items);
     }
     TRY(add_node(x, scope, json, &target));
-  } else if (json_is_string(json) && cxf_term_takes_links(term)) {
-    TRY(node_named(x, scope, json_string_value(json), term == CXF_TYPE, &target));
+  } else if (json->kind == JSON_IS_STRING && cxf_term_takes_links(term)) {
+    TRY(node_named(x, scope, json->text, term == CXF_TYPE, &target));
   } else {
     return add_literal(x, subject, term, json, NULL);
   }
   return add_statement(x, subject, (cxf_value){term, CXF_LINK, target->local, target});
 }
 
-static costep_status add_nodes(expander *x, const context *scope, json_t *json) {
-  for (size_t i = 0; i < json_array_size(json); i++) {
-    TRY(add_nodes(x, scope, json_array_get(json, i)));
-  }
-  if (json_is_array(json)) {
+static costep_status add_nodes(expander *x, const context *scope, const json_value *json) {
+  if (json->kind == JSON_IS_ARRAY) {
+    for (size_t i = 0; i < json->count; i++) {
+      TRY(add_nodes(x, scope, &json->items[i]));
+    }
     return COSTEP_OK;
   }
   cxf_node *node = NULL;
-  return json_is_object(json) ? add_node(x, scope, json, &node)
-                              : costep_fail(x->err, COSTEP_MALFORMED,
-                                            "the graph holds something that is not a JSON object");
+  return json->kind == JSON_IS_OBJECT
+             ? add_node(x, scope, json, &node)
+             : costep_fail(x->err, COSTEP_MALFORMED,
+                           "the graph holds something that is not a JSON object");
 }
 
 static costep_status look_up_key(expander *x, const context *scope, const char *key,
@@ -289,23 +313,21 @@ static costep_status look_up_key(expander *x, const context *scope, const char *
   if (*meaning != NAME_NOT_FOUND) {
     return COSTEP_OK;
   }
-  const char *iri = expand(x, scope, key, true);
+  TRY(expand(x, scope, key, true));
+  const char *iri = buffer_string(&x->iri);
   *meaning = strcmp(iri, "@graph") == 0 || strcmp(iri, "@included") == 0 ? KEY_GRAPH
              : strcmp(iri, "@reverse") == 0                              ? KEY_REVERSE
              : strcmp(iri, "@type") == 0                                 ? CXF_TYPE
              : iri[0] == '@'                                             ? KEY_KEYWORD
                                                                          : cxf_term_of(iri);
-  TRY(buffer_status(&x->iri, x->err));
-  key = arena_string(&x->graph->memory, key);
-  return key && name_index_put(&x->keys, &x->graph->memory, key, *meaning)
-             ? COSTEP_OK
-             : costep_fail_memory(x->err);
+  key = cdl_keep_in(x->library, &x->graph->memory, key, strlen(key));
+  return status_of(x, cdl_index_in(x->library, &x->graph->memory, &x->keys, key, *meaning));
 }
 
 static costep_status add_property(expander *x, const context *scope, cxf_node *subject,
-                                  const char *key, json_t *json) {
+                                  const json_value *json) {
   size_t meaning = KEY_UNKNOWN;
-  TRY(look_up_key(x, scope, key, &meaning));
+  TRY(look_up_key(x, scope, json->key, &meaning));
   if (meaning == KEY_GRAPH) {
     return add_nodes(x, scope, json);
   }
@@ -318,117 +340,106 @@ static costep_status add_property(expander *x, const context *scope, cxf_node *s
                                   : COSTEP_OK;
 }
 
-static costep_status add_node(expander *x, const context *scope, json_t *object, cxf_node **node) {
+static costep_status add_node(expander *x, const context *scope, const json_value *object,
+                              cxf_node **node) {
   if (++x->depth > DEEPEST_NESTING) {
     return costep_fail(x->err, COSTEP_LIMIT, "nodes are nested more than %d deep", DEEPEST_NESTING);
   }
-  TRY(enter_context(x, json_object_get(object, "@context"), &scope));
-  json_t *given = member(x, scope, object, "@id");
-  if (given && !json_is_string(given)) {
+  const json_value *local = member_named(object, "@context");
+  TRY(local ? enter_context(x, local, &scope) : COSTEP_OK);
+  const json_value *given = member(x, scope, object, "@id");
+  if (given && given->kind != JSON_IS_STRING) {
     x->culprit = x->graph->node_count > 0 ? x->graph->nodes[x->graph->node_count - 1] : NULL;
     return costep_fail(x->err, COSTEP_MALFORMED, "the next @id is not a string");
   }
-  const char *id = given ? json_string_value(given)
-                         : arena_printf(&x->graph->memory, "_:unnamed%zu", ++x->blank_count);
-  TRY(id ? node_named(x, scope, id, false, node) : costep_fail_memory(x->err));
-  for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
-    TRY(add_property(x, scope, *node, json_object_iter_key(at), json_object_iter_value(at)));
+  const char *id = given ? given->text : cdl_printf(x->library, "_:unnamed%zu", ++x->blank_count);
+  TRY(node_named(x, scope, id, false, node));
+  for (size_t i = 0; i < object->count; i++) {
+    TRY(add_property(x, scope, *node, &object->items[i]));
   }
   x->depth--;
   return COSTEP_OK;
 }
 
-static void report_broken_json(const cxf_graph *graph, const json_error_t *fault) {
-  // Where jansson runs out of memory, it mostly says nothing at all.
-  if (!fault->text[0] || json_error_code(fault) == json_error_out_of_memory) {
-    graph->report->is_out_of_memory = true;
-    return;
+static bool has_worked(const expander *x, costep_status status) {
+  if (cdl_expect_memory(x->library, status != COSTEP_NO_MEMORY) && status != COSTEP_OK) {
+    cdl_report_add(&x->library->report, CDL_BROKEN, "cxf.json-ld",
+                   cxf_place_of(x->graph, x->culprit), "%s", x->err->message);
   }
-  cdl_place place = {.file = graph->path,
-                     .line = fault->line > 0 ? (uint32_t)fault->line : 1,
-                     .column = fault->column > 0 ? (uint32_t)fault->column : 1};
-  cdl_report_add(graph->report, CDL_BROKEN, "cxf.json", place, "broken JSON: %s", fault->text);
-}
-
-// Steps over white space, and over the token if it is next.
-static bool take_token(costep_bytes *rest, const char *token) {
-  while (rest->size > 0 && rest->data[0] && strchr(" \t\r\n", rest->data[0])) {
-    *rest = (costep_bytes){rest->data + 1, rest->size - 1};
-  }
-  size_t length = strlen(token);
-  bool is_next = bytes_start_with(*rest, token, length);
-  *rest = is_next ? (costep_bytes){rest->data + length, rest->size - length} : *rest;
-  return is_next;
-}
-
-// The next object or array, or NULL.
-static json_t *take_value(costep_bytes *rest) {
-  json_error_t end = {0};
-  json_t *json =
-      json_loadb((const char *)rest->data, rest->size, PARSE_FLAGS | JSON_DISABLE_EOF_CHECK, &end);
-  *rest =
-      json ? (costep_bytes){rest->data + end.position, rest->size - (size_t)end.position} : *rest;
-  return json;
-}
-
-// usual = "{" "@context" ":" value "," "@graph" ":" "[" value {"," value} "]" "}"
-//
-// A tree of JSON takes ten times the room of its text, so a document of the usual shape is parsed
-// one node at a time. Yields false, having done part of the work, if anything is out of the usual.
-static bool add_usual_document(expander *x, costep_bytes rest) {
-  bool is_usual = rest.size > 0 && take_token(&rest, "{") && take_token(&rest, "\"@context\"") &&
-                  take_token(&rest, ":");
-  json_t *definitions = is_usual ? take_value(&rest) : NULL;
-  const context *scope = NULL;
-  is_usual = definitions && enter_context(x, definitions, &scope) == COSTEP_OK &&
-             take_token(&rest, ",") && take_token(&rest, "\"@graph\"") && take_token(&rest, ":") &&
-             take_token(&rest, "[");
-  for (bool has_more = is_usual; has_more; has_more = is_usual && take_token(&rest, ",")) {
-    json_t *node = take_value(&rest);
-    is_usual = node && add_nodes(x, scope, node) == COSTEP_OK;
-    json_decref(node);
-  }
-  json_decref(definitions);
-  return is_usual && take_token(&rest, "]") && take_token(&rest, "}") && take_token(&rest, "") &&
-         rest.size == 0;
-}
-
-bool cxf_graph_parse(cxf_graph *graph, costep_bytes text) {
-  costep_error err;
-  expander x = {.graph = graph, .err = &err};
-  bool is_done = add_usual_document(&x, text);
-  buffer_free(&x.iri);
-  if (is_done) {
-    return true;
-  }
-  cxf_graph_free(graph);
-  *graph = (cxf_graph){.path = graph->path, .report = graph->report, .lasting = graph->lasting};
-  x = (expander){.graph = graph, .err = &err};
-  json_error_t fault = {0};
-  json_t *json =
-      json_loadb(text.data ? (const char *)text.data : "", text.size, PARSE_FLAGS, &fault);
-  if (!json) {
-    report_broken_json(graph, &fault);
-    return false;
-  }
-  costep_status status = add_nodes(&x, NULL, json);
-  if (status == COSTEP_NO_MEMORY) {
-    graph->report->is_out_of_memory = true;
-  } else if (status != COSTEP_OK) {
-    cdl_report_add(graph->report, CDL_BROKEN, "cxf.json-ld", cxf_place_of(graph, x.culprit), "%s",
-                   err.message);
-  }
-  buffer_free(&x.iri);
-  json_decref(json);
   return status == COSTEP_OK;
 }
 
+static bool add_next_tree(expander *x, const context *scope, json_text *in, bool is_last) {
+  arena memory = {0};
+  json_value tree;
+  bool is_added =
+      json_text_take(in, &memory, is_last, &tree) && has_worked(x, add_nodes(x, scope, &tree));
+  cdl_release(x->library, &memory);
+  return is_added;
+}
+
+typedef enum outcome { READ, REFUSED, UNUSUAL } outcome;
+
+// rest = "," "@graph" ":" "[" tree {"," tree} "]" "}"
+static outcome add_usual_graph(expander *x, const context *scope, json_text *in) {
+  if (!json_text_takes(in, ",") || !json_text_takes(in, "\"@graph\"") ||
+      !json_text_takes(in, ":") || !json_text_takes(in, "[")) {
+    return UNUSUAL;
+  }
+  do {
+    if (!json_text_sees_tree(in)) {
+      return UNUSUAL;
+    }
+    if (!add_next_tree(x, scope, in, false)) {
+      return REFUSED;
+    }
+  } while (json_text_takes(in, ","));
+  bool has_ended = json_text_takes(in, "]") && json_text_takes(in, "}") && json_text_has_ended(in);
+  return has_ended ? READ : UNUSUAL;
+}
+
+// usual = "{" "@context" ":" tree rest
+//
+// A document of this shape is parsed one node at a time.
+static outcome add_usual_document(expander *x, json_text *in) {
+  if (!json_text_takes(in, "{") || !json_text_takes(in, "\"@context\"") ||
+      !json_text_takes(in, ":") || !json_text_sees_tree(in)) {
+    return UNUSUAL;
+  }
+  arena memory = {0};
+  json_value definitions;
+  const context *scope = NULL;
+  outcome result = json_text_take(in, &memory, false, &definitions) &&
+                           has_worked(x, enter_context(x, &definitions, &scope))
+                       ? add_usual_graph(x, scope, in)
+                       : REFUSED;
+  cdl_release(x->library, &memory);
+  return result;
+}
+
+bool cxf_graph_parse(cxf_graph *graph, const char *text, size_t length) {
+  costep_error err;
+  json_text in = {graph->library, graph->path, text, text + length, text};
+  expander x = {.graph = graph, .library = graph->library, .err = &err};
+  outcome result = add_usual_document(&x, &in);
+  if (result == UNUSUAL) {
+    cxf_graph_free(graph);
+    *graph = (cxf_graph){.path = graph->path, .library = graph->library};
+    x = (expander){.graph = graph, .library = graph->library, .iri = x.iri, .err = &err};
+    in.at = text;
+    result = add_next_tree(&x, NULL, &in, true) ? READ : REFUSED;
+  }
+  buffer_free(&x.iri);
+  return result == READ;
+}
+
 void cxf_graph_free(cxf_graph *graph) {
-  arena_free(&graph->memory);
+  cdl_release(graph->library, &graph->memory);
 }
 
 const cxf_value *cxf_next(const cxf_node *node, cxf_term term, const cxf_value *after) {
-  for (size_t i = after ? (size_t)(after - node->values) + 1 : 0; i < node->value_count; i++) {
+  size_t count = cxf_has(node, term) ? node->value_count : 0;
+  for (size_t i = after ? (size_t)(after - node->values) + 1 : 0; i < count; i++) {
     if (node->values[i].term == term) {
       return &node->values[i];
     }

@@ -3,7 +3,7 @@
 #ifndef COSTEP_CXF_GRAPH_H
 #define COSTEP_CXF_GRAPH_H
 
-#include "cdl/report.h"
+#include "cdl/library.h"
 #include "cxf/vocabulary.h"
 
 typedef enum cxf_value_kind { CXF_TEXT, CXF_NUMBER, CXF_BOOLEAN, CXF_LINK } cxf_value_kind;
@@ -15,6 +15,8 @@ typedef struct cxf_value {
   struct cxf_node *node;  // Of a link.
 } cxf_value;
 
+_Static_assert(CXF_TERM_COUNT <= 64, "each term needs a bit");
+
 typedef struct cxf_node {
   const char *id;               // As the document first spelled it, for messages.
   const char *iri;              // Expanded, with percent signs decoded.
@@ -23,14 +25,14 @@ typedef struct cxf_node {
   unsigned traits;              // From those of its types that are CXF's own classes.
   const struct cxf_node *type;  // The first of its other types, or NULL.
   bool is_described;            // The document does more than point to it.
+  uint64_t terms;               // A bit for each term that it has a value for.
   cxf_value *values;
   size_t value_count;
 } cxf_node;
 
 typedef struct cxf_graph {
   const char *path;
-  cdl_report *report;
-  arena *lasting;  // For ids and for the text of literals, which outlive the graph.
+  cdl_library *library;  // It keeps ids and the text of literals, which outlive the graph.
   arena memory;
   cxf_node **nodes;  // In the order in which the document mentions them.
   size_t node_count;
@@ -39,8 +41,9 @@ typedef struct cxf_graph {
   bool uses_standard;          // Some property or type is of Standard 231.
 } cxf_graph;
 
-// Fills a graph of which the first three members are set from UTF-8 text, or reports why not.
-bool cxf_graph_parse(cxf_graph *graph, costep_bytes text);
+// Fills a graph of which the first two members are set from UTF-8 text, or reports why not.
+// A zero byte must follow the text.
+bool cxf_graph_parse(cxf_graph *graph, const char *text, size_t length);
 void cxf_graph_free(cxf_graph *graph);
 
 static inline cdl_place cxf_place_of(const cxf_graph *graph, const cxf_node *node) {
@@ -55,7 +58,7 @@ const cxf_value *cxf_next(const cxf_node *node, cxf_term term, const cxf_value *
        (value) = cxf_next(node, term, value))
 
 static inline bool cxf_has(const cxf_node *node, cxf_term term) {
-  return cxf_next(node, term, NULL) != NULL;
+  return node->terms >> term & 1;
 }
 
 // The text of the first value, or NULL.

@@ -52,7 +52,7 @@ static const char *next_word(const char *word) {
 static void add_words(cdl_library *library, cdl_class *definition, const char *words) {
   for (const char *word = words; *word; word = next_word(word)) {
     size_t length = strcspn(word, "= ");
-    const char *name = cxf_printf(library, "%.*s", (int)length, word);
+    const char *name = cdl_printf(library, "%.*s", (int)length, word);
     if (definition->kind == CDL_ENUMERATION) {
       CDL_APPEND(library, definition->literals, definition->literal_count,
                  (cdl_literal){name, NULL});
@@ -74,7 +74,7 @@ const cdl_class *cxf_supply_type(cdl_library *library, const cdl_class *scope, c
   cdl_kind kind = strchr(known->words, '=') ? CDL_PACKAGE : CDL_ENUMERATION;
   cdl_class *definition = cdl_class_new(library, kind, (cdl_place){0});
   if (definition &&
-      cdl_library_add(library, cxf_printf(library, TYPES_PACKAGE "%s", known->name), definition)) {
+      cdl_library_add(library, cdl_printf(library, TYPES_PACKAGE "%s", known->name), definition)) {
     add_words(library, definition, known->words);
   }
   return cdl_library_find(library, scope, name);

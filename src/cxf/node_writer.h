@@ -10,7 +10,10 @@ typedef struct cxf_writer {
   const cxf_translation *translation;
   cdl_library *library;
   bool is_chapter;  // And not the dialect of modelica-json.
-  buffer *out;
+  output *file;
+  buffer *out;  // What is pending for the file.
+  costep_status status;
+  costep_error *err;
   buffer text;      // Scratch.
   const char *key;  // Of the property that is open, or NULL.
   size_t value_start, value_count;
@@ -18,6 +21,9 @@ typedef struct cxf_writer {
 } cxf_writer;
 
 // write_node.c
+
+// Hands on what is pending, and yields whether it is worth writing more.
+bool cxf_writer_goes_on(cxf_writer *writer);
 
 // `id` is in the spelling of the chapter: "Package.Class" or "Package.Class#instance.child".
 void cxf_open_node(cxf_writer *writer, const char *id);

@@ -27,10 +27,10 @@ static const char *name_of(cxf_reader *reader, const cxf_part *part, const char 
   const char *name = part->node->local;
   const char *label = cxf_text(part->node, CXF_LABEL);
   if (label && (is_named_package(part->node) || !*name || part->node->iri[0] == '_')) {
-    name = cxf_printf(reader->library, "%.*s%s", (int)(cdl_last_name(name) - name), name, label);
+    name = cdl_printf(reader->library, "%.*s%s", (int)(cdl_last_name(name) - name), name, label);
   }
   bool is_wanted = wanted && !strchr(name, '.') && strcmp(name, cdl_last_name(wanted)) == 0;
-  return is_wanted ? wanted : cxf_printf(reader->library, "%s", *name ? name : "Block");
+  return is_wanted ? wanted : cdl_printf(reader->library, "%s", *name ? name : "Block");
 }
 
 static void add_literals(cxf_reader *reader, const cxf_part *owner) {
@@ -42,7 +42,7 @@ static void add_literals(cxf_reader *reader, const cxf_part *owner) {
     if (node->type == owner->node) {
       const cxf_value *ordinal = cxf_next(node, CXF_VALUE, NULL);
       is_ordered &= cxf_has(node, CXF_ORDER) || (ordinal && ordinal->kind == CXF_NUMBER);
-      cdl_literal added = {cxf_printf(library, "%s", owner->members[i]->name),
+      cdl_literal added = {cdl_printf(library, "%s", owner->members[i]->name),
                            cxf_text(node, CXF_DESCRIPTION)};
       CDL_APPEND(library, definition->literals, definition->literal_count, added);
     }
@@ -89,8 +89,8 @@ static void define_classes(cxf_reader *reader, const char *wanted) {
 // A block of which the document holds no instance is the best, and of those the first.
 static const cdl_class *choose_main_class(cxf_reader *reader) {
   const cxf_graph *graph = &reader->graph;
-  bool *is_used = ARENA_NEW(&reader->graph.memory, bool, graph->node_count);
-  if (!cxf_check_memory(reader->library, is_used != NULL)) {
+  bool *is_used = CDL_NEW_IN(reader->library, &reader->graph.memory, bool, graph->node_count);
+  if (!is_used) {
     return NULL;
   }
   for (size_t i = 0; i < graph->node_count; i++) {
@@ -123,14 +123,14 @@ static const cdl_class *choose_main_class(cxf_reader *reader) {
 static void report_no_class(const cxf_graph *graph) {
   cdl_place place = cxf_place_of(graph, NULL);
   if (!graph->uses_standard && graph->remote_context) {
-    cdl_report_add(graph->report, CDL_BROKEN, "cxf.context", place,
+    cdl_report_add(&graph->library->report, CDL_BROKEN, "cxf.context", place,
                    "its words are defined by the context %s, and contexts are never fetched; put "
                    "that one into the document",
                    graph->remote_context);
   } else {
     bool is_empty =
         graph->node_count == 0 || (graph->node_count == 1 && !graph->nodes[0]->is_described);
-    cdl_report_add(graph->report, CDL_BROKEN, "cxf.no-block", place, "%s",
+    cdl_report_add(&graph->library->report, CDL_BROKEN, "cxf.no-block", place, "%s",
                    is_empty               ? "the document is empty"
                    : graph->uses_standard ? "the document defines no block, package or enumeration"
                                           : "this is JSON, but it uses none of the words of CXF");
@@ -150,7 +150,7 @@ static void import_top_names(cxf_reader *reader) {
       const char *top =
           cdl_keep(library, holder->full_name, cdl_first_name_length(holder->full_name));
       if (name_index_get(&known, top) == NAME_NOT_FOUND) {
-        cxf_index(library, &known, top, 0);
+        cdl_index(library, &known, top, 0);
         CDL_APPEND(library, imports, count, (cdl_import){.alias = top, .name = top});
       }
     }
@@ -166,7 +166,7 @@ static void fill_classes(cxf_reader *reader) {
   for (size_t i = 0; i < reader->class_count; i++) {
     cxf_declare_members(reader, reader->classes[i]);
   }
-  for (size_t i = 0; i < reader->class_count; i++) {
+  for (size_t i = 0; i < reader->class_count && !reader->library->report.is_out_of_memory; i++) {
     cxf_part *part = reader->classes[i];
     cxf_modify_members(reader, part);
     if (part->is_class) {
@@ -174,7 +174,9 @@ static void fill_classes(cxf_reader *reader) {
       cxf_read_notes(&site, &part->definition->notes);
     }
   }
-  cxf_read_connections(reader);
+  if (!reader->library->report.is_out_of_memory) {
+    cxf_read_connections(reader);
+  }
 }
 
 static bool declares_elements(const cxf_part *owner) {
@@ -217,12 +219,15 @@ static void repair_classes(cxf_reader *reader) {
   }
 }
 
-const cdl_class *cxf_read_document(cdl_library *library, const char *path, costep_bytes text,
+const cdl_class *cxf_read_document(cdl_library *library, const char *path, buffer *text,
                                    const char *wanted) {
-  cxf_reader reader = {
-      .library = library,
-      .graph = {.path = path, .report = &library->report, .lasting = &library->memory}};
-  reader.parts = cxf_graph_parse(&reader.graph, text) ? cxf_outline(&reader.graph) : NULL;
+  cxf_reader reader = {.library = library, .graph = {.path = path, .library = library}};
+  library->report.focus = (cdl_place){.file = path};
+  bool is_parsed = cdl_hold(library, text->capacity) &&
+                   cxf_graph_parse(&reader.graph, buffer_string(text), text->size);
+  cdl_let_go(library, text->capacity);
+  buffer_free(text);
+  reader.parts = is_parsed ? cxf_find_parts(&reader.graph) : NULL;
   const cdl_class *main_class = NULL;
   if (reader.parts) {
     define_classes(&reader, wanted);

@@ -42,30 +42,41 @@ static const cdl_expression *read_end(cxf_reader *reader, const cxf_part *holder
                         : NULL;
 }
 
-static const char *key_of_pair(cxf_reader *reader, const cxf_node *a, const cxf_node *b) {
-  const char *key =
-      arena_printf(&reader->graph.memory, "%zx %zx", a->number < b->number ? a->number : b->number,
-                   a->number < b->number ? b->number : a->number);
-  return cxf_check_memory(reader->library, key != NULL) ? key : "";
+typedef struct cxf_pair {
+  const cxf_part *other;
+  const cxf_node *details;  // The node that describes their connection, or NULL.
+  bool is_read;
+  struct cxf_pair *next;
+} cxf_pair;
+
+// A pair is kept by the end that has fewer edges, so that the search is short. NULL after a report.
+static cxf_pair *pair_of(cxf_reader *reader, cxf_part *a, cxf_part *b) {
+  bool is_first = a->edge_count != b->edge_count ? a->edge_count < b->edge_count : a < b;
+  cxf_part *keeper = is_first ? a : b;
+  const cxf_part *other = is_first ? b : a;
+  for (cxf_pair *known = keeper->pairs; known && cdl_spend(reader->library, 2);
+       known = known->next) {
+    if (known->other == other) {
+      return known;
+    }
+  }
+  cxf_pair *added = CDL_NEW_IN(reader->library, &reader->graph.memory, cxf_pair, 1);
+  if (added) {
+    *added = (cxf_pair){.other = other, .next = keeper->pairs};
+    keeper->pairs = added;
+  }
+  return added;
 }
 
-// Each pair of nodes is unknown, or has the number of the node that describes its connection, or:
-enum { ALREADY_READ = INT32_MAX };
-
-static void mark_pair(cxf_reader *reader, const char *key, size_t mark) {
-  cxf_check_memory(reader->library,
-                   name_index_put(&reader->connections, &reader->graph.memory, key, mark));
-}
-
-static void read_edge(cxf_reader *reader, const cxf_part *from, const cxf_part *to) {
-  const char *key = key_of_pair(reader, from->node, to->node);
-  size_t details = name_index_get(&reader->connections, key);
-  if (details == ALREADY_READ) {
+static void read_edge(cxf_reader *reader, cxf_part *from, cxf_part *to) {
+  cxf_pair *pair = pair_of(reader, from, to);
+  if (!pair || pair->is_read) {
     return;
   }
-  mark_pair(reader, key, ALREADY_READ);
+  pair->is_read = true;
   cdl_place place = cxf_place_of(&reader->graph, from->node);
   const cxf_part *holder = class_of_edge(from, to);
+  cdl_spend(reader->library, 50);
   if (!holder) {
     cdl_report_add(&reader->library->report, CDL_BROKEN, "cxf.connection", place,
                    "it is connected to %s, but no block of the document holds both", to->node->id);
@@ -73,8 +84,8 @@ static void read_edge(cxf_reader *reader, const cxf_part *from, const cxf_part *
   }
   cdl_connection added = {.ends = {read_end(reader, holder, from), read_end(reader, holder, to)},
                           .place = place};
-  if (details != NAME_NOT_FOUND) {
-    cxf_site site = {reader, reader->graph.nodes[details], holder->definition, place};
+  if (pair->details && cdl_spend(reader->library, pair->details->value_count)) {
+    cxf_site site = {reader, pair->details, holder->definition, place};
     added.description = cxf_text(site.node, CXF_DESCRIPTION);
     cxf_read_notes(&site, &added.notes);
   }
@@ -92,22 +103,45 @@ static bool is_skipped(const cxf_part *part) {
   return part->is_class && !part->definition;
 }
 
-void cxf_read_connections(cxf_reader *reader) {
-  const cxf_part *end = reader->parts + reader->graph.node_count;
-  for (const cxf_part *part = reader->parts; part < end; part++) {
-    CXF_EACH(details, part->node, CXF_CONNECTION) {
-      const cxf_value *to = details->node ? cxf_next(details->node, CXF_CONNECTION_TO, NULL) : NULL;
-      if (to && to->node) {
-        mark_pair(reader, key_of_pair(reader, part->node, to->node), details->node->number);
-      }
-    }
-  }
-  for (const cxf_part *part = reader->parts; part < end; part++) {
-    for (size_t i = 0; i < part->node->value_count && !is_skipped(part); i++) {
-      const cxf_value *edge = &part->node->values[i];
+typedef void edge_visitor(cxf_reader *reader, cxf_part *from, cxf_part *to);
+
+static void visit_edges(cxf_reader *reader, edge_visitor *visit) {
+  for (cxf_part *part = reader->parts; part < reader->parts + reader->graph.node_count; part++) {
+    const cxf_node *node = part->node;
+    bool has_edges = (cxf_has(node, CXF_CONNECTED_TO) || cxf_has(node, CXF_IS_CONNECTED_TO)) &&
+                     !is_skipped(part);
+    for (size_t i = 0; has_edges && i < node->value_count; i++) {
+      const cxf_value *edge = &node->values[i];
       if (edge->node && (edge->term == CXF_CONNECTED_TO || edge->term == CXF_IS_CONNECTED_TO)) {
-        read_edge(reader, part, &reader->parts[edge->node->number]);
+        visit(reader, part, &reader->parts[edge->node->number]);
       }
     }
   }
+}
+
+static void count_edge(cxf_reader *reader, cxf_part *from, cxf_part *to) {
+  (void)reader;
+  from->edge_count++;
+  to->edge_count++;
+}
+
+static void find_details(cxf_reader *reader, cxf_part *from) {
+  CXF_EACH(details, from->node, CXF_CONNECTION) {
+    const cxf_value *to = details->node && cdl_spend(reader->library, details->node->value_count)
+                              ? cxf_next(details->node, CXF_CONNECTION_TO, NULL)
+                              : NULL;
+    cxf_pair *pair =
+        to && to->node ? pair_of(reader, from, &reader->parts[to->node->number]) : NULL;
+    if (pair) {
+      pair->details = details->node;
+    }
+  }
+}
+
+void cxf_read_connections(cxf_reader *reader) {
+  visit_edges(reader, count_edge);
+  for (size_t i = 0; i < reader->graph.node_count; i++) {
+    find_details(reader, &reader->parts[i]);
+  }
+  visit_edges(reader, read_edge);
 }

@@ -28,18 +28,24 @@ const char *cxf_stated_type(const cxf_node *node) {
 }
 
 // The full name of a class of this document, or else the name for looking it up from the scope.
-static const char *name_of_class(cxf_reader *reader, const cxf_node *type) {
+static const char *spell_class(cxf_reader *reader, const cxf_node *type) {
   static const char *const shorthands[] = {"CXF.", "CDL."};
   const cxf_part *part = &reader->parts[type->number];
   if (part->is_class && part->definition) {
-    return cxf_printf(reader->library, ".%s", part->definition->full_name);
+    return cdl_printf(reader->library, ".%s", part->definition->full_name);
   }
   for (size_t i = 0; i < COUNT_OF(shorthands); i++) {
     if (string_starts_with(type->local, shorthands[i])) {
-      return cxf_printf(reader->library, CXF_CDL_PACKAGE "%s", type->local + strlen(shorthands[i]));
+      return cdl_printf(reader->library, CXF_CDL_PACKAGE "%s", type->local + strlen(shorthands[i]));
     }
   }
-  return cxf_printf(reader->library, "%s", type->local);
+  return cdl_printf(reader->library, "%s", type->local);
+}
+
+static const char *name_of_class(cxf_reader *reader, const cxf_node *type) {
+  cxf_part *part = &reader->parts[type->number];
+  part->class_name = part->class_name ? part->class_name : spell_class(reader, type);
+  return part->class_name;
 }
 
 static void declare_parameter(const cxf_site *site, const cxf_part *part, cdl_component *added) {
@@ -72,7 +78,7 @@ static bool declare_connector(const cxf_site *site, const cxf_part *part, cdl_co
                    is_input ? "input" : "output", cxf_term_key(part->listed_as));
   } else if (type && strcmp(type, "String") != 0) {
     added->class_name =
-        cxf_printf(library, CXF_CDL_PACKAGE "Interfaces.%s%s", type, is_input ? "Input" : "Output");
+        cdl_printf(library, CXF_CDL_PACKAGE "Interfaces.%s%s", type, is_input ? "Input" : "Output");
   } else if (part->node->type) {
     added->class_name = name_of_class(site->reader, part->node->type);
   } else {
@@ -110,12 +116,13 @@ static const char *define_in_place(const cxf_site *site, cxf_part *part, const c
   cxf_reader *reader = site->reader;
   cdl_library *library = reader->library;
   cdl_class *definition = cdl_class_new(library, CDL_BLOCK, site->place);
-  const char *full_name = cxf_printf(library, "%s_%s", site->scope->full_name, name);
-  while (definition && !library->report.is_out_of_memory &&
-         !cdl_library_add(library, full_name, definition)) {
-    full_name = cxf_printf(library, "%s_", full_name);
+  const char *full_name = cdl_printf(library, "%s_%s", site->scope->full_name, name);
+  while (definition && !cdl_library_add(library, full_name, definition)) {
+    // Unless its name is taken, there was a report.
+    definition = definition->parent && !library->report.is_out_of_memory ? definition : NULL;
+    full_name = cdl_printf(library, "%s_", full_name);
   }
-  if (!definition || library->report.is_out_of_memory) {
+  if (!definition) {
     return NULL;
   }
   definition->is_extension = part->node->traits & CXF_IS_EXTENSION;
@@ -124,7 +131,7 @@ static const char *define_in_place(const cxf_site *site, cxf_part *part, const c
   definition->import_count = site->scope->import_count;
   part->definition = definition;
   CDL_APPEND(library, reader->classes, reader->class_count, part);
-  return cxf_printf(library, ".%s", full_name);
+  return cdl_printf(library, ".%s", full_name);
 }
 
 static bool declare_block(const cxf_site *site, cxf_part *part, cdl_component *added) {
@@ -182,12 +189,12 @@ static const char *name_of_member(cxf_reader *reader, const cxf_part *part) {
   for (size_t i = 0; i < name->size && name->data[0] != '\''; i++) {
     name->data[i] = name->data[i] == '.' ? '_' : name->data[i];
   }
-  return cxf_keep(reader->library, name);
+  return cdl_keep_buffer(reader->library, name);
 }
 
 void cxf_declare_members(cxf_reader *reader, cxf_part *owner) {
   cdl_class *definition = owner->definition;
-  for (size_t i = 0; i < owner->member_count; i++) {
+  for (size_t i = 0; i < owner->member_count && !reader->library->report.is_out_of_memory; i++) {
     cxf_part *part = owner->members[i];
     const cxf_node *node = part->node;
     bool is_deeper = strchr(part->name, '.') && part->name[0] != '\'';
@@ -202,9 +209,13 @@ void cxf_declare_members(cxf_reader *reader, cxf_part *owner) {
                            .is_final = cxf_is_true(node, CXF_IS_FINAL),
                            .is_protected = access && strcmp(access, "protected") == 0,
                            .description = cxf_text(node, CXF_DESCRIPTION)};
-    if (declare(&site, part, &added)) {
+    if (strlen(added.name) > CDL_LONGEST_NAME) {
+      cdl_report_add(&reader->library->report, CDL_BROKEN, "cdl.limit", site.place,
+                     "this name is longer than the limit of %d bytes", CDL_LONGEST_NAME);
+    } else if (declare(&site, part, &added)) {
       cxf_read_dimensions(&site, &added);
-      if (CXF_APPEND(reader->library, definition->components, definition->component_count, added)) {
+      if (CDL_APPEND_IN(reader->library, &reader->library->memory, definition->components,
+                        definition->component_count, added)) {
         part->component = definition->component_count;
       }
     }

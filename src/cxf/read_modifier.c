@@ -24,6 +24,7 @@ typedef struct gathering {
   group *groups;
   size_t group_count;
   name_index index;
+  arena memory;
 } gathering;
 
 static bool says_something(const cxf_node *node) {
@@ -54,7 +55,7 @@ static bool add_subscripts(leaf *to, const char *text) {
 static group *group_of_path(gathering *job, const cxf_path *path) {
   cxf_reader *reader = job->reader;
   cdl_library *library = reader->library;
-  arena *memory = &reader->graph.memory;
+  arena *memory = &job->memory;
   buffer_clear(&reader->text);
   for (size_t i = 1; i < path->count; i++) {
     buffer_add_char(&reader->text, '.');
@@ -64,12 +65,11 @@ static group *group_of_path(gathering *job, const cxf_path *path) {
   if (known != NAME_NOT_FOUND) {
     return &job->groups[known];
   }
-  const char *key = arena_string(memory, buffer_string(&reader->text));
-  group added = {ARENA_NEW(memory, const char *, path->count), path->count - 1, NULL, 0};
-  if (!cxf_check_memory(library,
-                        key && added.names && !reader->text.failed &&
-                            ARENA_APPEND(memory, job->groups, job->group_count, added) &&
-                            name_index_put(&job->index, memory, key, job->group_count - 1))) {
+  const char *key = cdl_keep_in(library, memory, reader->text.data, reader->text.size);
+  group added = {CDL_NEW_IN(library, memory, const char *, path->count), path->count - 1, NULL, 0};
+  if (!added.names || !cdl_expect_buffer(library, &reader->text) ||
+      !CDL_APPEND_IN(library, memory, job->groups, job->group_count, added) ||
+      !cdl_index_in(library, memory, &job->index, key, job->group_count - 1)) {
     return NULL;
   }
   for (size_t i = 0; i < added.depth; i++) {
@@ -105,8 +105,9 @@ static void add_leaf(gathering *job, const cxf_part *part) {
   cxf_read_modifier(&site, type && strcmp(type, "String") == 0, &added.says);
   added.says.is_final = !part->component && cxf_is_true(part->node, CXF_IS_FINAL);
   group *to = group_of_path(job, &path);
-  cxf_check_memory(reader->library,
-                   to && ARENA_APPEND(&reader->graph.memory, to->leaves, to->leaf_count, added));
+  if (to) {
+    (void)CDL_APPEND_IN(reader->library, &job->memory, to->leaves, to->leaf_count, added);
+  }
 }
 
 static void gather(gathering *job, const cxf_part *part) {
@@ -163,6 +164,7 @@ static const cdl_expression *join_elements(cdl_library *library, const group *fr
 static void apply_group(cdl_library *library, const group *from, cdl_modifier *to) {
   const cdl_modifier *first = &from->leaves[0].says;
   for (size_t i = 0; to && i < from->depth; i++) {
+    cdl_spend(library, i + 1 < from->depth ? to->child_count : 0);
     // The tree is ours to change.
     cdl_modifier *known =
         i + 1 < from->depth ? (cdl_modifier *)cdl_modifier_find(to, from->names[i]) : NULL;
@@ -201,7 +203,7 @@ static bool read_base(const cxf_site *site, const char *text, cdl_base *base) {
   size_t length = strcspn(text, "( ");
   const cdl_modifier *modifier = cxf_read_modification(site, text + length);
   if (modifier) {
-    *base = (cdl_base){.name = cxf_printf(site->reader->library, "%.*s", (int)length, text),
+    *base = (cdl_base){.name = cdl_printf(site->reader->library, "%.*s", (int)length, text),
                        .place = site->place,
                        .modifier = *modifier};
     base->modifier.name = NULL;
@@ -218,7 +220,7 @@ static void read_replacements(const cxf_site *site, cdl_component *component) {
   component->constraint = base && read_base(site, constraint, base) ? base : NULL;
   CXF_EACH(text, site->node, CXF_REDECLARE) {
     const cdl_modifier *parsed =
-        cxf_read_modification(site, cxf_printf(library, "(redeclare %s)", text->text));
+        cxf_read_modification(site, cdl_printf(library, "(redeclare %s)", text->text));
     for (size_t i = 0; parsed && i < parsed->child_count; i++) {
       CDL_APPEND(library, component->modifier.children, component->modifier.child_count,
                  parsed->children[i]);
@@ -253,6 +255,7 @@ static void modify_member(cxf_reader *reader, cxf_part *part) {
     for (size_t i = 0; i < job.group_count && !reader->library->report.is_out_of_memory; i++) {
       apply_group(reader->library, &job.groups[i], &component->modifier);
     }
+    cdl_release(reader->library, &job.memory);
   }
   read_replacements(&site, component);
   read_condition(&site, component);
@@ -269,7 +272,7 @@ void cxf_modify_members(cxf_reader *reader, cxf_part *owner) {
     }
   }
   for (size_t i = 0; i < owner->member_count; i++) {
-    if (owner->members[i]->component) {
+    if (owner->members[i]->component && !reader->library->report.is_out_of_memory) {
       modify_member(reader, owner->members[i]);
     }
   }

@@ -30,7 +30,7 @@ static void split(cdl_library *library, char *text, cxf_path *path) {
     *end = '\0';
     char *bracket = skip_to(text, "[");
     path->steps[path->count++] = (cxf_step){
-        .name = text, .subscripts = *bracket ? cxf_printf(library, "%s", bracket) : NULL};
+        .name = text, .subscripts = *bracket ? cdl_printf(library, "%s", bracket) : NULL};
     *bracket = '\0';
     text = end + 1;
   }
@@ -49,13 +49,13 @@ static void restore_array(cdl_library *library, const cdl_class *definition, cxf
       return;
     }
     subscripts =
-        cxf_printf(library, ",%.*s%s", (int)(end - length), step->name + length, subscripts);
+        cdl_printf(library, ",%.*s%s", (int)(end - length), step->name + length, subscripts);
     length -= step->name[length - 1] == '_';
     const cdl_class *owner = definition;
     const cdl_component *array =
-        cxf_find_declaration(library, &owner, cxf_printf(library, "%.*s", (int)length, step->name));
+        cxf_find_declaration(library, &owner, cdl_printf(library, "%.*s", (int)length, step->name));
     if (array && array->rank == rank) {
-      *step = (cxf_step){array->name, cxf_printf(library, "[%s", subscripts + 1), array};
+      *step = (cxf_step){array->name, cdl_printf(library, "[%s", subscripts + 1), array};
       return;
     }
   }
@@ -67,8 +67,8 @@ void cxf_find_path(cxf_reader *reader, const cxf_part *from, const cxf_part *to,
   path->count = 0;
   buffer_clear(&reader->text);
   add_names(&reader->text, from, to);
-  char *text = arena_string(&library->memory, buffer_string(&reader->text));
-  if (!cxf_check_memory(library, text && !reader->text.failed)) {
+  char *text = (char *)cdl_keep_buffer(library, &reader->text);  // It is ours to cut up.
+  if (library->report.is_out_of_memory) {
     return;
   }
   split(library, text, path);

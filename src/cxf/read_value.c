@@ -35,7 +35,7 @@ static const cdl_expression *parse_with_c_operators(const cxf_site *site, const 
   static const char *const words[][2] = {
       {"!=", "<>"}, {"!", " not "}, {"&&", " and "}, {"||", " or "}};
   buffer changed = {0};
-  for (const char *at = text; *at;) {
+  for (const char *at = text; *at && cdl_text_has_room(&changed);) {
     size_t i = 0;
     while (i < COUNT_OF(words) && !string_starts_with(at, words[i][0])) {
       i++;
@@ -46,17 +46,19 @@ static const cdl_expression *parse_with_c_operators(const cxf_site *site, const 
   }
   cdl_library *library = site->reader->library;
   const cdl_expression *parsed =
-      cdl_expression_parse(library, cxf_keep(library, &changed), site->place, NULL);
+      cdl_expression_parse(library, cdl_keep_buffer(library, &changed), site->place, NULL);
   buffer_free(&changed);
   return parsed;
 }
 
-const cdl_expression *cxf_read_expression(const cxf_site *site, const char *text,
-                                          const char *what) {
+// Modelica text, or NULL after a report.
+static const cdl_expression *read_expression(const cxf_site *site, const char *text,
+                                             const char *what) {
   cdl_library *library = site->reader->library;
   costep_error why = {0};
   const cdl_expression *expression = cdl_expression_parse(library, text, site->place, &why);
-  if (!expression && !strchr(text, '"')) {
+  if (!expression && !strchr(text, '"') && strpbrk(text, "!&|") &&
+      cdl_spend(library, 4 * strlen(text))) {
     expression = parse_with_c_operators(site, text);
   }
   // These are what JavaScript prints for a missing value, and for a tree.
@@ -92,16 +94,16 @@ static const cdl_expression *read_item(const cxf_site *site, const cxf_value *va
   double number = 0;
   if (value->node) {
     const cxf_node *type = value->node->type;
-    text = type ? cxf_printf(library, "%s.%s", type->local, cdl_last_name(text)) : text;
+    text = type ? cdl_printf(library, "%s.%s", type->local, cdl_last_name(text)) : text;
   }
   if (is_string) {
-    return read_string(site, value->node ? cxf_printf(library, "%s", text) : text);
+    return read_string(site, value->node ? cdl_printf(library, "%s", text) : text);
   }
   if (value->kind == CXF_NUMBER && number_parse_double(text, strlen(text), &number) &&
       isfinite(number)) {
     return cxf_number(library, number, site->place);
   }
-  return cxf_read_expression(site, text, value->term == CXF_CONDITION ? "condition" : "value");
+  return read_expression(site, text, value->term == CXF_CONDITION ? "condition" : "value");
 }
 
 // A list of values is an array, row by row if the node gives its sizes as numbers.
@@ -131,7 +133,7 @@ const cdl_expression *cxf_read_value(const cxf_site *site, cxf_term term, bool i
   bool is_array = term == CXF_VALUE && cxf_is_true(site->node, CXF_IS_ARRAY);
   bool is_list = is_array && first->kind != CXF_TEXT;
   CXF_EACH(value, site->node, term) {
-    is_list |= strcmp(value->text, first->text) != 0;
+    is_list = is_list || strcmp(value->text, first->text) != 0;
   }
   if (!is_list) {
     return read_item(site, first, is_string);
@@ -144,7 +146,8 @@ const cdl_expression *cxf_read_value(const cxf_site *site, cxf_term term, bool i
   const cdl_expression **items = NULL;
   size_t count = 0;
   CXF_EACH(value, site->node, term) {
-    if (!CXF_APPEND(library, items, count, read_item(site, value, is_string))) {
+    if (!CDL_APPEND_IN(library, &library->memory, items, count,
+                       read_item(site, value, is_string))) {
       return NULL;
     }
   }
@@ -167,7 +170,7 @@ static const cdl_expression *read_text_attribute(const cxf_site *site,
   bool is_qudt = value->node && strstr(value->node->iri, "qudt.org/vocab/unit");
   const char *unit = is_qudt ? cxf_unit_of_qudt(value->text) : NULL;
   const char *text = unit          ? unit
-                     : value->node ? cxf_printf(library, "%s", value->text)
+                     : value->node ? cdl_printf(library, "%s", value->text)
                                    : value->text;
   return cxf_string(library, text, site->place);
 }
@@ -205,7 +208,7 @@ void cxf_read_modifier(const cxf_site *site, bool is_string, cdl_modifier *modif
 const cdl_modifier *cxf_read_modification(const cxf_site *site, const char *text) {
   cdl_library *library = site->reader->library;
   cdl_note *note = NULL;
-  cdl_notes_add(library, &note, cxf_printf(library, "a%s", text), site->place);
+  cdl_notes_add(library, &note, cdl_printf(library, "a%s", text), site->place);
   const cdl_modifier *parsed = note ? cdl_note_parse(library, note) : NULL;
   if (!parsed) {
     cdl_report_add(&library->report, CDL_BROKEN, "cxf.expression.garbled", site->place,
@@ -221,7 +224,7 @@ static bool is_one_part(const cdl_expression *expression) {
 const cdl_expression *cxf_read_subscripts(const cxf_site *site, const char *text) {
   cdl_library *library = site->reader->library;
   const cdl_expression *parsed =
-      cxf_read_expression(site, cxf_printf(library, "a%s", text), "subscript in");
+      read_expression(site, cdl_printf(library, "a%s", text), "subscript in");
   if (parsed && !is_one_part(parsed)) {
     cdl_report_add(&library->report, CDL_BROKEN, "cxf.expression.garbled", site->place,
                    "'%.*s' is no list of subscripts", LONGEST_QUOTE, text);
@@ -232,7 +235,7 @@ const cdl_expression *cxf_read_subscripts(const cxf_site *site, const char *text
 // The same for text without its brackets, but text that is no such list is not reported.
 static const cdl_expression *parse_sizes(const cxf_site *site, const char *text, size_t length) {
   cdl_library *library = site->reader->library;
-  const char *reference = cxf_printf(library, "a[%.*s]", (int)length, text);
+  const char *reference = cdl_printf(library, "a[%.*s]", (int)length, text);
   return is_one_part(cdl_expression_parse(library, reference, site->place, NULL))
              ? cxf_read_subscripts(site, reference + 1)
              : NULL;
@@ -254,7 +257,7 @@ static const cdl_expression *find_sizes(const cxf_site *site, size_t rank) {
     sizes = labelled ? labelled : sizes;
   }
   if (!sizes && text) {
-    cxf_read_expression(site, text, "size");
+    read_expression(site, text, "size");
   }
   return sizes;
 }
@@ -292,7 +295,7 @@ static const char *without_surplus_brackets(cxf_reader *reader, const char *text
       buffer_add_char(&reader->text, *text);
     }
   }
-  return cxf_keep(reader->library, &reader->text);
+  return cdl_keep_buffer(reader->library, &reader->text);
 }
 
 // Graphics that are not Modelica are left out.
@@ -300,7 +303,7 @@ static void add_graphics(const cxf_site *site, cdl_note **notes, const char *nam
                          const char *text) {
   cdl_library *library = site->reader->library;
   if (text && text[0] != '{' && text[0] != '\0') {
-    const char *whole = name ? cxf_printf(library, "%s(%s)", name, text) : text;
+    const char *whole = name ? cdl_printf(library, "%s(%s)", name, text) : text;
     if (!cdl_notes_add(library, notes, whole, site->place)) {
       cdl_notes_add(library, notes, without_surplus_brackets(site->reader, whole), site->place);
     }
@@ -317,13 +320,13 @@ static void add_documentation(const cxf_site *site, cdl_note **notes, const char
   int length = (int)(revisions ? (size_t)(revisions - text) : strlen(text));
   buffer_clear(out);
   buffer_add_string(out, "Documentation(info=");
-  cdl_print_string(cxf_printf(library, "%.*s", length, text), out);
+  cdl_print_string(cdl_printf(library, "%.*s", length, text), out);
   if (revisions) {
     buffer_add_string(out, ", revisions=");
     cdl_print_string(strchr(revisions, '=') + 1, out);
   }
   buffer_add_char(out, ')');
-  cdl_notes_add(library, notes, cxf_keep(library, out), site->place);
+  cdl_notes_add(library, notes, cdl_keep_buffer(library, out), site->place);
 }
 
 static void add_vendor_note(const cxf_site *site, cdl_note **notes) {
@@ -352,7 +355,8 @@ static void add_vendor_note(const cxf_site *site, cdl_note **notes) {
     buffer_printf(&text, "%s%s", text.size > 0 ? ", " : "", rest);
   }
   if (text.size > 0 &&
-      !cdl_notes_add(library, notes, cxf_printf(library, "__cdl(%s)", cxf_keep(library, &text)),
+      !cdl_notes_add(library, notes,
+                     cdl_printf(library, "__cdl(%s)", cdl_keep_buffer(library, &text)),
                      site->place)) {
     cdl_report_add(&library->report, CDL_DOUBT, "cxf.annotation", site->place,
                    "%s is garbled, and is left out", cxf_term_key(CXF_VENDOR_ANNOTATION));

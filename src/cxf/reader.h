@@ -2,7 +2,7 @@
 #ifndef COSTEP_CXF_READER_H
 #define COSTEP_CXF_READER_H
 
-#include "cxf/outline.h"
+#include "cxf/parts.h"
 #include "cxf/tree.h"
 
 typedef struct cxf_reader {
@@ -11,7 +11,6 @@ typedef struct cxf_reader {
   cxf_part *parts;
   cxf_part **classes;  // Those of the document, and then the blocks that it defines in place.
   size_t class_count;
-  name_index connections;  // Each pair of nodes that is joined.
   buffer text;
 } cxf_reader;
 
@@ -29,8 +28,9 @@ static inline cxf_site cxf_site_of(cxf_reader *reader, const cxf_node *node,
 }
 
 // Gives each class in a file to the library, and yields the main one, or NULL after a report.
-// A file that was found by the name of a class, `wanted`, has no main class.
-const cdl_class *cxf_read_document(cdl_library *library, const char *path, costep_bytes text,
+// A file that was found by the name of a class, `wanted`, has no main class. The text, from
+// cdl_load_text, is freed as soon as it is parsed.
+const cdl_class *cxf_read_document(cdl_library *library, const char *path, buffer *text,
                                    const char *wanted);
 
 // read_member.c: the first pass over a class.
@@ -71,9 +71,6 @@ void cxf_find_path(cxf_reader *reader, const cxf_part *from, const cxf_part *to,
                    bool wants_declarations, cxf_path *path);
 
 // read_value.c
-
-// Modelica text, or NULL after a report.
-const cdl_expression *cxf_read_expression(const cxf_site *site, const char *text, const char *what);
 
 // The value of a property, or NULL. With `is_string`, text that is no expression stands for itself.
 const cdl_expression *cxf_read_value(const cxf_site *site, cxf_term term, bool is_string);

@@ -1,30 +1,23 @@
 #include "cxf/repair.h"
 
-#include "cxf/vocabulary.h"
-
 const char cxf_unstated_type[] = "Real";
-static const char implied_description[] = "An extension block, as far as its use shows it";
 
-// A class, with its own components at hand by name.
+// A class that is being repaired.
 typedef struct workpiece {
   cdl_library *library;
   cdl_class *definition;
-  name_index index;
   bool has_learned;
 } workpiece;
 
-static workpiece take_up(cdl_library *library, cdl_class *definition) {
-  workpiece piece = {.library = library, .definition = definition};
-  for (size_t i = 0; i < definition->component_count; i++) {
-    cxf_index(library, &piece.index, definition->components[i].name, i);
-  }
-  return piece;
+static bool has_member(const workpiece *piece, const char *name) {
+  return cdl_class_member(piece->library, piece->definition, name) != NAME_NOT_FOUND;
 }
 
 static cdl_component *own_component(const workpiece *piece, const cdl_expression *reference) {
-  size_t at = reference->form == CDL_REFERENCE && reference->count == 1
-                  ? name_index_get(&piece->index, reference->operands[0]->text)
-                  : NAME_NOT_FOUND;
+  size_t at =
+      reference->form == CDL_REFERENCE && reference->count == 1
+          ? cdl_class_member(piece->library, piece->definition, reference->operands[0]->text)
+          : NAME_NOT_FOUND;
   return at == NAME_NOT_FOUND ? NULL : &piece->definition->components[at];
 }
 
@@ -37,7 +30,7 @@ static const char *absolute_type(cdl_library *library, const cdl_class *owner,
   }
   const cdl_class *type =
       strchr(name, '.') || owner->is_built_in ? cdl_library_find(library, owner, name) : NULL;
-  return type && strchr(type->full_name, '.') ? cxf_printf(library, ".%s", type->full_name) : name;
+  return type && strchr(type->full_name, '.') ? cdl_printf(library, ".%s", type->full_name) : name;
 }
 
 // The parameter or constant that is meant, if any. `*holder` is its class, or an enumeration.
@@ -56,7 +49,7 @@ static const char *type_of_reference(workpiece *piece, const cdl_expression *ref
   const cdl_class *holder = NULL;
   const cdl_component *meant = follow(piece, reference, &holder);
   if (holder && holder->kind == CDL_ENUMERATION) {
-    return cxf_printf(piece->library, ".%s", holder->full_name);
+    return cdl_printf(piece->library, ".%s", holder->full_name);
   }
   return meant && holder ? absolute_type(piece->library, holder, meant) : NULL;
 }
@@ -93,7 +86,7 @@ static void learn(workpiece *piece, cdl_component *parameter, const char *type) 
 
 // `type` is what the place of the expression asks for, or NULL.
 static void learn_from_use(workpiece *piece, const cdl_expression *use, const char *type) {
-  if (!use) {
+  if (!use || !cdl_spend(piece->library, 4)) {
     return;
   }
   learn(piece, own_component(piece, use), type);
@@ -131,9 +124,14 @@ static void learn_from_instance(workpiece *piece, const cdl_component *instance)
   }
 }
 
+const char *cxf_type_of_value(cdl_library *library, const cdl_class *scope,
+                              const cdl_expression *value) {
+  return type_of(&(workpiece){library, (cdl_class *)scope, false}, value);
+}
+
 void cxf_infer_types(cdl_library *library, cdl_class *definition) {
   enum { MOST_ROUNDS = 8 };
-  workpiece piece = take_up(library, definition);
+  workpiece piece = {library, definition, false};
   piece.has_learned = true;
   for (int round = 0; round < MOST_ROUNDS && piece.has_learned; round++) {
     piece.has_learned = false;
@@ -163,6 +161,10 @@ static int rank_of_name(void *context, const cdl_expression *reference) {
   return meant ? (int)meant->rank : holder ? 0 : CXF_UNKNOWN_RANK;
 }
 
+int cxf_rank_of_value(cdl_library *library, const cdl_class *scope, const cdl_expression *value) {
+  return cxf_rank_of(value, rank_of_name, &(workpiece){library, (cdl_class *)scope, false});
+}
+
 // `rank` is that of the component which the modifier belongs to, and `inside` its class.
 static void infer_each(workpiece *piece, cdl_modifier *parent, size_t rank,
                        const cdl_class *inside) {
@@ -185,7 +187,7 @@ static void infer_each(workpiece *piece, cdl_modifier *parent, size_t rank,
 }
 
 void cxf_infer_each(cdl_library *library, cdl_class *definition) {
-  workpiece piece = take_up(library, definition);
+  workpiece piece = {library, definition, false};
   for (size_t i = 0; i < definition->component_count; i++) {
     cdl_component *component = &definition->components[i];
     if (component->modifier.child_count > 0) {
@@ -201,16 +203,15 @@ static const cdl_expression *refer_to_element(void *context, const cdl_expressio
   buffer flat = {0};
   cdl_expression_print(reference, &written);
   cxf_add_flattened(&flat, buffer_string(&written));
-  const char *name = cxf_keep(piece->library, &flat);
+  const char *name = cdl_keep_buffer(piece->library, &flat);
   buffer_free(&written);
   buffer_free(&flat);
-  return name_index_get(&piece->index, name) == NAME_NOT_FOUND
-             ? reference
-             : cxf_reference(piece->library, name, reference->place);
+  return has_member(piece, name) ? cxf_reference(piece->library, name, reference->place)
+                                 : reference;
 }
 
 void cxf_refer_to_elements(cdl_library *library, cdl_class *definition) {
-  workpiece piece = take_up(library, definition);
+  workpiece piece = {library, definition, false};
   for (size_t i = 0; i < definition->component_count; i++) {
     cxf_rewrite_component(library, &definition->components[i], refer_to_element, &piece);
   }
@@ -222,6 +223,7 @@ typedef struct passing {
   const cdl_class *const *around;
   cdl_component *borrowed;
   size_t borrowed_count;
+  name_index borrowed_names;
   const char *name;  // Of the parameter that is being looked at.
   bool uses_itself;
 } passing;
@@ -247,8 +249,9 @@ static const cdl_expression *borrow(void *context, const cdl_expression *referen
   passing *job = context;
   cdl_library *library = job->piece.library;
   const char *name = reference->operands[0]->text;
-  const cdl_component *outer =
-      name_index_get(&job->piece.index, name) == NAME_NOT_FOUND ? find_around(job, name) : NULL;
+  bool is_known =
+      has_member(&job->piece, name) || name_index_get(&job->borrowed_names, name) != NAME_NOT_FOUND;
+  const cdl_component *outer = is_known ? NULL : find_around(job, name);
   if (outer) {
     cdl_component added = {.name = name,
                            .class_name = outer->class_name,
@@ -261,7 +264,7 @@ static const cdl_expression *borrow(void *context, const cdl_expression *referen
       CDL_APPEND(library, added.dimensions, added.rank, colon);
     }
     CDL_APPEND(library, job->borrowed, job->borrowed_count, added);
-    cxf_index(library, &job->piece.index, name, 0);
+    cdl_index(library, &job->borrowed_names, name, 0);
     cdl_modifier_add(library, &job->instance->modifier, name,
                      cxf_reference(library, name, added.place), added.place);
   }
@@ -270,7 +273,7 @@ static const cdl_expression *borrow(void *context, const cdl_expression *referen
 
 void cxf_pass_down_parameters(cdl_library *library, cdl_class *definition, cdl_component *instance,
                               const cdl_class *const *around) {
-  passing job = {.piece = take_up(library, definition), .instance = instance, .around = around};
+  passing job = {.piece = {library, definition, false}, .instance = instance, .around = around};
   for (size_t i = 0; i < definition->component_count; i++) {
     cdl_component *component = &definition->components[i];
     job.name = component->name;
@@ -288,89 +291,5 @@ void cxf_pass_down_parameters(cdl_library *library, cdl_class *definition, cdl_c
   }
   for (size_t i = 0; i < job.borrowed_count; i++) {
     CDL_APPEND(library, definition->components, definition->component_count, job.borrowed[i]);
-  }
-}
-
-// The connector at the end of a connection, and whether the class sees it as a source of values.
-static const char *type_of_end(workpiece *piece, const cdl_expression *end, bool *is_source) {
-  const cdl_class *owner = piece->definition;
-  const cdl_component *found = NULL;
-  for (size_t i = 0; i < end->count; i++) {
-    owner = found ? cdl_library_find(piece->library, owner, found->class_name) : owner;
-    found = cxf_find_declaration(piece->library, &owner, end->operands[i]->text);
-    if (!found) {
-      return NULL;
-    }
-  }
-  const char *name = found ? cdl_last_name(found->class_name) : "";
-  const char *input = strstr(name, "Input");
-  const char *suffix = input ? input : strstr(name, "Output");
-  *is_source = (input != NULL) == (end->count == 1);
-  return suffix ? cxf_printf(piece->library, "%.*s", (int)(suffix - name), name) : NULL;
-}
-
-static void imply_member(cdl_library *library, cdl_class *implied, cdl_component member) {
-  const cdl_class *owner = implied;
-  member.class_place = member.place;
-  if (!cxf_find_declaration(library, &owner, member.name)) {
-    CDL_APPEND(library, implied->components, implied->component_count, member);
-  }
-}
-
-static void imply_members(workpiece *piece, const cdl_component *instance, cdl_class *implied) {
-  cdl_library *library = piece->library;
-  for (size_t i = 0; i < instance->modifier.child_count; i++) {
-    const cdl_modifier *given = &instance->modifier.children[i];
-    if (given->value) {
-      const char *type = type_of(piece, given->value);
-      cdl_component parameter = {.name = given->name,
-                                 .class_name = type ? type : "Real",
-                                 .place = given->place,
-                                 .variability = CDL_PARAMETER};
-      const cdl_expression *colon = cdl_expression_new(library, CDL_COLON, given->place, NULL, 0);
-      int rank = cxf_rank_of(given->value, rank_of_name, piece) -
-                 (given->is_each ? 0 : (int)instance->rank);
-      for (int d = 0; colon && d < rank; d++) {
-        CDL_APPEND(library, parameter.dimensions, parameter.rank, colon);
-      }
-      imply_member(library, implied, parameter);
-    }
-  }
-  for (size_t i = 0; i < 2 * piece->definition->connection_count; i++) {
-    const cdl_connection *connection = &piece->definition->connections[i / 2];
-    const cdl_expression *end = connection->ends[i % 2];
-    bool is_fed = false;
-    const char *type = end->count == 2 && strcmp(end->operands[0]->text, instance->name) == 0
-                           ? type_of_end(piece, connection->ends[1 - i % 2], &is_fed)
-                           : NULL;
-    if (type) {
-      const char *connector =
-          cxf_printf(library, CXF_CDL_PACKAGE "Interfaces.%s%s", type, is_fed ? "Input" : "Output");
-      imply_member(library, implied,
-                   (cdl_component){.name = end->operands[1]->text,
-                                   .class_name = connector,
-                                   .place = end->place});
-    }
-  }
-}
-
-void cxf_imply_extension_blocks(cdl_library *library, const cdl_class *definition) {
-  for (size_t i = 0; i < definition->component_count; i++) {
-    const cdl_component *instance = &definition->components[i];
-    if (!instance->fmu_path && !cdl_notes_mark_extension(instance->notes)) {
-      continue;
-    }
-    const cdl_class *known = cdl_library_find(library, definition, instance->class_name);
-    bool is_implied = known && known->description == implied_description && !known->layout;
-    cdl_class *implied = is_implied ? (cdl_class *)known  // It was made here.
-                         : known    ? NULL
-                                    : cdl_class_new(library, CDL_BLOCK, instance->class_place);
-    if (implied && (is_implied || cdl_library_add(library, instance->class_name, implied))) {
-      implied->is_extension = true;
-      implied->description = implied_description;
-      // Nothing of the class is changed.
-      workpiece piece = take_up(library, (cdl_class *)definition);
-      imply_members(&piece, instance, implied);
-    }
   }
 }

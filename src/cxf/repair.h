@@ -4,9 +4,17 @@
 
 #include "cxf/tree.h"
 
+// repair.c
+
 // The class name of a parameter whose type the file does not give. It reads "Real", and is told by
 // its address.
 extern const char cxf_unstated_type[];
+
+// The class name for a parameter with this value, or NULL for a number, which may be meant as Real
+// or as Integer. And how many dimensions that would have.
+const char *cxf_type_of_value(cdl_library *library, const cdl_class *scope,
+                              const cdl_expression *value);
+int cxf_rank_of_value(cdl_library *library, const cdl_class *scope, const cdl_expression *value);
 
 // Gives those parameters the type that their values or their uses show.
 void cxf_infer_types(cdl_library *library, cdl_class *definition);
@@ -22,8 +30,12 @@ void cxf_refer_to_elements(cdl_library *library, cdl_class *definition);
 void cxf_pass_down_parameters(cdl_library *library, cdl_class *definition, cdl_component *instance,
                               const cdl_class *const *around);
 
+// implied_blocks.c
+
 // Makes up the class of each extension block that has none, from how the block is used.
 void cxf_imply_extension_blocks(cdl_library *library, const cdl_class *definition);
+
+// guideline36.c
 
 // Like cdl_library_find, but first adds the class if it is a missing type of Guideline 36.
 const cdl_class *cxf_supply_type(cdl_library *library, const cdl_class *scope, const char *name);

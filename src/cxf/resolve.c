@@ -1,10 +1,12 @@
 // Classes as they were written, with inheritance, redeclarations and relative names resolved away.
 #include "cdl/lookup.h"
-#include "cdl/outline.h"
 #include "cxf/draft.h"
 #include "cxf/vocabulary.h"
 
-enum { DEEPEST_CONSTANT = 64, DEEPEST_BLOCK = 200 };
+enum { DEEPEST_BLOCK = 200, FEW_CHILDREN = 16 };
+
+// This keeps the stack under a megabyte. Following a name takes more of it than an operation.
+enum { DEEPEST_QUALIFYING = 3000, DEPTH_OF_NAME = 8 };
 
 typedef struct naming {
   cxf_job *job;
@@ -12,23 +14,18 @@ typedef struct naming {
   const cdl_layout *members;
 } naming;
 
-static const cdl_field *field_named(const cdl_layout *layout, const char *name) {
-  size_t at = layout ? name_index_get(&layout->index, name) : NAME_NOT_FOUND;
-  return at == NAME_NOT_FOUND ? NULL : &layout->fields[at];
-}
-
 static cdl_component resolve_component(cxf_job *job, const cdl_layout *members,
                                        const cdl_field *field);
 
 static void add_constant(cxf_job *job, const cdl_layout *source, const cdl_field *field) {
   // The translation's own classes may be changed.
   cdl_class *package = (cdl_class *)cxf_add_holder(job, source->definition);
-  if (package == source->definition || field_named(package->layout, field->name)) {
+  if (package == source->definition || cdl_layout_field(package->layout, field->name)) {
     return;
   }
   cdl_component constant = resolve_component(job, NULL, field);
   cxf_draft draft = {.job = job, .source = source, .made = package};
-  if (!field_named(package->layout, field->name)) {
+  if (!cdl_layout_field(package->layout, field->name)) {
     cxf_add_component(&draft, field, constant, NULL, NULL);
   }
 }
@@ -63,7 +60,7 @@ static const cdl_expression *write_out(cxf_job *job, const cdl_field *field,
 static const cdl_expression *in_full(cdl_library *library, const cdl_class *holder,
                                      const char *name, const cdl_expression *part) {
   cdl_expression *reference = cdl_reference_new(
-      library, cxf_printf(library, "%s.%s", holder->full_name, name), part->place);
+      library, cdl_printf(library, "%s.%s", holder->full_name, name), part->place);
   const cdl_expression *last =
       cxf_part_named(library, name, part->operands, part->count, part->place);
   if (!reference || !last) {
@@ -74,7 +71,7 @@ static const cdl_expression *in_full(cdl_library *library, const cdl_class *hold
 }
 
 static bool is_in_lineage(const cdl_layout *layout, const cdl_class *definition) {
-  for (size_t i = 0; layout && i < layout->lineage_count; i++) {
+  for (size_t i = layout ? layout->lineage_count : 0; i-- > 0;) {
     if (layout->lineage[i] == definition) {
       return true;
     }
@@ -85,15 +82,16 @@ static bool is_in_lineage(const cdl_layout *layout, const cdl_class *definition)
 // The enumeration or the class with the constant that a reference leads to, or NULL.
 static const cdl_class *find_holder(cdl_library *library, const cdl_class *scope,
                                     const cdl_expression *reference, const char **name) {
-  meaning found =
-      lookup_outwards(library, reference->integer ? NULL : scope, reference->operands[0]->text);
+  cdl_meaning found =
+      cdl_lookup_outwards(library, reference->integer ? NULL : scope, reference->operands[0]->text);
   for (size_t i = 1; i < reference->count && found.definition && !found.component; i++) {
     const cdl_class *holder = cdl_class_behind(library, found.definition);
     const char *next = reference->operands[i]->text;
     bool is_literal = holder && holder->kind == CDL_ENUMERATION;
-    found = is_literal ? (meaning){holder, next} : lookup_inside(library, found.definition, next);
+    found = is_literal ? (cdl_meaning){holder, next}
+                       : cdl_lookup_inside(library, found.definition, next);
   }
-  *name = found.component ? cxf_printf(library, "%s", found.component) : NULL;
+  *name = found.component ? cdl_printf(library, "%s", found.component) : NULL;
   return found.component ? found.definition : NULL;
 }
 
@@ -102,7 +100,7 @@ static const cdl_expression *qualify_reference(void *context, const cdl_expressi
   cxf_job *job = names->job;
   cdl_library *library = job->library;
   if (!reference->integer && is_in_lineage(names->members, names->owner) &&
-      field_named(names->members, reference->operands[0]->text)) {
+      cdl_layout_field(names->members, reference->operands[0]->text)) {
     return reference;
   }
   const cdl_expression *part = reference->operands[reference->count - 1];
@@ -115,15 +113,18 @@ static const cdl_expression *qualify_reference(void *context, const cdl_expressi
     return in_full(library, cxf_add_holder(job, holder), name, part);
   }
   const cdl_layout *source = cdl_layout_of(library, holder);
-  const cdl_field *field = field_named(source, name);
-  if (!field || job->constant_depth == DEEPEST_CONSTANT) {
+  const cdl_field *field = cdl_layout_field(source, name);
+  if (!field || job->depth > DEEPEST_QUALIFYING) {
     cdl_report_add(&library->report, CDL_BROKEN, "cxf.untranslatable", reference->place,
-                   field ? "'%s' is defined in terms of itself" : "'%s' is unknown", name);
+                   field ? "'%s' depends on itself, or on too long a chain of others"
+                         : "'%s' is unknown",
+                   name);
+  }
+  if (!field || cdl_report_reaches(&library->report, CDL_BROKEN)) {
     return reference;
   }
   bool is_foreign = holder->is_built_in && !string_starts_with(holder->full_name, CXF_CDL_PACKAGE);
   const cdl_expression *qualified = NULL;
-  job->constant_depth++;
   if (holder->kind != CDL_PACKAGE || is_foreign ||
       (job->translation->flattens && field->rank > 0)) {
     qualified = write_out(job, field, part);
@@ -131,24 +132,36 @@ static const cdl_expression *qualify_reference(void *context, const cdl_expressi
     add_constant(job, source, field);
     qualified = in_full(library, holder, name, part);
   }
-  job->constant_depth--;
   return qualified ? qualified : reference;
 }
 
 const cdl_expression *cxf_qualify(cxf_job *job, const cdl_expression *expression,
                                   const cdl_class *owner, const cdl_layout *members) {
   naming names = {job, owner, members};
-  return cxf_rewrite(job->library, expression, qualify_reference, &names);
+  size_t depth = expression ? DEPTH_OF_NAME + expression->height : 0;
+  job->depth += depth;
+  const cdl_expression *qualified =
+      cxf_rewrite(job->library, expression, qualify_reference, &names);
+  job->depth -= depth;
+  return qualified;
 }
 
 static cdl_modifier *child_named(cdl_library *library, cdl_modifier *parent, const char *name,
                                  cdl_place place) {
-  for (size_t i = 0; i < parent->child_count; i++) {
-    if (strcmp(parent->children[i].name, name) == 0) {
-      return &parent->children[i];
-    }
+  const cdl_modifier *known =
+      cdl_spend(library, parent->child_count) ? cdl_modifier_find(parent, name) : NULL;
+  return known ? (cdl_modifier *)known : cdl_modifier_add(library, parent, name, NULL, place);
+}
+
+// The same among many. The index is of the parent's children, and catches up with them here.
+static cdl_modifier *child_indexed(cdl_library *library, cdl_modifier *parent, name_index *index,
+                                   const cdl_modifier *like) {
+  for (size_t i = index->count; i < parent->child_count; i++) {
+    cdl_index(library, index, parent->children[i].name, i);
   }
-  return cdl_modifier_add(library, parent, name, NULL, place);
+  size_t at = name_index_get(index, like->name);
+  return at != NAME_NOT_FOUND ? &parent->children[at]
+                              : cdl_modifier_add(library, parent, like->name, NULL, like->place);
 }
 
 // The same with a class name that holds anywhere. Its modifiers stay where they were written.
@@ -159,7 +172,7 @@ static const cdl_component *bare_redeclaration(const naming *names, const cdl_co
   if (bare) {
     *bare = *from;
     bare->class_name =
-        definition ? cxf_printf(library, ".%s", definition->full_name) : from->class_name;
+        definition ? cdl_printf(library, ".%s", definition->full_name) : from->class_name;
     bare->modifier = (cdl_modifier){0};
     bare->constraint = NULL;
   }
@@ -182,9 +195,13 @@ static void merge(const naming *names, cdl_modifier *to, const cdl_modifier *wea
   if (weaker->redeclared && weaker->redeclared->constraint) {
     merge(names, to, &weaker->redeclared->constraint->modifier, is_each);
   }
-  for (const cdl_modifier *child = weaker->children; child < weaker->children + weaker->child_count;
-       child++) {
-    cdl_modifier *same = child_named(names->job->library, to, child->name, child->place);
+  cdl_library *library = names->job->library;
+  name_index index = {0};
+  for (size_t i = 0; i < weaker->child_count && !library->report.is_out_of_memory; i++) {
+    const cdl_modifier *child = &weaker->children[i];
+    cdl_modifier *same = weaker->child_count > FEW_CHILDREN
+                             ? child_indexed(library, to, &index, child)
+                             : child_named(library, to, child->name, child->place);
     if (same) {
       merge(names, same, child, child->is_each);
     }
@@ -256,14 +273,14 @@ static const cdl_layout *layout_after(cdl_library *library, const cdl_field *fie
   cdl_base base = {.place = modifier->place};
   take_redeclarations(library, modifier, &base.modifier);
   if (cxf_fmu_path(library, definition, field->declaration)) {
-    return extension_layout_of(library, definition);
+    return cdl_extension_layout_of(library, definition);
   }
   if (base.modifier.child_count == 0) {
     return cdl_layout_of(library, definition);
   }
-  base.name = cxf_printf(library, ".%s", definition->full_name);
+  base.name = cdl_printf(library, ".%s", definition->full_name);
   cdl_class *heir = cdl_class_new(library, definition->kind, definition->place);
-  if (!heir || !CXF_APPEND(library, heir->bases, heir->base_count, base)) {
+  if (!heir || !CDL_APPEND_IN(library, &library->memory, heir->bases, heir->base_count, base)) {
     return NULL;
   }
   heir->name = definition->name;
@@ -322,14 +339,15 @@ static void add_connection(cxf_draft *draft, const cdl_class *owner, const cdl_c
 
 static void fill_draft(cxf_draft *draft, int depth) {
   const cdl_layout *source = draft->source;
-  for (size_t i = 0; i < source->field_count; i++) {
+  const cdl_report *report = &draft->job->library->report;
+  for (size_t i = 0; i < source->field_count && !report->is_out_of_memory; i++) {
     if (cxf_takes_field(draft, &source->fields[i])) {
       add_field(draft, i, depth);
     }
   }
   for (size_t n = 0; n < source->lineage_count && !draft->made->is_extension; n++) {
     const cdl_class *owner = source->lineage[n];
-    for (size_t i = 0; i < owner->connection_count; i++) {
+    for (size_t i = 0; i < owner->connection_count && !report->is_out_of_memory; i++) {
       add_connection(draft, owner, &owner->connections[i]);
     }
   }
@@ -348,7 +366,7 @@ static const cdl_class *resolve_block(cxf_job *job, const cdl_layout *source,
     return NULL;
   }
   const char *fmu_path = cxf_fmu_path(library, source->definition, use);
-  const char *key = cxf_printf(library, "%p%s", (const void *)source, fmu_path ? fmu_path : "");
+  const char *key = cdl_printf(library, "%p%s", (const void *)source, fmu_path ? fmu_path : "");
   size_t known = name_index_get(&translation->sources, key);
   cxf_draft draft;
   if (known != NAME_NOT_FOUND || !cxf_start_draft(job, source, instance, use, &draft)) {
@@ -358,7 +376,7 @@ static const cdl_class *resolve_block(cxf_job *job, const cdl_layout *source,
   fill_draft(&draft, depth);
   const cdl_class *made = cxf_finish_draft(&draft);
   if (made && job->loops_seen == loops_seen) {
-    cxf_index(library, &translation->sources, key,
+    cdl_index(library, &translation->sources, key,
               name_index_get(&translation->names, made->full_name));
   }
   return made;
@@ -402,7 +420,7 @@ static void impose(imposition *walk, size_t count, cdl_place place) {
   if (!modifier || name_index_get(&walk->done, path) != NAME_NOT_FOUND) {
     return;
   }
-  cxf_index(job->library, &walk->done, path, 0);
+  cdl_index(job->library, &walk->done, path, 0);
   modifier->value = value_across(job, job->netlist->top, walk->names, count);
   modifier->is_each = false;
   if (!modifier->value) {
@@ -416,7 +434,9 @@ static void impose(imposition *walk, size_t count, cdl_place place) {
 // Writes the values from outside into the top class, as defaults or as modifiers.
 static void impose_within(imposition *walk, const cdl_instance *instance, size_t depth) {
   cxf_job *job = walk->draft->job;
-  for (size_t i = 0; i < instance->layout->field_count && depth <= DEEPEST_BLOCK; i++) {
+  for (size_t i = 0;
+       i < instance->layout->field_count && depth <= DEEPEST_BLOCK && cdl_spend(job->library, 10);
+       i++) {
     const cdl_member *member = &instance->members[i];
     cdl_role role = member->presence == CDL_REMOVED ? CDL_ROLE_NONE : member->field->role;
     walk->names[depth] = member->field->name;

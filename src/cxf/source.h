@@ -10,8 +10,14 @@
 // It fails if the source cannot be read at all. What is wrong with its content goes to the
 // library's report, and `*root` is then NULL if no class is left. In every case the caller frees
 // `*library`, which may be NULL.
-costep_status cxf_open_source(const char *source, const char *const *folders, size_t folder_count,
-                              cdl_library **library, const cdl_class **root, costep_error *err);
+costep_status cxf_open_source(const char *source, costep_strings folders, cdl_library **library,
+                              const cdl_class **root, costep_error *err);
+
+// Opens it afresh, after a search for exports has filled the report with what is not ours to judge.
+// The old library is freed, so each of the `paths` is replaced by a copy in the new one.
+costep_status cxf_reopen_source(const char *source, costep_strings folders, cdl_library **library,
+                                const cdl_class **root, const char ***paths, size_t count,
+                                costep_error *err);
 
 // What `run` and `export` take from a source: its class or, of a plant model that is not all CDL,
 // the one instance that is marked for export.

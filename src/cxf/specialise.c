@@ -22,7 +22,7 @@ static const char *path_of(cxf_job *job, const cdl_instance *instance, const cdl
   buffer path = {0};
   cdl_print_path(job->netlist, instance, &path);
   buffer_printf(&path, "%s%s", path.size > 0 ? "." : "", member->field->name);
-  const char *kept = cxf_keep(job->library, &path);
+  const char *kept = cdl_keep_buffer(job->library, &path);
   buffer_free(&path);
   return kept;
 }
@@ -64,7 +64,7 @@ static const cdl_expression *blame_reference(void *context, const cdl_expression
 static void report_unbound(cxf_job *job, const slot *at) {
   size_t steps_left = MOST_BLAMED;
   const char *what =
-      cxf_printf(job->library, "the %s of '%s'", at->attribute ? at->attribute : "value",
+      cdl_printf(job->library, "the %s of '%s'", at->attribute ? at->attribute : "value",
                  path_of(job, at->instance, at->member));
   blame search = {job, at->binding.scope, what, &steps_left, false};
   cxf_rewrite(job->library, at->binding.expression, blame_reference, &search);
@@ -75,13 +75,10 @@ static void report_unbound(cxf_job *job, const slot *at) {
   }
 }
 
-static bool is_leaf(const cdl_instance *instance) {
-  return instance->layout->definition->elementary || cdl_instance_is_extension(instance);
-}
-
 static slot slot_of(cxf_job *job, cdl_instance *instance, const cdl_member *member,
                     const char *attribute) {
   cdl_binding binding = cdl_binding_of(job->netlist, instance, member, attribute);
+  cdl_spend(job->library, 8);
   return (slot){instance, member, attribute, binding,
                 job->translation->evaluates || cxf_is_imposed(job, &binding)};
 }
@@ -119,7 +116,7 @@ static const cdl_expression *expression_of(cxf_job *job, const slot *at, size_t 
     return literal_of(job, at, WHOLE);
   }
   const cdl_expression **items = CDL_NEW(job->library, const cdl_expression *, shape->count);
-  for (size_t i = 0; items && i < shape->count; i++) {
+  for (size_t i = 0; items && i < shape->count && cdl_spend(job->library, 4); i++) {
     items[i] = element_of(job, at, i);
   }
   return items ? cxf_nest(job->library, items, shape, at->member->field->declaration->place) : NULL;
@@ -137,7 +134,7 @@ static bool belongs_in(const cxf_draft *draft, const slot *at) {
   }
   // Between composite blocks the value is repeated, so that a reader sees what was handed down.
   return at->instance->parent == draft->instance && is_bound_from_above(at) &&
-         (is_leaf(at->instance) || !at->attribute);
+         (cdl_instance_is_leaf(at->instance) || !at->attribute);
 }
 
 // Nothing that was worked out from a value would follow a change to it, so it is final. But a value
@@ -148,7 +145,7 @@ static bool is_final_in(const cxf_draft *draft, const slot *at) {
   if (is_own && at->instance != job->netlist->top && is_bound_from_above(at)) {
     return false;
   }
-  if (at->binding.is_final || at->attribute || is_leaf(at->instance)) {
+  if (at->binding.is_final || at->attribute || cdl_instance_is_leaf(at->instance)) {
     return at->binding.is_final;
   }
   bool shapes_structure =
@@ -185,15 +182,17 @@ static bool is_usable(const cdl_member *member) {
 static void modify_instance(cxf_draft *draft, cdl_instance *instance, const cdl_modifier *written,
                             cdl_modifier *to) {
   cdl_library *library = draft->job->library;
-  bool flattens = draft->flattens && !is_leaf(instance);
+  bool flattens = draft->flattens && !cdl_instance_is_leaf(instance);
   for (size_t i = 0; i < instance->layout->field_count; i++) {
     const cdl_member *member = &instance->members[i];
     bool is_block = member->field->role == CDL_ROLE_BLOCK;
-    const cdl_modifier *deeper = is_block ? cdl_modifier_find(written, member->field->name) : NULL;
+    const cdl_modifier *deeper = is_block && cdl_spend(library, written->child_count)
+                                     ? cdl_modifier_find(written, member->field->name)
+                                     : NULL;
     size_t count = !is_usable(member) || (is_block && !deeper) ? 0
                    : flattens                                  ? member->shape->count
                                                                : 1;
-    for (size_t element = 0; element < count; element++) {
+    for (size_t element = 0; element < count && !library->report.is_out_of_memory; element++) {
       cdl_modifier made = {.name = flattens ? cxf_element_name(library, member, element, false)
                                             : member->field->name};
       if (is_block) {
@@ -235,13 +234,16 @@ static const cdl_expression *fallback_of(cxf_draft *draft, const cdl_member *mem
       cdl_note_value(member->field->declaration->notes, "__cdl", "default");
   slot fallback = {draft->instance, member, "default", binding_in(draft, member->field, written),
                    job->translation->evaluates};
+  fallback.binding.rank = member->field->rank;
   return written ? expression_of(job, &fallback, element) : NULL;
 }
 
 static void add_data(cxf_draft *draft, const cdl_member *member) {
   cxf_job *job = draft->job;
   const cdl_field *field = member->field;
-  for (size_t i = 0; i < (draft->flattens ? member->shape->count : 1); i++) {
+  for (size_t i = 0;
+       i < (draft->flattens ? member->shape->count : 1) && !job->library->report.is_out_of_memory;
+       i++) {
     size_t element = draft->flattens ? i : WHOLE;
     cdl_component made = start_component(draft, field);
     if (draft->flattens) {
@@ -307,6 +309,9 @@ static void add_blocks(cxf_draft *draft, const cdl_member *member) {
     modify_instance(draft, instance, &written, &modifiers[i]);
     each[i] = &modifiers[i];
     is_one_array &= classes[i] == classes[0];
+    if (library->report.is_out_of_memory) {
+      return;
+    }
   }
   cdl_component made = start_component(draft, field);
   if (is_one_array && stack(library, each, member->shape, &made.modifier)) {
@@ -327,7 +332,9 @@ static void add_blocks(cxf_draft *draft, const cdl_member *member) {
 static void refuse_clashes(const cxf_draft *draft, const cdl_member *member, name_index *taken) {
   cdl_library *library = draft->job->library;
   const cdl_layout *source = draft->source;
-  for (size_t i = 0; member->shape->rank > 0 && i < member->shape->count; i++) {
+  for (size_t i = 0;
+       member->shape->rank > 0 && i < member->shape->count && !cdl_report_is_full(&library->report);
+       i++) {
     const char *name = cxf_element_name(library, member, i, false);
     size_t other = name_index_get(&source->index, name);
     other = other == NAME_NOT_FOUND ? name_index_get(taken, name) : other;
@@ -339,7 +346,7 @@ static void refuse_clashes(const cxf_draft *draft, const cdl_member *member, nam
                      cxf_element_name(library, member, i, true), name,
                      is_element ? "an element of " : "the instance ", source->fields[other].name);
     }
-    cxf_index(library, taken, name, (size_t)(member - draft->instance->members));
+    cdl_index(library, taken, name, (size_t)(member - draft->instance->members));
   }
 }
 
@@ -389,7 +396,7 @@ const cdl_class *cxf_specialise(cxf_job *job, cdl_instance *instance) {
       add_data(&draft, member);
     }
   }
-  if (!is_leaf(instance) && !cdl_report_reaches(&job->library->report, CDL_BROKEN)) {
+  if (!cdl_instance_is_leaf(instance) && !cdl_report_reaches(&job->library->report, CDL_BROKEN)) {
     cxf_add_wires(&draft);
   }
   return cxf_finish_draft(&draft);

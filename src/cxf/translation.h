@@ -5,13 +5,13 @@
 #ifndef COSTEP_CXF_TRANSLATION_H
 #define COSTEP_CXF_TRANSLATION_H
 
+#include "base/output.h"
 #include "cdl/netlist.h"
 
 // Start with the first three members set. It lives in the library's memory.
 typedef struct cxf_translation {
   cdl_library *library;
-  bool
-      flattens;  // The arrays of elementary and extension blocks stay whole until they are written.
+  bool flattens;  // The arrays of elementary and extension blocks stay whole until written.
   bool evaluates;
 
   cdl_class **classes;  // Each after the blocks and enumerations that it uses.
@@ -39,9 +39,10 @@ void cxf_find_exports(cdl_library *library, const cdl_class *model, const char *
 
 typedef enum cxf_dialect { CXF_CHAPTER, CXF_MODELICA_JSON } cxf_dialect;
 
-// One JSON-LD document, with the roots first. With `only`, it holds just that class.
-void cxf_write_document(const cxf_translation *translation, cxf_dialect dialect,
-                        const cdl_class *only, buffer *out);
+// One JSON-LD document, with the roots first. With `only`, it holds just that class. This
+// fails only if the file does. Like the next two, it leaves the rest to the library's report.
+costep_status cxf_write_document(const cxf_translation *translation, cxf_dialect dialect,
+                                 const cdl_class *only, output *file, costep_error *err);
 
 // One CDL file, in which the other classes are nested in the root. The translation is used up.
 void cxf_write_cdl(cxf_translation *translation, buffer *out);

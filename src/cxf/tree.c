@@ -1,38 +1,12 @@
 #include "cxf/tree.h"
 
 #include <math.h>
-#include <stdarg.h>
-#include <stdio.h>
 
-enum { LONGEST_LINEAGE = 32 };
-
-const char *cxf_printf(cdl_library *library, const char *format, ...) {
-  va_list arguments;
-  va_start(arguments, format);
-  int length = vsnprintf(NULL, 0, format, arguments);
-  va_end(arguments);
-  char *text = CDL_NEW(library, char, length < 0 ? SIZE_MAX : (size_t)length + 1);
-  if (!text) {
-    return "";
-  }
-  va_start(arguments, format);
-  vsnprintf(text, (size_t)length + 1, format, arguments);
-  va_end(arguments);
-  return text;
-}
-
-const char *cxf_keep(cdl_library *library, buffer *text) {
-  const char *copy = arena_string(&library->memory, buffer_string(text));
-  return cxf_check_memory(library, copy && !text->failed) ? copy : "";
-}
-
-void cxf_index(cdl_library *library, name_index *index, const char *name, size_t number) {
-  cxf_check_memory(library, name_index_put(index, &library->memory, name, number));
-}
+enum { LONGEST_LINEAGE = 64 };
 
 const char *cxf_suffixed(cdl_library *library, const char *name, const char *suffix) {
   bool is_quoted = name[0] == '\'';
-  return cxf_printf(library, "%.*s%s%s", (int)strlen(name) - is_quoted, name, suffix,
+  return cdl_printf(library, "%.*s%s%s", (int)strlen(name) - is_quoted, name, suffix,
                     is_quoted ? "'" : "");
 }
 
@@ -123,7 +97,7 @@ const char *cxf_dotted_name(cdl_library *library, const cdl_expression *referenc
     buffer_add_string(&name, i > 0 || reference->integer ? "." : "");
     buffer_add_string(&name, reference->operands[i]->text);
   }
-  const char *kept = cxf_keep(library, &name);
+  const char *kept = cdl_keep_buffer(library, &name);
   buffer_free(&name);
   return kept;
 }
@@ -156,6 +130,9 @@ static bool is_iterator(const rewriting *job, const char *name) {
 static const cdl_expression *rewrite_node(const rewriting *job, const cdl_expression *node) {
   rewriting inner = {job->library, job->rewrite, job->context, node, job};
   cdl_expression *copy = NULL;
+  if (!cdl_spend(job->library, 2 + (job->loop ? job->loop->count : 0))) {
+    return NULL;
+  }
   for (size_t i = 0; i < node->count; i++) {
     const rewriting *scope = node->form == CDL_FOR && i == 0 ? &inner : job;
     const cdl_expression *operand = rewrite_node(scope, node->operands[i]);
@@ -305,12 +282,13 @@ int cxf_rank_of(const cdl_expression *expression, cxf_ranker *rank_of_name, void
 cdl_component *cxf_find_declaration(cdl_library *library, const cdl_class **owner,
                                     const char *name) {
   const cdl_class *at = *owner;
-  for (int steps = 0; at && steps < LONGEST_LINEAGE; steps++) {
-    for (size_t i = 0; i < at->component_count; i++) {
-      if (strcmp(at->components[i].name, name) == 0) {
-        *owner = at;
-        return &at->components[i];
-      }
+  for (int steps = 0; at && steps < LONGEST_LINEAGE && cdl_spend(library, 8 + at->base_count);
+       steps++) {
+    size_t index =
+        at->kind == CDL_ENUMERATION ? NAME_NOT_FOUND : cdl_class_member(library, at, name);
+    if (index != NAME_NOT_FOUND) {
+      *owner = at;
+      return &at->components[index];
     }
     // CDL allows one base. Beside it there may be icons.
     const cdl_class *heir = at;

@@ -7,23 +7,6 @@
 
 #include "cdl/layout.h"
 
-// CDL_APPEND, which yields whether there is still memory.
-#define CXF_APPEND(library, ...)                                                                   \
-  (CDL_APPEND(library, __VA_ARGS__), !(library)->report.is_out_of_memory)
-
-PRINTF_LIKE(2) const char *cxf_printf(cdl_library *library, const char *format, ...);
-
-static inline bool cxf_check_memory(cdl_library *library, bool has_worked) {
-  library->report.is_out_of_memory |= !has_worked;
-  return has_worked;
-}
-
-// A copy of the buffer's text.
-const char *cxf_keep(cdl_library *library, buffer *text);
-
-// The name is not copied.
-void cxf_index(cdl_library *library, name_index *index, const char *name, size_t number);
-
 // The suffix goes inside the quotes of a name that has them.
 const char *cxf_suffixed(cdl_library *library, const char *name, const char *suffix);
 

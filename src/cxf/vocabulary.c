@@ -175,13 +175,14 @@ static const char *within(const char *iri, const char *name) {
   return rest && (*rest == '#' || *rest == '/') ? rest + 1 : NULL;
 }
 
-const char *cxf_standard_name(const char *iri) {
+// What follows the namespace, if that is one that Standard 231 has had. Otherwise NULL.
+static const char *standard_name(const char *iri) {
   const char *name = within(iri, "data.ashrae.org/S231");
   return name ? name : within(iri, "data.ashrae.org/S231P");
 }
 
 unsigned cxf_traits_of(const char *iri) {
-  const char *name = cxf_standard_name(iri);
+  const char *name = standard_name(iri);
   for (size_t i = 0; name && i < COUNT_OF(classes); i++) {
     if (strcmp(classes[i].name, name) == 0) {
       return classes[i].traits;
@@ -200,7 +201,7 @@ const char *cxf_data_type_of(unsigned traits) {
 
 cxf_term cxf_term_of(const char *iri) {
   const char *own = after(iri, CXF_OWN_IRI);
-  const char *name = own ? own : cxf_standard_name(iri);
+  const char *name = own ? own : standard_name(iri);
   name = name ? name : within(iri, "qudt.org/schema/qudt");
   if (!name) {
     return CXF_TERM_COUNT;

@@ -80,6 +80,9 @@ typedef enum cxf_term {
   CXF_TERM_COUNT,
 } cxf_term;
 
+// A bit for each of the six.
+enum { CXF_LISTING_TERMS = (2 << CXF_CONTAINS_BLOCK) - (1 << CXF_HAS_INSTANCE) };
+
 static inline bool cxf_term_lists_members(cxf_term term) {
   return term >= CXF_HAS_INSTANCE && term <= CXF_CONTAINS_BLOCK;
 }
@@ -120,9 +123,6 @@ unsigned cxf_traits_of(const char *iri);
 
 // "Real", "Integer", "Boolean" or "String". NULL if the traits name no data type.
 const char *cxf_data_type_of(unsigned traits);
-
-// What follows the namespace, if that is one that Standard 231 has had. Otherwise NULL.
-const char *cxf_standard_name(const char *iri);
 
 // From Modelica's spelling of a unit to QUDT's and back. NULL for one that is not in our table.
 const char *cxf_qudt_of_unit(const char *unit);

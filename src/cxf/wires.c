@@ -7,9 +7,8 @@ static const cdl_expression *part_for(const cxf_draft *draft, const cdl_instance
                                       const cdl_member *member, size_t element, cdl_place place) {
   cdl_library *library = draft->job->library;
   bool is_own = instance == draft->instance;
-  bool is_leaf = instance->layout->definition->elementary || cdl_instance_is_extension(instance);
   bool is_split = is_own && draft->is_split && draft->is_split[member - instance->members];
-  if (is_split || (draft->flattens && !is_leaf)) {
+  if (is_split || (draft->flattens && !cdl_instance_is_leaf(instance))) {
     return cxf_part_named(library, cxf_element_name(library, member, element, !draft->flattens),
                           NULL, 0, place);
   }
@@ -54,6 +53,9 @@ typedef struct pairing {
 static void add_pair(void *context, const cdl_selection *a, const cdl_selection *b) {
   pairing *pairs = context;
   const cdl_selection *pins[] = {a, b};
+  if (pairs->draft->job->library->report.is_out_of_memory) {
+    return;
+  }
   for (size_t i = 0; i < 2; i++) {
     pairs->next.ends[i] = end_for(pairs->draft, pins[i], pairs->next.place);
     if (is_sink(pairs->draft, pins[i]->instance, pins[i]->member)) {
@@ -90,9 +92,9 @@ static void add_constant(cxf_draft *draft, const cdl_selection *pin, const cdl_f
                             .description = "The default of an input that was removed"};
   size_t number = draft->made->component_count;
   do {
-    constant.name = cxf_printf(library, "default%zu", ++number);
-  } while (name_index_get(&draft->source->index, constant.name) != NAME_NOT_FOUND ||
-           name_index_get(&draft->made->layout->index, constant.name) != NAME_NOT_FOUND);
+    constant.name = cdl_printf(library, "default%zu", ++number);
+  } while (*constant.name && (cdl_layout_field(draft->source, constant.name) ||
+                              cdl_layout_field(draft->made->layout, constant.name)));
   cdl_value value = {.type = fallback->type, .shape = {.count = 1}, .items = &fallback->value};
   cdl_modifier_add(library, &constant.modifier, "k", cxf_literal(draft->job, value, place), place);
   cxf_add_component(draft, &(cdl_field){.role = CDL_ROLE_BLOCK}, constant,

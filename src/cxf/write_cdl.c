@@ -8,7 +8,8 @@ typedef struct renaming {
   name_index taken;
 } renaming;
 
-// CXF allows any name, such as "outer" or "con[1]".
+// CXF allows any name, such as "outer" or "con[1]". What cannot stand between quotes is spelled as
+// in an id, so that different names stay different.
 static const char *legal(cdl_library *library, const char *name) {
   if (cdl_is_identifier(name)) {
     return name;
@@ -16,14 +17,17 @@ static const char *legal(cdl_library *library, const char *name) {
   buffer flat = {0};
   buffer quoted = {0};
   cxf_add_flattened(&flat, name);
-  const char *plain = cxf_keep(library, &flat);
+  const char *plain = cdl_keep_buffer(library, &flat);
   buffer_add_char(&quoted, '\'');
   for (const char *at = plain; *at; at++) {
-    buffer_add_char(&quoted,
-                    (unsigned char)*at < ' ' || strchr("'\\\x7f", *at) || *at & 0x80 ? '_' : *at);
+    if ((unsigned char)*at < ' ' || strchr("'\\\x7f", *at)) {
+      buffer_printf(&quoted, "%%%02X", (unsigned)*at);
+    } else {
+      buffer_add_char(&quoted, *at);
+    }
   }
   buffer_add_string(&quoted, *plain ? "'" : "_'");
-  const char *chosen = cdl_is_identifier(plain) ? plain : cxf_keep(library, &quoted);
+  const char *chosen = cdl_is_identifier(plain) ? plain : cdl_keep_buffer(library, &quoted);
   buffer_free(&flat);
   buffer_free(&quoted);
   return chosen;
@@ -90,9 +94,9 @@ static void choose_name(renaming *job, cdl_class *definition) {
   for (size_t n = 2; name_index_get(&job->taken, definition->name) != NAME_NOT_FOUND &&
                      !library->report.is_out_of_memory;
        n++) {
-    definition->name = cxf_suffixed(library, stem, cxf_printf(library, "_%zu", n));
+    definition->name = cxf_suffixed(library, stem, cdl_printf(library, "_%zu", n));
   }
-  cxf_index(library, &job->taken, definition->name, 0);
+  cdl_index(library, &job->taken, definition->name, 0);
 }
 
 static void write_within(cdl_library *library, const char *full_name, buffer *out) {
@@ -111,11 +115,11 @@ void cxf_write_cdl(cxf_translation *translation, buffer *out) {
   renaming job = {.translation = translation, .library = library};
   cdl_class *root = (cdl_class *)translation->roots[0];  // It is one of `classes`.
   choose_name(&job, root);
-  cxf_index(library, &job.taken, "Buildings", 0);
+  cdl_index(library, &job.taken, "Buildings", 0);
   for (size_t n = 0; n < translation->class_count; n++) {
     const cdl_class *definition = translation->classes[n];
     for (size_t i = 0; i < definition->component_count; i++) {
-      cxf_index(library, &job.taken, legal(library, definition->components[i].name), 0);
+      cdl_index(library, &job.taken, legal(library, definition->components[i].name), 0);
     }
   }
   for (size_t i = 0; i < translation->class_count; i++) {
@@ -124,12 +128,11 @@ void cxf_write_cdl(cxf_translation *translation, buffer *out) {
       CDL_APPEND(library, root->classes, root->class_count, translation->classes[i]);
     }
   }
-  for (size_t i = 0; i < translation->class_count; i++) {
+  for (size_t i = 0; i < translation->class_count && !library->report.is_out_of_memory; i++) {
     rename_contents(&job, translation->classes[i]);
   }
   write_within(library, root->full_name, out);
-  out->failed |= library->report.is_out_of_memory;
-  if (!out->failed) {
+  if (!library->report.is_out_of_memory) {
     cdl_class_print(root, false, out);
   }
 }

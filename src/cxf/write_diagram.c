@@ -17,7 +17,7 @@ typedef struct drawing {
 
 // A backslash would start an escape such as \N, and an ampersand an entity.
 static void add_escaped(buffer *out, const char *text, size_t longest) {
-  costep_bytes rest = bytes_of_string(text);
+  costep_bytes rest = {(const uint8_t *)text, strnlen(text, 4 * longest + 1)};
   for (size_t count = 0; rest.size > 0 && count < longest; count++) {
     size_t length = utf8_character_length(rest);
     if (length == 0 || rest.data[0] < ' ') {
@@ -38,7 +38,8 @@ static void add_escaped(buffer *out, const char *text, size_t longest) {
 static void end_line(drawing *job, const char *before) {
   buffer_add_string(job->out, before);
   add_escaped(job->out, buffer_string(&job->line), LONGEST_LINE);
-  job->out->failed |= job->line.failed;
+  cdl_expect_buffer(job->library, &job->line);
+  cdl_spend(job->library, job->line.size);
   buffer_clear(&job->line);
 }
 
@@ -128,6 +129,10 @@ static void draw_edge(drawing *job, const cdl_connection *connection) {
   buffer_add_string(job->out, "];\n");
 }
 
+static bool goes_on(const drawing *job) {
+  return cdl_text_has_room(job->out) && !job->library->report.is_out_of_memory;
+}
+
 void cxf_write_diagram(const cxf_translation *translation, buffer *out) {
   buffer_add_string(out, "digraph logic {\n"
                          "  graph [rankdir=LR, ranksep=0.8, fontname=Helvetica];\n"
@@ -139,12 +144,12 @@ void cxf_write_diagram(const cxf_translation *translation, buffer *out) {
     buffer_printf(out, "  subgraph cluster_%zu {\n    label=\"", n);
     add_escaped(out, root->full_name, 1000);
     buffer_add_string(out, "\";\n");
-    for (size_t i = 0; i < root->component_count; i++) {
+    for (size_t i = 0; i < root->component_count && goes_on(&job); i++) {
       if (root->layout->fields[i].role != CDL_ROLE_PARAMETER) {
         draw_node(&job, i);
       }
     }
-    for (size_t i = 0; i < root->connection_count; i++) {
+    for (size_t i = 0; i < root->connection_count && goes_on(&job); i++) {
       draw_edge(&job, &root->connections[i]);
     }
     buffer_add_string(out, "  }\n");

@@ -6,7 +6,7 @@ typedef struct node {
   const char *id;
   const cdl_field *field;            // NULL if it is unknown.
   const cdl_component *declaration;  // Of a member.
-  cdl_modifier modifier;
+  const cdl_modifier *modifier;      // May be NULL.
   struct node **children;
   size_t child_count;
   struct edge *edges;
@@ -23,41 +23,61 @@ typedef struct sheet {
   cxf_writer *writer;
   cdl_library *library;
   const cdl_class *definition;
-  node **nodes;  // The members first.
-  size_t count;
-  name_index index;
+  node *members;     // One for each component.
+  name_index index;  // From an id to a place among the children, for all but the first few.
   arena memory;
 } sheet;
 
-static node *node_for(sheet *page, node *parent, const char *name, const cdl_field *field) {
+enum { FEW_CHILDREN = 8 };
+
+// It lasts until the next.
+static const char *id_inside(const sheet *page, const char *outer, const char *mark,
+                             const char *name) {
   buffer *id = &page->writer->text;
   buffer_clear(id);
-  buffer_add_string(id, parent ? parent->id : page->definition->full_name);
-  buffer_add_string(id, !parent ? "#" : *name == '[' ? "" : ".");
+  buffer_add_string(id, outer);
+  buffer_add_string(id, mark);
   buffer_add_string(id, name);
-  size_t known = name_index_get(&page->index, buffer_string(id));
-  if (known < page->count) {
-    return page->nodes[known];
+  const char *text = buffer_string(id);
+  cdl_expect_memory(page->library, !id->failed);
+  return text;
+}
+
+static const char *keep(sheet *page, const char *text) {
+  return cdl_keep_in(page->library, &page->memory, text, strlen(text));
+}
+
+// Finds or adds it. NULL if memory has run out.
+static node *child_of(sheet *page, node *parent, const char *name, const cdl_field *field) {
+  const char *id = id_inside(page, parent->id, *name == '[' ? "" : ".", name);
+  for (size_t i = 0; i < parent->child_count && i < FEW_CHILDREN; i++) {
+    if (strcmp(parent->children[i]->id, id) == 0) {
+      return parent->children[i];
+    }
   }
-  arena *memory = &page->memory;
-  node *added = ARENA_NEW(memory, node, 1);
-  const char *kept = arena_string(memory, buffer_string(id));
-  if (!added || !kept || id->failed || !name_index_put(&page->index, memory, kept, page->count) ||
-      !ARENA_APPEND(memory, page->nodes, page->count, added) ||
-      (parent && !ARENA_APPEND(memory, parent->children, parent->child_count, added))) {
-    page->writer->out->failed = true;
+  size_t count = parent->child_count;
+  size_t known = count > FEW_CHILDREN ? name_index_get(&page->index, id) : NAME_NOT_FOUND;
+  if (known < count) {
+    return parent->children[known];
+  }
+  node *added = CDL_NEW_IN(page->library, &page->memory, node, 1);
+  if (!added) {
     return NULL;
   }
-  *added = (node){.id = kept, .field = field};
-  return added;
+  *added = (node){.id = keep(page, id), .field = field};
+  if (count >= FEW_CHILDREN) {
+    cdl_index_in(page->library, &page->memory, &page->index, added->id, count);
+  }
+  return CDL_APPEND_IN(page->library, &page->memory, parent->children, parent->child_count, added)
+             ? added
+             : NULL;
 }
 
 static const cdl_field *field_inside(const sheet *page, const cdl_field *outer, const char *name) {
   const cdl_layout *layout = outer && outer->role == CDL_ROLE_BLOCK && outer->definition
                                  ? cdl_layout_of(page->library, outer->definition)
                                  : NULL;
-  size_t at = layout ? name_index_get(&layout->index, name) : NAME_NOT_FOUND;
-  return at == NAME_NOT_FOUND ? NULL : &layout->fields[at];
+  return cdl_layout_field(layout, name);
 }
 
 static void add_modifiers(sheet *page, node *to, const cdl_modifier *modifier);
@@ -75,21 +95,24 @@ static void add_elements(sheet *page, node *parent, const cdl_field *field,
     count = is_filled_array(whole->children[i].value) ? whole->children[i].value->count : count;
   }
   if (count == 0 || !page->writer->translation->flattens) {
-    add_modifiers(page, node_for(page, parent, whole->name, field), whole);
+    add_modifiers(page, child_of(page, parent, whole->name, field), whole);
     return;
   }
-  for (size_t i = 0; i < count; i++) {
-    cdl_modifier element = {
-        .name = cxf_suffixed(page->library, whole->name, cxf_printf(page->library, "_%zu", i + 1)),
+  cdl_library *library = page->library;
+  cdl_modifier *elements = CDL_NEW_IN(library, &page->memory, cdl_modifier, count);
+  for (size_t i = 0; elements && i < count && !library->report.is_out_of_memory; i++) {
+    cdl_modifier *element = &elements[i];
+    *element = (cdl_modifier){
+        .name = cxf_suffixed(library, whole->name, cdl_printf(library, "_%zu", i + 1)),
         .is_final = whole->is_final,
         .value = whole->value ? whole->value->operands[i] : NULL};
     for (size_t n = 0; n < whole->child_count; n++) {
       cdl_modifier attribute = whole->children[n];
       bool is_split = is_filled_array(attribute.value) && attribute.value->count == count;
       attribute.value = is_split ? attribute.value->operands[i] : attribute.value;
-      CDL_APPEND(page->library, element.children, element.child_count, attribute);
+      CDL_APPEND(library, element->children, element->child_count, attribute);
     }
-    add_elements(page, parent, field, &element);
+    add_elements(page, parent, field, element);
   }
 }
 
@@ -97,7 +120,7 @@ static void add_modifiers(sheet *page, node *to, const cdl_modifier *modifier) {
   if (!to) {
     return;
   }
-  to->modifier = *modifier;
+  to->modifier = modifier;
   bool is_block = to->field && to->field->role == CDL_ROLE_BLOCK;
   for (size_t i = 0; i < modifier->child_count; i++) {
     const cdl_modifier *child = &modifier->children[i];
@@ -119,9 +142,10 @@ static const char *name_of_part(const sheet *page, const cdl_expression *part) {
   }
   buffer_add_char(&subscripts, ']');
   cxf_add_flattened(&flat, buffer_string(&subscripts));
-  const char *name = page->writer->translation->flattens
-                         ? cxf_suffixed(page->library, part->text, cxf_keep(page->library, &flat))
-                         : cxf_keep(page->library, &subscripts);
+  const char *name =
+      page->writer->translation->flattens
+          ? cxf_suffixed(page->library, part->text, cdl_keep_buffer(page->library, &flat))
+          : cdl_keep_buffer(page->library, &subscripts);
   buffer_free(&subscripts);
   buffer_free(&flat);
   return name;
@@ -131,7 +155,8 @@ static const char *name_of_part(const sheet *page, const cdl_expression *part) {
 static node *node_of_end(sheet *page, const cdl_expression *end) {
   cdl_library *library = page->library;
   const cdl_expression *first = end->operands[0];
-  node *member = node_for(page, NULL, first->text, NULL);
+  size_t at = name_index_get(&page->definition->layout->index, first->text);
+  node *member = at == NAME_NOT_FOUND ? NULL : &page->members[at];
   const cdl_field *field = member ? member->field : NULL;
   const char *name = first->count > 0 ? name_of_part(page, first) : "";
   for (size_t i = 1; i < end->count; i++) {
@@ -140,36 +165,41 @@ static node *node_of_end(sheet *page, const cdl_expression *end) {
     name = *name ? cdl_join(library, name, ".", own) : own;
     field = field_inside(page, field, end->operands[i]->text);
   }
-  return member && *name ? node_for(page, member, name, field) : member;
+  return member && *name ? child_of(page, member, name, field) : member;
 }
 
-static void lay_out(sheet *page) {
+static void add_edge(sheet *page, const cdl_connection *connection) {
+  // modelica-json puts the edge on the first argument.
+  size_t source = page->writer->is_chapter
+                      ? cxf_source_end(page->library, page->definition->layout, connection)
+                      : 0;
+  node *from = node_of_end(page, connection->ends[source]);
+  const node *to = node_of_end(page, connection->ends[1 - source]);
+  if (from && to) {
+    (void)CDL_APPEND_IN(page->library, &page->memory, from->edges, from->edge_count,
+                        (edge){to, connection});
+  }
+}
+
+// Yields false if memory has run out.
+static bool lay_out(sheet *page) {
   const cdl_class *definition = page->definition;
-  for (size_t i = 0; i < definition->component_count; i++) {
-    node *member =
-        node_for(page, NULL, definition->components[i].name, &definition->layout->fields[i]);
-    if (!member) {
-      return;
-    }
-    member->declaration = &definition->components[i];
+  const cdl_report *report = &page->library->report;
+  page->members = CDL_NEW_IN(page->library, &page->memory, node, definition->component_count);
+  for (size_t i = 0; page->members && i < definition->component_count && !report->is_out_of_memory;
+       i++) {
+    const cdl_component *declaration = &definition->components[i];
+    page->members[i] =
+        (node){.id = keep(page, id_inside(page, definition->full_name, "#", declaration->name)),
+               .field = &definition->layout->fields[i],
+               .declaration = declaration};
+    add_modifiers(page, &page->members[i], &declaration->modifier);
   }
-  for (size_t i = 0; i < page->count && page->nodes[i]->declaration; i++) {
-    node *member = page->nodes[i];
-    add_modifiers(page, member, &member->declaration->modifier);
-    member->modifier.is_final = member->declaration->is_final;
+  for (size_t i = 0; page->members && i < definition->connection_count && !report->is_out_of_memory;
+       i++) {
+    add_edge(page, &definition->connections[i]);
   }
-  for (size_t i = 0; i < definition->connection_count; i++) {
-    const cdl_connection *connection = &definition->connections[i];
-    // modelica-json puts the edge on the first argument.
-    size_t source = page->writer->is_chapter
-                        ? cxf_source_end(page->library, definition->layout, connection)
-                        : 0;
-    node *from = node_of_end(page, connection->ends[source]);
-    node *to = node_of_end(page, connection->ends[1 - source]);
-    page->writer->out->failed |=
-        !from || !to ||
-        !ARENA_APPEND(&page->memory, from->edges, from->edge_count, (edge){to, connection});
-  }
+  return page->members && !report->is_out_of_memory;
 }
 
 static void put_types(cxf_writer *writer, const node *of) {
@@ -204,10 +234,10 @@ static void put_declaration(cxf_writer *writer, const cdl_component *declaration
     cdl_expression_print(declaration->dimensions[i], &sizes);
   }
   cdl_library *library = writer->library;
-  const char *list = declaration->rank > 0 ? cxf_keep(library, &sizes) : NULL;
+  const char *list = declaration->rank > 0 ? cdl_keep_buffer(library, &sizes) : NULL;
   buffer_free(&sizes);
   cxf_put_text(writer, CXF_LABEL,
-               list && !writer->is_chapter ? cxf_printf(library, "%s[%s]", declaration->name, list)
+               list && !writer->is_chapter ? cdl_printf(library, "%s[%s]", declaration->name, list)
                                            : declaration->name);
   cxf_put_text(writer, CXF_DESCRIPTION, declaration->description);
   cxf_put_text(writer, CXF_ACCESS, declaration->is_protected ? "protected" : "public");
@@ -222,9 +252,10 @@ static void put_declaration(cxf_writer *writer, const cdl_component *declaration
 }
 
 static void write_node(cxf_writer *writer, const node *written, size_t order) {
-  const cdl_modifier *modifier = &written->modifier;
-  bool is_bare = !modifier->value && modifier->child_count == 0 && written->edge_count == 0;
-  if (!writer->is_chapter && !written->declaration && is_bare) {
+  cdl_modifier modifier = written->modifier ? *written->modifier : (cdl_modifier){0};
+  modifier.is_final = written->declaration ? written->declaration->is_final : modifier.is_final;
+  bool is_bare = !modifier.value && modifier.child_count == 0 && written->edge_count == 0;
+  if (!cxf_writer_goes_on(writer) || (!writer->is_chapter && !written->declaration && is_bare)) {
     return;
   }
   cxf_open_node(writer, written->id);
@@ -239,7 +270,7 @@ static void write_node(cxf_writer *writer, const node *written, size_t order) {
   }
   cdl_type type =
       written->field && written->field->role != CDL_ROLE_BLOCK ? written->field->type : CDL_UNKNOWN;
-  cxf_put_modifier(writer, modifier, type);
+  cxf_put_modifier(writer, &modifier, type);
   for (size_t i = 0; i < written->child_count; i++) {
     cxf_put_link(writer, CXF_HAS_INSTANCE, written->children[i]->id);
   }
@@ -247,7 +278,7 @@ static void write_node(cxf_writer *writer, const node *written, size_t order) {
     cxf_put_link(writer, writer->is_chapter ? CXF_CONNECTED_TO : CXF_IS_CONNECTED_TO,
                  written->edges[i].to->id);
   }
-  for (size_t i = 0; i < written->edge_count; i++) {
+  for (size_t i = 0; i < written->edge_count && cdl_spend(writer->library, 1); i++) {
     cxf_put_connection(writer, written->edges[i].to->id, written->edges[i].connection);
   }
   cxf_put_notes(writer, written->declaration ? written->declaration->notes : NULL, type);
@@ -277,7 +308,7 @@ static const char *type_of_class(const cxf_writer *writer, const cdl_class *defi
 
 // "An Integer enumeration starting with the value 1". modelica-json repeats the name as the value.
 static void write_literals(cxf_writer *writer, const cdl_class *definition) {
-  for (size_t i = 0; i < definition->literal_count; i++) {
+  for (size_t i = 0; i < definition->literal_count && cxf_writer_goes_on(writer); i++) {
     const cdl_literal *literal = &definition->literals[i];
     cxf_open_node(writer, cdl_join(writer->library, definition->full_name, ".", literal->name));
     cxf_put_class(writer, CXF_TYPE, definition);
@@ -293,8 +324,10 @@ static void write_literals(cxf_writer *writer, const cdl_class *definition) {
 
 static void write_class(cxf_writer *writer, const cdl_class *definition, bool is_root) {
   sheet page = {.writer = writer, .library = writer->library, .definition = definition};
-  lay_out(&page);
-  size_t count = writer->out->failed ? 0 : definition->component_count;
+  if (!cxf_writer_goes_on(writer)) {
+    return;
+  }
+  size_t count = lay_out(&page) ? definition->component_count : 0;
   cxf_open_node(writer, definition->full_name);
   cxf_put_standard(writer, CXF_TYPE, type_of_class(writer, definition));
   cxf_put_text(writer, CXF_LABEL, definition->name);
@@ -304,35 +337,48 @@ static void write_class(cxf_writer *writer, const cdl_class *definition, bool is
   cxf_put_text(writer, CXF_FMU_PATH, definition->fmu_path);
   for (cxf_term term = CXF_CONTAINS_BLOCK; term >= CXF_HAS_INSTANCE; term--) {
     for (size_t i = 0; i < count; i++) {
-      if (term == listing_of(page.nodes[i]) || (term == CXF_HAS_INSTANCE && writer->is_chapter)) {
-        cxf_put_link(writer, term, page.nodes[i]->id);
+      if (term == listing_of(&page.members[i]) ||
+          (term == CXF_HAS_INSTANCE && writer->is_chapter)) {
+        cxf_put_link(writer, term, page.members[i].id);
       }
     }
   }
   cxf_put_notes(writer, definition->notes, CDL_UNKNOWN);
   cxf_close_node(writer);
   for (size_t i = 0; i < count; i++) {
-    write_node(writer, page.nodes[i], i + 1);
+    write_node(writer, &page.members[i], i + 1);
   }
   write_literals(writer, definition);
-  arena_free(&page.memory);
+  cdl_release(page.library, &page.memory);
 }
 
-static bool is_root(const cxf_translation *translation, const cdl_class *definition, size_t among) {
-  for (size_t i = 0; i < among; i++) {
-    if (translation->roots[i] == definition) {
-      return true;
+// The roots come first, and the others before the classes that they use.
+static void write_classes(cxf_writer *writer) {
+  const cxf_translation *translation = writer->translation;
+  name_index roots = {0};
+  for (size_t i = 0; i < translation->root_count; i++) {
+    const cdl_class *root = translation->roots[i];
+    if (name_index_get(&roots, root->full_name) == NAME_NOT_FOUND) {
+      cdl_index(writer->library, &roots, root->full_name, i);
+      write_class(writer, root, true);
     }
   }
-  return false;
+  for (size_t i = translation->class_count; i-- > 0;) {
+    if (name_index_get(&roots, translation->classes[i]->full_name) == NAME_NOT_FOUND) {
+      write_class(writer, translation->classes[i], false);
+    }
+  }
 }
 
-void cxf_write_document(const cxf_translation *translation, cxf_dialect dialect,
-                        const cdl_class *only, buffer *out) {
+costep_status cxf_write_document(const cxf_translation *translation, cxf_dialect dialect,
+                                 const cdl_class *only, output *file, costep_error *err) {
+  buffer *out = &file->pending;
   cxf_writer writer = {.translation = translation,
                        .library = translation->library,
                        .is_chapter = dialect == CXF_CHAPTER,
-                       .out = out};
+                       .file = file,
+                       .out = out,
+                       .err = err};
   buffer_printf(out,
                 "{\n  \"@context\": {\n    %s,\n"
                 "    \"S231\": \"" CXF_STANDARD_IRI "\",\n"
@@ -344,18 +390,11 @@ void cxf_write_document(const cxf_translation *translation, cxf_dialect dialect,
                                   : "\"ex\": \"http://example.org#\"");
   if (only) {
     write_class(&writer, only, true);
-  }
-  for (size_t i = 0; i < translation->root_count && !only; i++) {
-    if (!is_root(translation, translation->roots[i], i)) {
-      write_class(&writer, translation->roots[i], true);
-    }
-  }
-  for (size_t i = translation->class_count; i-- > 0 && !only;) {
-    if (!is_root(translation, translation->classes[i], translation->root_count)) {
-      write_class(&writer, translation->classes[i], false);
-    }
+  } else {
+    write_classes(&writer);
   }
   buffer_add_string(out, "\n  ]\n}\n");
-  out->failed |= translation->library->report.is_out_of_memory;
+  cdl_spend(writer.library, out->size / 2);
   buffer_free(&writer.text);
+  return writer.status;
 }

@@ -1,18 +1,33 @@
 // Properties as JSON, in either dialect.
-#include <ctype.h>
-
 #include "base/number.h"
 #include "base/text.h"
 #include "cxf/node_writer.h"
 
 #define XSD_IRI "http://www.w3.org/2001/XMLSchema#"
 
-static void add_text(buffer *out, const char *text) {
-  buffer_add_json_string(out, bytes_of_string(text));
+bool cxf_writer_goes_on(cxf_writer *writer) {
+  buffer *out = writer->out;
+  if (out->size >= OUTPUT_PIECE && !out->failed) {
+    if (cdl_spend(writer->library, out->size / 2) && writer->status == COSTEP_OK) {
+      writer->status = output_flush(writer->file, writer->err);
+    }
+    out->size = 0;
+  }
+  return writer->status == COSTEP_OK && cdl_expect_memory(writer->library, !out->failed) &&
+         !writer->library->report.is_out_of_memory;
+}
+
+// A byte may become six, and the buffer grows by half.
+static void add_text(cxf_writer *writer, const char *text) {
+  costep_bytes bytes = bytes_of_string(text);
+  if (cdl_affords(writer->library, 2 * writer->out->size + 9 * bytes.size)) {
+    buffer_add_json_string(writer->out, bytes);
+  }
 }
 
 static bool is_word(char character) {
-  return isalnum((unsigned char)character) || character == '_';
+  return ((character | ' ') >= 'a' && (character | ' ') <= 'z') ||
+         (character >= '0' && character <= '9') || character == '_';
 }
 
 // The chapter keeps the brackets of "A[1]" as they are. modelica-json encodes them.
@@ -29,7 +44,7 @@ static void add_id(const cxf_writer *writer, buffer *out, const char *id) {
     } else if (is_word(*at) || (strchr(plain, *at) && (has_hash || *at != ':'))) {
       buffer_add_char(out, *at);
     } else if (*at & 0x80) {
-      size_t length = utf8_character_length((costep_bytes){(const uint8_t *)at, strlen(at)});
+      size_t length = utf8_character_length((costep_bytes){(const uint8_t *)at, strnlen(at, 4)});
       buffer_add(out, length > 0 ? at : "_", length > 0 ? length : 1);
       at += length > 0 ? length - 1 : 0;
     } else if (*at != ' ' || is_quoted || (at > id && is_word(at[-1]) && is_word(at[1]))) {
@@ -59,13 +74,14 @@ static buffer *open_value(cxf_writer *writer, cxf_term term) {
     writer->value_count = 0;
   } else {
     size_t length = sizeof list_start - 1;
-    if (writer->value_count == 1 && buffer_room(out, length)) {
+    if (writer->value_count == 1 && !out->failed && buffer_room(out, length)) {
       uint8_t *first = out->data + writer->value_start;
       memmove(first + length, first, out->size - writer->value_start);
       memcpy(first, list_start, length);
       out->size += length;
     }
     buffer_add_string(out, ",\n        ");
+    cxf_writer_goes_on(writer);
   }
   writer->value_count++;
   return out;
@@ -90,7 +106,8 @@ void cxf_put_json(cxf_writer *writer, cxf_term term, const char *json) {
 
 void cxf_put_text(cxf_writer *writer, cxf_term term, const char *text) {
   if (text) {
-    add_text(open_value(writer, term), text);
+    open_value(writer, term);
+    add_text(writer, text);
   }
 }
 
@@ -158,7 +175,7 @@ void cxf_put_value(cxf_writer *writer, cxf_term term, const cdl_expression *valu
     buffer_clear(&writer->text);
     cdl_expression_print(value, &writer->text);
     cxf_put_text(writer, term, buffer_string(&writer->text));
-    writer->out->failed |= writer->text.failed;
+    cdl_expect_buffer(writer->library, &writer->text);
   }
 }
 
@@ -217,7 +234,7 @@ void cxf_put_modifier(cxf_writer *writer, const cdl_modifier *modifier, cdl_type
 
 static void put_scratch(cxf_writer *writer, cxf_term term) {
   cxf_put_text(writer, term, writer->text.size > 0 ? buffer_string(&writer->text) : NULL);
-  writer->out->failed |= writer->text.failed;
+  cdl_expect_buffer(writer->library, &writer->text);
   buffer_clear(&writer->text);
 }
 
@@ -264,6 +281,9 @@ static void add_note(buffer *out, const cdl_note *note) {
 void cxf_put_notes(cxf_writer *writer, const cdl_note *notes, cdl_type type) {
   static const char *const standard[] = {"default",    "generatePointlist", "controlledDevice",
                                          "hasFmuPath", "extensionBlock",    NULL};
+  if (!notes) {
+    return;
+  }
   buffer others = {0};
   buffer_clear(&writer->text);
   for (const cdl_note *note = notes; note; note = note->next) {
@@ -282,7 +302,7 @@ void cxf_put_notes(cxf_writer *writer, const cdl_note *notes, cdl_type type) {
   cxf_print_vendor_notes(notes, standard, &writer->text);
   put_scratch(writer, CXF_VENDOR_ANNOTATION);
   cxf_put_text(writer, CXF_ANNOTATION, others.size > 0 ? buffer_string(&others) : NULL);
-  writer->out->failed |= others.failed;
+  cdl_expect_buffer(writer->library, &others);
   buffer_free(&others);
 }
 
@@ -304,9 +324,9 @@ void cxf_put_connection(cxf_writer *writer, const char *id, const cdl_connection
   for (size_t i = 0; i < COUNT_OF(terms); i++) {
     if (texts[i]) {
       buffer_printf(out, ", \"%s\": ", cxf_term_key(terms[i]));
-      add_text(out, texts[i]);
+      add_text(writer, texts[i]);
     }
   }
   buffer_add_char(out, '}');
-  out->failed |= writer->text.failed;
+  cdl_expect_buffer(writer->library, &writer->text);
 }

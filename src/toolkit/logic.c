@@ -2,6 +2,7 @@
 #include "toolkit/logic.h"
 
 #include <dirent.h>
+#include <errno.h>
 #include <stdlib.h>
 
 #include "base/file.h"
@@ -13,10 +14,7 @@ enum { DEEPEST_PACKAGE = 32 };
 static costep_status read_settings(cdl_library *library, costep_strings given, cdl_options *options,
                                    costep_error *err) {
   cdl_setting *settings = CDL_NEW(library, cdl_setting, given.count);
-  if (!settings) {
-    return costep_fail_memory(err);
-  }
-  for (size_t i = 0; i < given.count; i++) {
+  for (size_t i = 0; settings && i < given.count; i++) {
     const char *text = given.items[i];
     const char *sign = strchr(text, '=');
     if (!sign || sign == text) {
@@ -25,7 +23,7 @@ static costep_status read_settings(cdl_library *library, costep_strings given, c
     settings[i] = (cdl_setting){cdl_keep(library, text, (size_t)(sign - text)), sign + 1};
   }
   options->settings = settings;
-  options->setting_count = given.count;
+  options->setting_count = settings ? given.count : 0;
   return COSTEP_OK;
 }
 
@@ -42,6 +40,12 @@ static void add_folder(logic_source *source, const cdl_class *package, int depth
       cdl_join(library, cdl_keep(library, path, (size_t)(path_name(path) - path)), ".", "");
   struct dirent **entries = NULL;
   int count = scandir(folder, &entries, NULL, by_bytes);
+  if (count < 0 && cdl_expect_memory(library, errno != ENOMEM)) {
+    costep_error why;
+    error_set_errno(&why, "cannot list the classes beside it");
+    cdl_report_add(&library->report, CDL_BROKEN, "cdl.file.unreadable", package->place, "%s",
+                   why.message);
+  }
   for (int i = 0; i < count; i++) {
     const char *file = entries[i]->d_name;
     const char *name = cdl_keep(library, file, strcspn(file, "."));
@@ -76,8 +80,6 @@ static void add_units(logic_source *source, const cdl_class *definition, int dep
   }
 }
 
-// The search reports on all of a model, and most of that is not ours to judge. So if it finds an
-// export, the source is opened afresh.
 static costep_status add_exports(const char *path, costep_strings folders, logic_source *source,
                                  costep_error *err) {
   const char **paths = NULL;
@@ -86,37 +88,36 @@ static costep_status add_exports(const char *path, costep_strings folders, logic
   if (count == 0 || source->library->report.is_out_of_memory) {
     return COSTEP_OK;
   }
-  cdl_library *searched = source->library;
-  costep_status status =
-      cxf_open_source(path, folders.items, folders.count, &source->library, &source->root, err);
-  for (size_t i = 0; status == COSTEP_OK && source->root && i < count; i++) {
-    cdl_options options = {.component = cdl_join(source->library, paths[i], "", "")};
+  TRY(cxf_reopen_source(path, folders, &source->library, &source->root, &paths, count, err));
+  for (size_t i = 0; source->root && i < count; i++) {
     CDL_APPEND(source->library, source->units, source->unit_count,
-               (logic_unit){source->root, options, NULL});
+               (logic_unit){source->root, {.component = paths[i]}, NULL});
   }
-  cdl_library_free(searched);
-  return status;
+  return COSTEP_OK;
 }
 
 costep_status logic_source_open(const char *path, const costep_logic_options *options,
                                 logic_source *source, costep_error *err) {
   costep_strings folders = options->folders;
-  TRY(cxf_open_source(path, folders.items, folders.count, &source->library, &source->root, err));
+  TRY(cxf_open_source(path, folders, &source->library, &source->root, err));
   if (source->root && (source->root->kind == CDL_MODEL || source->root->kind == CDL_BLOCK)) {
     TRY(add_exports(path, folders, source, err));
   }
   if (source->root && source->unit_count == 0) {
     add_units(source, source->root, 0);
   }
-  for (size_t i = 0; i < source->unit_count; i++) {
-    TRY(read_settings(source->library, options->settings, &source->units[i].options, err));
+  cdl_options given = {0};
+  TRY(read_settings(source->library, options->settings, &given, err));
+  for (logic_unit *unit = source->units; unit < source->units + source->unit_count; unit++) {
+    unit->options.settings = given.settings;
+    unit->options.setting_count = given.setting_count;
+    unit->options.allows_unbound = true;
   }
   return COSTEP_OK;
 }
 
 void logic_source_elaborate(logic_source *source, bool keeps_removed) {
   for (logic_unit *unit = source->units; unit < source->units + source->unit_count; unit++) {
-    unit->options.allows_unbound = true;
     unit->options.keeps_removed = keeps_removed;
     unit->netlist = cdl_elaborate(source->library, unit->definition, &unit->options);
   }
@@ -134,7 +135,9 @@ static costep_status logic_check(const char *path, const costep_check_options *o
   logic_source source = {0};
   costep_status status = logic_source_open(path, &options->logic, &source, err);
   if (status == COSTEP_OK) {
-    logic_source_elaborate(&source, false);
+    for (const logic_unit *unit = source.units; unit < source.units + source.unit_count; unit++) {
+      cdl_netlist_free(cdl_elaborate(source.library, unit->definition, &unit->options));
+    }
     const cdl_report *report = &source.library->report;
     bool is_unreadable = report->failure != COSTEP_OK && !is_damage(report->failure);
     status = is_unreadable ? cdl_report_conclude(report, CDL_BROKEN, NULL, err)

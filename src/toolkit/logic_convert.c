@@ -31,14 +31,43 @@ static costep_status choose_target(const char *path, target *chosen, costep_erro
                      path);
 }
 
-static costep_status save(const char *path, buffer *text, costep_error *err) {
-  TRY(buffer_status(text, err));
+typedef struct delivery {
+  cxf_translation *translation;
+  target chosen;
+  cxf_dialect dialect;
+} delivery;
+
+static costep_status fill(const delivery *job, const cdl_class *only, output *out,
+                          costep_error *err) {
+  cdl_library *library = job->translation->library;
+  if (job->chosen == TO_CDL) {
+    cxf_write_cdl(job->translation, &out->pending);
+  } else if (job->chosen == TO_DIAGRAM) {
+    cxf_write_diagram(job->translation, &out->pending);
+  } else {
+    TRY(cxf_write_document(job->translation, job->dialect, only, out, err));
+  }
+  cdl_expect_buffer(library, &out->pending);
+  return cdl_report_status(&library->report, err);
+}
+
+static costep_status save(const delivery *job, const cdl_class *only, const char *path,
+                          costep_error *err) {
   output out = {0};
   costep_status status = output_open(&out, path, err);
-  status = status == COSTEP_OK ? output_write(&out, text->data, text->size, err) : status;
+  status = status == COSTEP_OK ? fill(job, only, &out, err) : status;
   status = status == COSTEP_OK ? output_commit(&out, err) : status;
   output_close(&out);
   return status;
+}
+
+static bool can_name_file(const char *name, size_t length) {
+  for (size_t i = 0; i < length; i++) {
+    if (name[i] == '/' || (unsigned char)name[i] < ' ' || name[i] == '\x7f') {
+      return false;
+    }
+  }
+  return length > 0;
 }
 
 // Makes the folder of each package, and gives the path of the class's file.
@@ -48,7 +77,7 @@ static costep_status make_way(const char *folder, const cdl_class *definition, b
   buffer_add(path, folder, strlen(folder) - (strlen(folder) > 1 && !*path_name(folder)));
   for (const char *rest = definition->full_name; *rest;) {
     size_t length = cdl_first_name_length(rest);
-    if (length == 0 || memchr(rest, '/', length)) {
+    if (!can_name_file(rest, length)) {
       return costep_fail(err, COSTEP_USAGE, "the class '%s' cannot give its name to a file",
                          definition->full_name);
     }
@@ -66,43 +95,34 @@ static costep_status make_way(const char *folder, const cdl_class *definition, b
 }
 
 // The first root comes last, so it appears only when all that it needs is there.
-static costep_status save_classes(const cxf_translation *translation, cxf_dialect dialect,
-                                  const char *folder, buffer *path, costep_error *err) {
-  buffer text = {0};
-  costep_status status = COSTEP_OK;
-  for (size_t i = 0; i <= translation->class_count && status == COSTEP_OK; i++) {
+static costep_status save_classes(const delivery *job, const char *folder, buffer *path,
+                                  costep_error *err) {
+  enum { MOST_FILES = 20000 };
+  const cxf_translation *translation = job->translation;
+  if (translation->class_count > MOST_FILES) {
+    return costep_fail(err, COSTEP_LIMIT, "%s: this would be %zu files, and the limit is %d",
+                       folder, translation->class_count, MOST_FILES);
+  }
+  for (size_t i = 0; i <= translation->class_count; i++) {
     bool is_last = i == translation->class_count;
     const cdl_class *definition = is_last ? translation->roots[0] : translation->classes[i];
     if (is_last || definition != translation->roots[0]) {
-      buffer_clear(&text);
-      cxf_write_document(translation, dialect, definition, &text);
-      status = make_way(folder, definition, path, err);
-      status = status == COSTEP_OK ? save(buffer_string(path), &text, err) : status;
+      TRY(make_way(folder, definition, path, err));
+      TRY(save(job, definition, buffer_string(path), err));
     }
   }
-  buffer_free(&text);
-  return status;
+  return COSTEP_OK;
 }
 
-static costep_status write_out(cxf_translation *translation, target chosen, cxf_dialect dialect,
-                               const char *path, buffer *written, costep_error *err) {
-  if (chosen == TO_FOLDER) {
-    return save_classes(translation, dialect, path, written, err);
+static costep_status write_out(const delivery *job, const char *path, buffer *written,
+                               costep_error *err) {
+  if (job->chosen == TO_FOLDER) {
+    return save_classes(job, path, written, err);
   }
   buffer_add_string(written, path);
   buffer_string(written);
   TRY(buffer_status(written, err));
-  buffer text = {0};
-  if (chosen == TO_CDL) {
-    cxf_write_cdl(translation, &text);
-  } else if (chosen == TO_DIAGRAM) {
-    cxf_write_diagram(translation, &text);
-  } else {
-    cxf_write_document(translation, dialect, NULL, &text);
-  }
-  costep_status status = save(path, &text, err);
-  buffer_free(&text);
-  return status;
+  return save(job, NULL, path, err);
 }
 
 // Flattening keeps conditional parts, which needs their sizes to agree even where they are removed.
@@ -112,13 +132,16 @@ static costep_status elaborate(const char *path, const costep_convert_options *o
   bool keeps_removed = options->flatten_arrays && !options->evaluate;
   TRY(logic_source_open(path, &options->logic, source, err));
   logic_source_elaborate(source, keeps_removed);
-  if (!keeps_removed || !source->root ||
-      !cdl_report_reaches(&source->library->report, CDL_BROKEN)) {
+  const cdl_report *report = &source->library->report;
+  if (!keeps_removed || !source->root || report->is_out_of_memory ||
+      !cdl_report_reaches(report, CDL_BROKEN)) {
     return COSTEP_OK;
   }
+  uint64_t steps = report->steps;
   logic_source_close(source);
   *source = (logic_source){0};
   TRY(logic_source_open(path, &options->logic, source, err));
+  cdl_spend(source->library, steps);
   logic_source_elaborate(source, false);
   if (!cdl_report_reaches(&source->library->report, CDL_BROKEN)) {
     observer_warn(
@@ -177,7 +200,7 @@ costep_status logic_convert(const char *const *inputs, size_t input_count, const
     status = translate(&source, inputs[0], chosen, options, &translation, err);
   }
   if (status == COSTEP_OK) {
-    status = write_out(&translation, chosen, dialect, output_path, written, err);
+    status = write_out(&(delivery){&translation, chosen, dialect}, output_path, written, err);
   }
   logic_source_close(&source);
   return status;

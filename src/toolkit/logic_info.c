@@ -3,7 +3,6 @@
 
 #include "base/number.h"
 #include "base/text.h"
-#include "cxf/tree.h"
 #include "toolkit/logic.h"
 
 enum { WIDEST_CELL = 32, CELL_COUNT = 5 };
@@ -29,11 +28,11 @@ typedef struct entry {
 static const char *printed(cdl_library *library, const cdl_expression *const *expressions,
                            size_t count) {
   buffer text = {0};
-  for (size_t i = 0; i < count && expressions[i]; i++) {
+  for (size_t i = 0; i < count && expressions[i] && !library->report.is_out_of_memory; i++) {
     buffer_add_string(&text, i > 0 ? "," : "");
     cdl_expression_print(expressions[i], &text);
   }
-  const char *kept = text.size > 0 ? cxf_keep(library, &text) : NULL;
+  const char *kept = text.size > 0 || text.failed ? cdl_keep_buffer(library, &text) : NULL;
   buffer_free(&text);
   return kept;
 }
@@ -119,7 +118,7 @@ static void add_json_number(buffer *out, const char *key, double number) {
 static void add_json_items(buffer *out, cdl_value *value, size_t level) {
   if (level < value->shape.rank) {
     buffer_add_char(out, '[');
-    for (size_t i = 0; i < value->shape.sizes[level]; i++) {
+    for (size_t i = 0; i < value->shape.sizes[level] && cdl_text_has_room(out); i++) {
       buffer_add_string(out, i > 0 ? ", " : "");
       add_json_items(out, value, level + 1);
     }
@@ -192,7 +191,7 @@ static void add_json(const logic_source *source, buffer *out) {
     buffer_printf(out, "],\n \"%s\": [", sections[n].key);
     const char *before = "\n  ";
     for (size_t i = 0; netlist && i < netlist->top->layout->field_count; i++) {
-      if (is_listed(&netlist->top->members[i], sections[n].role)) {
+      if (is_listed(&netlist->top->members[i], sections[n].role) && cdl_text_has_room(out)) {
         buffer_add_string(out, before);
         add_json_entry(out, describe(netlist, &netlist->top->members[i]));
         before = ",\n  ";
@@ -214,11 +213,11 @@ static row row_of(cdl_library *library, entry shown) {
                                                                             : value;
   const char *description = field->declaration->description;
   const char *condition =
-      shown.condition ? cxf_printf(library, "(%sif %s) ",
+      shown.condition ? cdl_printf(library, "(%sif %s) ",
                                    shown.member->presence == CDL_REMOVED ? "absent; only " : "",
                                    shown.condition)
                       : "";
-  return (row){{shown.sizes ? cxf_printf(library, "%s[%s]", field->name, shown.sizes) : field->name,
+  return (row){{shown.sizes ? cdl_printf(library, "%s[%s]", field->name, shown.sizes) : field->name,
                 cdl_last_name(shown.type), shown.attributes.unit,
                 value ? cdl_join(library, shown.is_final ? "final " : "= ", value, "")
                 : field->role == CDL_ROLE_PARAMETER ? "no default"
@@ -233,7 +232,7 @@ static void add_table(const row *rows, size_t count, buffer *out) {
     size_t *widest = &widths[i % CELL_COUNT];
     *widest = width > *widest && width <= WIDEST_CELL ? width : *widest;
   }
-  for (const row *line = rows; line < rows + count; line++) {
+  for (const row *line = rows; line < rows + count && cdl_text_has_room(out); line++) {
     size_t owed = 2;
     for (size_t i = 0; i < CELL_COUNT; i++) {
       size_t width = strlen(line->cells[i]);
@@ -274,7 +273,7 @@ static void add_text(const logic_source *source, buffer *out) {
   const cdl_experiment *experiment = &netlist->experiment;
   if (!isnan(experiment->stop_s)) {
     add_line(out, "experiment",
-             cxf_printf(library, "from %s s to %s s",
+             cdl_printf(library, "from %s s to %s s",
                         number_text(isnan(experiment->start_s) ? 0 : experiment->start_s).text,
                         number_text(experiment->stop_s).text));
   }
@@ -306,7 +305,8 @@ costep_status logic_info(const char *path, const costep_info_options *options, b
   }
   if (status == COSTEP_OK && source.root) {
     (options->as_json ? add_json : add_text)(&source, text);
-    text->failed |= source.library->report.is_out_of_memory;
+    cdl_expect_buffer(source.library, text);
+    status = cdl_report_status(&source.library->report, err);
   }
   logic_source_close(&source);
   return status;

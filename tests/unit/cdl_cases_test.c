@@ -149,7 +149,8 @@ static cdl_netlist *elaborate_text(const char *text, const cdl_options *options,
                                    cdl_library **library) {
   costep_error err;
   assert_ok(cdl_library_new(NULL, library, &err));
-  return cdl_elaborate(*library, cdl_library_open_text(*library, "A.mo", text), options);
+  return cdl_elaborate(*library, cdl_library_open_text(*library, "A.mo", bytes_of_string(text)),
+                       options);
 }
 
 static size_t count_faults(sample *given) {
@@ -171,7 +172,7 @@ static size_t count_faults_when_printed(sample *given) {
   cdl_library *library = NULL;
   assert_ok(cdl_library_new(NULL, &library, &err));
   const char *whole = cdl_join(library, "package Whole\n", given->text, "end Whole;");
-  const cdl_class *package = cdl_library_open_text(library, "Whole.mo", whole);
+  const cdl_class *package = cdl_library_open_text(library, "Whole.mo", bytes_of_string(whole));
   buffer printed = {0};
   for (size_t i = 0; package && i < package->class_count; i++) {
     cdl_class_print(package->classes[i], false, &printed);

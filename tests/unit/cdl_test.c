@@ -24,9 +24,18 @@ static work start(const char *folder) {
 
 static work from_text(const char *text) {
   work made = start(NULL);
-  made.netlist =
-      cdl_elaborate(made.library, cdl_library_open_text(made.library, "A.mo", text), NULL);
+  made.netlist = cdl_elaborate(
+      made.library, cdl_library_open_text(made.library, "A.mo", bytes_of_string(text)), NULL);
   return made;
+}
+
+static const cdl_class *open_file(cdl_library *library, const char *path) {
+  costep_error err;
+  buffer text = {0};
+  assert_ok(cdl_load_text(path, &text, &err));
+  const cdl_class *found = cdl_library_open_file(library, path, buffer_bytes(&text));
+  buffer_free(&text);
+  return found;
 }
 
 // Ends the work, which must have failed with these words, or with NULL not at all.
@@ -80,7 +89,7 @@ static void classes_are_found_through_folders_the_environment_and_beside_the_fil
            way == 2 ? arena_printf(&((scratch *)*state)->memory, "/missing:%s", folders[0]) : "",
            1);
     work done = start(folders[way]);
-    const cdl_class *top = way == 3 ? cdl_library_open_file(done.library, file)
+    const cdl_class *top = way == 3 ? open_file(done.library, file)
                                     : cdl_library_open_class(done.library, "Lib.Plain.Top");
     done.netlist = cdl_elaborate(done.library, top, NULL);
     assert_int_equal(scalar_of(&done, "b.k").integer, 20);
@@ -117,7 +126,7 @@ static void a_stray_file_sees_its_neighbours_and_the_libraries_beside_it(void **
           "within Pack; block Top Pack.Far a; Near b; Sub.Deep c; Buildings.Mine d;\n"
           "Buildings.Controls.OBC.CDL.Reals.Sources.CivilTime e; end Top;");
   work done = start(NULL);
-  done.netlist = cdl_elaborate(done.library, cdl_library_open_file(done.library, file), NULL);
+  done.netlist = cdl_elaborate(done.library, open_file(done.library, file), NULL);
   assert_int_equal(scalar_of(&done, "a.k").integer, 1);
   finish(&done, NULL);
 }
@@ -135,7 +144,7 @@ static void text_is_read_as_people_save_it(void **state) {
   for (size_t i = 0; i < COUNT_OF(forms); i++) {
     work done = start(NULL);
     const char *path = scratch_file(*state, "A.mo", forms[i]);
-    done.netlist = cdl_elaborate(done.library, cdl_library_open_file(done.library, path), NULL);
+    done.netlist = cdl_elaborate(done.library, open_file(done.library, path), NULL);
     assert_string_equal(scalar_of(&done, "s").string, "\xc2\xb0\n");
     finish(&done, NULL);
   }
@@ -230,7 +239,8 @@ static void a_class_is_printed_as_it_was_written(void **state) {
                              "end A;\n";
   work done = start(NULL);
   buffer printed = {0};
-  cdl_class_print(cdl_library_open_text(done.library, "A.mo", text), true, &printed);
+  cdl_class_print(cdl_library_open_text(done.library, "A.mo", bytes_of_string(text)), true,
+                  &printed);
   assert_string_equal(buffer_string(&printed), text);
   buffer_free(&printed);
   finish(&done, NULL);
@@ -260,11 +270,11 @@ static void what_passes_a_limit_is_refused(void **state) {
       {"", "block B%1$d extends B%2$d; end B%1$d;", 200,
        "block B200 end B200; block A B0 b; end A;", "50 levels deep"},
       {"", "block B%1$d B%2$d a, b; end B%1$d;", 60, "block B60 end B60; block A B0 b; end A;",
-       "2000000 blocks"},
+       "1000000 blocks"},
       {"", "block B%1$d B%2$d b[1000]; end B%1$d;", 4, "block B4 end B4; block A B0 b; end A;",
-       "2000000 blocks"},
+       "1000000 blocks"},
       {"block A ", "CDL.Interfaces.RealInput u%d[2000000];", 11, "end A;",
-       "20000000 connector elements"},
+       "4000000 connector elements"},
       {"block A ", "Missing m%d;", 50000, "end A;", "and at least"},
   };
   for (size_t i = 0; i < COUNT_OF(samples); i++) {

@@ -2,8 +2,8 @@
 //
 // Producers state that twice and neither way in full: a member's id goes on from its owner's, and
 // the owner lists it. The id decides where both speak.
-#ifndef COSTEP_CXF_OUTLINE_H
-#define COSTEP_CXF_OUTLINE_H
+#ifndef COSTEP_CXF_PARTS_H
+#define COSTEP_CXF_PARTS_H
 
 #include "cdl/class.h"
 #include "cxf/graph.h"
@@ -23,11 +23,14 @@ typedef struct cxf_part {
   // For the reader.
   cdl_class *definition;         // The class that it has made of this part.
   const cdl_class *instance_of;  // The class of this instance, if there is one.
+  const char *class_name;        // How a declaration names this part as its class, once one has.
+  struct cxf_pair *pairs;        // See read_connection.c.
+  size_t edge_count;             // In both directions.
   size_t component;              // Its place in the owner's definition, counted from 1.
 } cxf_part;
 
 // A part for each node, in the same order and in the graph's memory, or NULL after a report. The
 // owners of a part end within CXF_DEEPEST_MEMBER steps. An enumeration owns its literals.
-cxf_part *cxf_outline(cxf_graph *graph);
+cxf_part *cxf_find_parts(cxf_graph *graph);
 
 #endif

@@ -1,19 +1,10 @@
-// The steps by which a layout is made. A plant model or an extension block takes only the first, so
-// that nothing in it is looked up, or complained of, unless it is used.
-#ifndef COSTEP_CDL_OUTLINE_H
-#define COSTEP_CDL_OUTLINE_H
+// The checks of a class that hold whatever its parameters are.
+#ifndef COSTEP_CDL_CLASS_CHECKS_H
+#define COSTEP_CDL_CLASS_CHECKS_H
 
 #include "cdl/layout.h"
 
-// Guessing what a name meant looks at this many fields, so that many faults in a large class are
-// quick.
-enum { MOST_SUGGESTED = 1000 };
-
-// The layout, with fields that have only their names, declarations and modifiers.
-cdl_layout *outline_of(cdl_library *library, const cdl_class *definition);
-
-// Looks up the field's class, and reports nothing.
-void field_resolve(cdl_library *library, const cdl_field *unresolved);
+// layout.c
 
 // Gives the field a new declaration, which it checks against the constraining class.
 void field_redeclare(cdl_library *library, cdl_field *field, const cdl_component *declaration,
@@ -24,8 +15,9 @@ void field_redeclare(cdl_library *library, cdl_field *field, const cdl_component
 // Resolves the field, and reports if it is no CDL.
 void field_check(cdl_library *library, const cdl_field *field);
 
-// Resolves and checks the public parameters and connectors alone.
-const cdl_layout *extension_layout_of(cdl_library *library, const cdl_class *definition);
+// The parameter or constant, or else the connector or block, that the name is nearest to.
+suggestion guess_field(cdl_library *library, const cdl_layout *layout, const char *name,
+                       bool wants_parameter);
 
 // Reports that the class has no such member. `kind` is "parameter" or "connector", and names the
 // rule.

@@ -1,4 +1,4 @@
-#include "cxf/outline.h"
+#include "cxf/parts.h"
 
 #include <stdlib.h>
 
@@ -8,16 +8,18 @@
 static const double UNLISTED = 1e15;
 
 // The nearest described node whose id this one's goes on from.
-static const cxf_node *find_stem(const cxf_graph *graph, const cxf_node *node) {
+static const cxf_node *find_stem(const cxf_graph *graph, const cxf_node *node, size_t *length) {
   int depth = 0;
   bool is_quoted = false;
   for (size_t at = strlen(node->iri); at-- > 0;) {
     char mark = node->iri[at];
     is_quoted ^= mark == '\'';
     depth += is_quoted ? 0 : (mark == ']') - (mark == '[');
-    if (depth == 0 && !is_quoted && strchr(".#[", mark)) {
+    if (depth == 0 && !is_quoted && (mark == '.' || mark == '#' || mark == '[') &&
+        cdl_spend(graph->library, 8 + at / 4)) {
       size_t number = name_index_get_sized(&graph->by_iri, node->iri, at);
       if (number != NAME_NOT_FOUND && graph->nodes[number]->is_described) {
+        *length = at;
         return graph->nodes[number];
       }
     }
@@ -31,8 +33,8 @@ static bool goes_on_from(const cxf_node *node, const cxf_node *stem) {
          strchr(".#[", node->iri[length]);  // Or ends.
 }
 
-static void own_by_id(cxf_part *part, cxf_part *owner) {
-  const char *rest = part->node->iri + strlen(owner->node->iri);
+static void own_by_id(cxf_part *part, cxf_part *owner, size_t stem_length) {
+  const char *rest = part->node->iri + stem_length;
   part->owner = owner;
   part->name = *rest == '[' ? rest : rest + 1;
 }
@@ -44,10 +46,12 @@ static void own_by_label(cxf_part *part, cxf_part *owner) {
   part->name = label ? label : dot ? dot + 1 : part->node->local;
 }
 
-// The first pass takes the lists that agree with the ids, the second the others.
-static void take_listed(cxf_part *parts, cxf_part *lister, bool is_first_pass) {
+// The first pass takes the lists that agree with the ids, the second the others. Yields whether
+// there are others.
+static bool take_listed(cxf_part *parts, cxf_part *lister, bool is_first_pass) {
+  bool has_strays = false;
   const cxf_node *node = lister->node;
-  for (size_t i = 0; i < node->value_count; i++) {
+  for (size_t i = 0; node->terms & CXF_LISTING_TERMS && i < node->value_count; i++) {
     const cxf_value *value = &node->values[i];
     if (!cxf_term_lists_members(value->term) || !value->node || goes_on_from(node, value->node) ||
         (node->traits & CXF_IS_PACKAGE && value->term != CXF_HAS_CONSTANT &&
@@ -63,8 +67,11 @@ static void take_listed(cxf_part *parts, cxf_part *lister, bool is_first_pass) {
       // hasInstance can give the order of members of different kinds.
       part->order = is_plain || part->listed_as == CXF_TYPE ? (double)i : part->order;
       part->listed_as = is_plain && part->listed_as != CXF_TYPE ? part->listed_as : value->term;
+    } else {
+      has_strays = true;
     }
   }
+  return has_strays;
 }
 
 static void settle_kind(cxf_part *parts, cxf_part *part) {
@@ -74,11 +81,7 @@ static void settle_kind(cxf_part *parts, cxf_part *part) {
   if (is_literal) {
     own_by_label(part, &parts[node->type->number]);
   } else if (part->listed_as == CXF_TYPE) {
-    bool has_members = false;
-    for (size_t i = 0; i < node->value_count; i++) {
-      cxf_term term = node->values[i].term;
-      has_members |= cxf_term_lists_members(term) && term != CXF_HAS_INSTANCE;
-    }
+    bool has_members = node->terms & CXF_LISTING_TERMS & ~(1U << CXF_HAS_INSTANCE);
     part->is_class = node->traits & CXF_IS_CLASS || (has_members && !part->owner);
     part->owner = part->is_class ? NULL : part->owner;
   }
@@ -102,9 +105,10 @@ static bool is_well_nested(const cxf_graph *graph, const cxf_part *part) {
   }
   cdl_place place = cxf_place_of(graph, part->node);
   if (is_cycle) {
-    cdl_report_add(graph->report, CDL_BROKEN, "cxf.nesting", place, "the block contains itself");
+    cdl_report_add(&graph->library->report, CDL_BROKEN, "cxf.nesting", place,
+                   "the block contains itself");
   } else if (depth > CXF_DEEPEST_MEMBER) {
-    cdl_report_add(graph->report, CDL_BROKEN, "cxf.nesting", place,
+    cdl_report_add(&graph->library->report, CDL_BROKEN, "cxf.nesting", place,
                    "blocks are nested more than %d deep", CXF_DEEPEST_MEMBER);
   }
   return !is_cycle && depth <= CXF_DEEPEST_MEMBER;
@@ -122,8 +126,8 @@ static bool list_members(cxf_graph *graph, cxf_part *parts) {
       return false;
     }
     cxf_part *owner = part->owner;
-    if (owner && !ARENA_APPEND(&graph->memory, owner->members, owner->member_count, part)) {
-      graph->report->is_out_of_memory = true;
+    if (owner &&
+        !CDL_APPEND_IN(graph->library, &graph->memory, owner->members, owner->member_count, part)) {
       return false;
     }
   }
@@ -135,24 +139,26 @@ static bool list_members(cxf_graph *graph, cxf_part *parts) {
   return true;
 }
 
-cxf_part *cxf_outline(cxf_graph *graph) {
+cxf_part *cxf_find_parts(cxf_graph *graph) {
   size_t count = graph->node_count;
-  cxf_part *parts = ARENA_NEW(&graph->memory, cxf_part, count);
+  cxf_part *parts = CDL_NEW_IN(graph->library, &graph->memory, cxf_part, count);
   if (!parts) {
-    graph->report->is_out_of_memory = true;
     return NULL;
   }
   for (size_t i = 0; i < count; i++) {
     parts[i] = (cxf_part){.node = graph->nodes[i], .order = UNLISTED};
-  }
-  for (size_t i = 0; i < count; i++) {
-    const cxf_node *stem = find_stem(graph, parts[i].node);
+    size_t length = 0;
+    const cxf_node *stem = find_stem(graph, parts[i].node, &length);
     if (stem) {
-      own_by_id(&parts[i], &parts[stem->number]);
+      own_by_id(&parts[i], &parts[stem->number], length);
     }
   }
-  for (size_t i = 0; i < 2 * count; i++) {
-    take_listed(parts, &parts[i % count], i < count);
+  bool has_strays = false;
+  for (size_t i = 0; i < count; i++) {
+    has_strays |= take_listed(parts, &parts[i], true);
+  }
+  for (size_t i = 0; has_strays && i < count; i++) {
+    take_listed(parts, &parts[i], false);
   }
   for (size_t i = 0; i < count; i++) {
     settle_kind(parts, &parts[i]);
