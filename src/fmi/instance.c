@@ -184,12 +184,14 @@ costep_status fmi_instantiate(fmi_package *package, const fmi_instance_options *
   if (!self) {
     return costep_fail_memory(err);
   }
-  *self = (fmi_instance){
-      .version = package->description.version,
-      .package = package,
-      .options = *options,
-      .logger = {&self->logger, options->name, options->observer, &package->description},
-      .folder_fd = -1};
+  *self = (fmi_instance){.version = package->description.version,
+                         .package = package,
+                         .options = *options,
+                         .logger = {.itself = &self->logger,
+                                    .name = options->name,
+                                    .observer = options->observer,
+                                    .description = &package->description},
+                         .folder_fd = -1};
   TRY(fmi_library_load(package, &self->library, err));
   for (size_t i = 0; i < FUNCTION_COUNT; i++) {
     char symbol[64];

@@ -53,7 +53,7 @@ static void start_family(fmu *self) {
 
 static outcome initialise(fmu *self) {
   note(self, "process", getpid());
-  if (self->values[HAS_FAMILY].number) {
+  if (self->values[HAS_FAMILY].number != 0) {
     start_family(self);
   }
   return OK;
