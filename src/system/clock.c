@@ -169,8 +169,8 @@ static void warn_of_early_end(const step_clock *self) {
   double left_s = plan->stop_s - plan->start.s - (double)self->total_steps * plan->step_s;
   if (self->has_equal_steps && !plan->steps_by_frame && left_s > plan->step_s / 1000) {
     observer_warn(self->parts->options.observer,
-                  "the run ends %.3g s before its stop, since a model cannot shorten its step",
-                  left_s);
+                  "the run ends at %s s, before its stop, since a model cannot shorten its step",
+                  number_text(instant_of_ns(instant_of_seconds(plan->stop_s - left_s).ns).s).text);
   }
 }
 

@@ -44,8 +44,8 @@ costep_status master_finish(master *self, costep_status status, costep_run_summa
   status = finish_models(self, status, err);
   status = commit(self, status, &summary->has_recorded, err);
   if (self->worst_lag_ns > NOTABLE_LAG_NS) {
-    observer_warn(self->parts->options.observer, "the run fell behind the clock by up to %.2f s",
-                  (double)self->worst_lag_ns / 1e9);
+    observer_warn(self->parts->options.observer, "the run fell behind the clock by up to %lld ms",
+                  (long long)self->worst_lag_ns / 1000000);
   }
   master_sum_up(self, summary);
   return status;

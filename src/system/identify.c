@@ -1,6 +1,5 @@
 #include "system/identify.h"
 
-#include <ctype.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
@@ -8,6 +7,7 @@
 #include <unistd.h>
 
 #include "base/file.h"
+#include "base/text.h"
 #include "osi/file_kind.h"
 #include "signal/table.h"
 
@@ -48,12 +48,16 @@ static file_kind kind_of_folder(const char *path) {
   return kind;
 }
 
+static bool is_capital(int letter) {
+  return letter >= 'A' && letter <= 'Z';
+}
+
 // In a class name, unlike the name of a file, the last part starts with a capital.
 static file_kind kind_of_absent(const char *path) {
   const char *dot = strrchr(path, '.');
   file_kind named = kind_of_extension(path);
-  bool is_name = !strpbrk(path, "/\\- ") && isalpha((unsigned char)*path);
-  bool is_class = is_name && isupper((unsigned char)*(dot ? dot + 1 : path));
+  bool is_name = !strpbrk(path, "/\\- ") && is_capital(*path & ~0x20);
+  bool is_class = is_name && is_capital(*(dot ? dot + 1 : path));
   bool is_shouted = dot && !strpbrk(dot, "abcdefghijklmnopqrstuvwxyz");
   return is_class && !(is_shouted && named != KIND_UNKNOWN) ? KIND_LOGIC : named;
 }
@@ -113,24 +117,30 @@ static file_kind kind_of_zip(int fd, off_t size, file_kind named) {
   return got > 0 && memmem(tail, (size_t)got, member, strlen(member)) ? KIND_SSP : KIND_FMU;
 }
 
-// The clues are ASCII, so dropping the other bytes undoes byte-order marks and UTF-16.
-static file_kind kind_of_content(int fd, off_t size, file_kind named) {
-  char sample[SAMPLE_SIZE + 1];
-  ssize_t got = pread(fd, sample, SAMPLE_SIZE, 0);
-  if (got >= 4 && memcmp(sample, "PK\3\4", 4) == 0) {
-    return kind_of_zip(fd, size, named);
-  }
-  size_t length = 0;
-  for (ssize_t i = 0; i < got; i++) {
-    unsigned char byte = (unsigned char)sample[i];
-    if (byte > 0 && byte < '\t') {
-      return named;
+static bool is_text(costep_bytes decoded) {
+  for (size_t i = 0; i < decoded.size; i++) {
+    if (decoded.data[i] > 0 && decoded.data[i] < '\t') {
+      return false;
     }
-    sample[length] = (char)byte;
-    length += byte > 0 && byte < 0x80;
   }
-  sample[length] = '\0';
-  return kind_of_text(sample, named);
+  return true;
+}
+
+static costep_status identify_content(int fd, off_t size, file_kind *kind, costep_error *err) {
+  uint8_t sample[SAMPLE_SIZE];
+  ssize_t got = pread(fd, sample, sizeof sample, 0);
+  costep_bytes start = {sample, got > 0 ? (size_t)got : 0};
+  if (bytes_start_with(start, "PK\3\4", 4)) {
+    *kind = kind_of_zip(fd, size, *kind);
+    return COSTEP_OK;
+  }
+  buffer text = {0};
+  text_encoding encoding = text_detect_encoding(&start);
+  text_decode(&text, encoding, start, false);
+  *kind = is_text(buffer_bytes(&text)) ? kind_of_text(buffer_string(&text), *kind) : *kind;
+  costep_status status = buffer_status(&text, err);
+  buffer_free(&text);
+  return status;
 }
 
 // Of all kinds, only a table takes hints after its name.
@@ -158,12 +168,13 @@ costep_status identify_file(const char *path, file_kind *kind, costep_error *err
   }
   costep_trace_format format = OSI_NOT_A_TRACE;
   TRY(osi_file_format(path, &format, err));
-  *kind = KIND_TRACE;
-  if (format == OSI_NOT_A_TRACE) {
-    int fd = -1;
-    TRY(file_open(path, &fd, err));
-    *kind = kind_of_content(fd, facts.st_size, named);
-    close(fd);
+  *kind = format == OSI_NOT_A_TRACE ? named : KIND_TRACE;
+  if (format != OSI_NOT_A_TRACE) {
+    return COSTEP_OK;
   }
-  return COSTEP_OK;
+  int fd = -1;
+  TRY(file_open(path, &fd, err));
+  costep_status status = identify_content(fd, facts.st_size, kind, err);
+  close(fd);
+  return status;
 }

@@ -319,4 +319,4 @@ def test_a_model_that_hands_the_logger_its_own_instance_runs(table):
 @pytest.mark.parametrize(("stop", "is_warned"), [(0.9, False), (1, True)])
 def test_a_last_step_that_is_left_out_gets_a_warning(costep, stop, is_warned):
     result = costep("run", fmu("fixed_step"), "--step=0.3", f"--stop={stop}")
-    assert ("s before its stop" in result.stderr) == is_warned
+    assert ("ends at 0.9 s, before its stop" in result.stderr) == is_warned
