@@ -40,10 +40,15 @@ static costep_status add_members(ssp_reader *in, ssp_connector *vector, const ss
   int64_t last = 0;
   ssp_read_integer(in->faults, node, "startIndex", &first);
   ssp_read_integer(in->faults, node, "endIndex", &last);
-  if (first < 0 || last < first || last - first >= MOST_MEMBERS) {
+  if (first < 0 || last < first) {
     ssp_faults_add(in->faults, SSP_ATTRIBUTE_VALUE, node,
-                   "the vector %s needs from 1 to %d elements", vector->full_name, MOST_MEMBERS);
+                   "the indices of the vector %s must rise from 0 or more", vector->full_name);
     return COSTEP_OK;
+  }
+  if (last - first >= MOST_MEMBERS) {
+    return costep_fail(in->err, COSTEP_LIMIT,
+                       "the vector %s has more elements than the limit of %d", vector->full_name,
+                       MOST_MEMBERS);
   }
   vector->first_member = (size_t)first;
   for (size_t i = vector->first_member; i <= (size_t)last; i++) {

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/number.h"
+#include "fmi/xml.h"
 
 const char *ssp_require(ssp_faults *faults, const ssp_node *node, const char *name) {
   const char *text = ssp_attribute(node, name);
@@ -24,12 +25,9 @@ void ssp_refuse_attribute(ssp_faults *faults, const ssp_node *node, const char *
 // XML Schema allows spaces around a number.
 static const char *trimmed(const ssp_node *node, const char *name, size_t *length) {
   const char *text = ssp_attribute(node, name);
-  text = text ? text + strspn(text, XML_SPACES) : NULL;
-  *length = text ? strlen(text) : 0;
-  while (*length > 0 && strchr(XML_SPACES, text[*length - 1])) {
-    --*length;
-  }
-  return text;
+  costep_bytes word = xml_trimmed(text);
+  *length = word.size;
+  return text ? (const char *)word.data : NULL;
 }
 
 bool ssp_read_real(ssp_faults *faults, const ssp_node *node, const char *name, double *result) {
@@ -83,15 +81,20 @@ bool ssp_read_boolean(ssp_faults *faults, const ssp_node *node, const char *name
   return found != SIZE_MAX || !ssp_attribute(node, name);
 }
 
+bool ssp_has_type(const ssp_node *node, const char *beginning) {
+  const char *type = ssp_attribute(node, "type");
+  for (; type && *beginning && (*type | 0x20) == *beginning; type++) {
+    beginning++;
+  }
+  return !*beginning;
+}
+
 costep_status ssp_split_list(arena *memory, const char *list, const char ***words, size_t *count,
                              costep_error *err) {
-  while (*(list += strspn(list, XML_SPACES))) {
-    size_t length = strcspn(list, XML_SPACES);
-    const char *word = arena_copy(memory, list, length);
-    if (!word || !ARENA_APPEND(memory, *words, *count, word)) {
-      return costep_fail_memory(err);
-    }
-    list += length;
+  for (costep_bytes item; (item = xml_next_item(&list)).size > 0;) {
+    const char *word = arena_copy(memory, item.data, item.size);
+    TRY(word && ARENA_APPEND(memory, *words, *count, word) ? ssp_check_memory(memory, err)
+                                                           : costep_fail_memory(err));
   }
   return COSTEP_OK;
 }

@@ -6,8 +6,6 @@
 #include "signal/value.h"
 #include "ssp/faults.h"
 
-#define XML_SPACES " \t\r\n"
-
 // NULL if it is absent.
 const char *ssp_require(ssp_faults *faults, const ssp_node *node, const char *name);
 
@@ -22,6 +20,9 @@ bool ssp_read_boolean(ssp_faults *faults, const ssp_node *node, const char *name
 // The position of the attribute's text among the words, or `otherwise`.
 size_t ssp_read_word(ssp_faults *faults, const ssp_node *node, const char *name,
                      const char *const *words, size_t word_count, size_t otherwise);
+
+// Whether the MIME type in the attribute `type` starts so, in any case.
+bool ssp_has_type(const ssp_node *node, const char *beginning);
 
 // Appends a copy of each word of a list that is separated by spaces.
 costep_status ssp_split_list(arena *memory, const char *list, const char ***words, size_t *count,

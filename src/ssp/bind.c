@@ -15,7 +15,8 @@ static void note_no_port(ssp_system *system, const ssp_connector *connector) {
   const ssp_element *component = connector->element;
   ssp_rule rule = connector->is_wired ? SSP_CONNECTION_END : SSP_CONNECTOR_UNKNOWN;
   suggestion guess = {.typed = connector->port_name};
-  for (size_t i = 0; i < component->model->port_count && ssp_wants(&system->faults, rule); i++) {
+  bool may_guess = ssp_may_guess(&system->faults, guess.typed, component->model->port_count);
+  for (size_t i = 0; may_guess && i < component->model->port_count; i++) {
     suggestion_consider(&guess, component->model->ports[i]->name);
   }
   costep_error text = {0};

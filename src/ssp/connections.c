@@ -1,7 +1,10 @@
 // Connectors, and the connections between them inside one system.
 #include "ssp/reader.h"
 
+#include <stdio.h>
+
 #include "base/number.h"
+#include "fmi/xml.h"
 
 const char *const ssp_kind_names[SSP_UNSPECIFIED + 1] = {
     "input",    "output", "parameter", "structuralParameter", "calculatedParameter",
@@ -14,10 +17,22 @@ ssp_connector *ssp_find_connector(const ssp_element *element, const char *name) 
   return index == NAME_NOT_FOUND ? NULL : element->connectors[index];
 }
 
+bool ssp_is_new_connector(ssp_reader *in, const ssp_element *element, const ssp_node *node,
+                          const char *name) {
+  const ssp_connector *other = ssp_find_connector(element, name);
+  if (other) {
+    ssp_faults_add(in->faults, SSP_NAME_REPEATED, node, "%s is also declared at line %zu",
+                   other->full_name, other->node->line);
+  }
+  return !other;
+}
+
 costep_status ssp_add_connector(ssp_reader *in, ssp_element *element, ssp_connector like,
                                 ssp_connector **added) {
   like.element = element;
   like.port_name = like.port_name ? like.port_name : like.name;
+  TRY(ssp_check_name(like.name, in->err));
+  TRY(ssp_check_name(like.port_name, in->err));
   like.full_name =
       element->parent ? arena_printf(in->memory, "%s.%s", element->name, like.name) : like.name;
   *added = like.full_name ? arena_copy(in->memory, &like, sizeof like) : NULL;
@@ -33,13 +48,7 @@ costep_status ssp_read_connectors(ssp_reader *in, ssp_element *element, const ss
                                   const ssp_definitions *definitions) {
   SSP_EACH(node, ssp_child(owner, "Connectors"), "Connector") {
     ssp_connector like = {.name = ssp_require(in->faults, node, "name"), .node = node};
-    if (!like.name) {
-      continue;
-    }
-    ssp_connector *added = ssp_find_connector(element, like.name);
-    if (added) {
-      ssp_faults_add(in->faults, SSP_NAME_REPEATED, node, "the connector %s is also at line %zu",
-                     added->full_name, added->node->line);
+    if (!like.name || !ssp_is_new_connector(in, element, node, like.name)) {
       continue;
     }
     if (!ssp_attribute(node, "kind")) {
@@ -49,6 +58,7 @@ costep_status ssp_read_connectors(ssp_reader *in, ssp_element *element, const ss
     like.kind = (ssp_kind)ssp_read_word(in->faults, node, "kind", ssp_kind_names,
                                         COUNT_OF(ssp_kind_names), SSP_UNSPECIFIED);
     ssp_read_type(in, node, definitions, &like.type);
+    ssp_connector *added = NULL;
     TRY(ssp_add_connector(in, element, like, &added));
     TRY(ssp_read_port_annotation(in, added));
   }
@@ -81,7 +91,8 @@ static ssp_element *find_element(ssp_reader *in, const ssp_level *level, const s
     return level->children[index];
   }
   suggestion guess = {.typed = name};
-  for (size_t i = 0; i < level->child_count && ssp_wants(in->faults, SSP_CONNECTION_END); i++) {
+  bool may_guess = ssp_may_guess(in->faults, name, level->child_count);
+  for (size_t i = 0; may_guess && i < level->child_count; i++) {
     suggestion_consider(&guess, ssp_attribute(level->children[i]->node, "name"));
   }
   costep_error text = {0};
@@ -96,7 +107,8 @@ static costep_status note_undeclared(ssp_reader *in, const ssp_node *node, ssp_e
                                      const char *name, ssp_connector **made) {
   ssp_rule rule = ssp_is_component(element) ? SSP_CONNECTOR_UNDECLARED : SSP_CONNECTION_END;
   suggestion guess = {.typed = name};
-  for (size_t i = 0; i < element->connector_count && ssp_wants(in->faults, rule); i++) {
+  bool may_guess = ssp_may_guess(in->faults, name, element->connector_count);
+  for (size_t i = 0; may_guess && i < element->connector_count; i++) {
     suggestion_consider(&guess, element->connectors[i]->name);
   }
   costep_error text = {0};
@@ -107,21 +119,21 @@ static costep_status note_undeclared(ssp_reader *in, const ssp_node *node, ssp_e
   return ssp_is_component(element) ? ssp_add_connector(in, element, like, made) : COSTEP_OK;
 }
 
-// Indices count from 1, and the last varies fastest. Only the first dimension needs no fixed size.
+// SSP does not say where indices start: here at 1, as in FMI's names. The last varies fastest. Only
+// the first dimension needs no fixed size.
 static bool flatten_indices(const char *list, const ssp_node *dimension, size_t *index) {
   *index = 0;
-  for (size_t count = 0; *(list += strspn(list, XML_SPACES)); count++) {
-    size_t length = strcspn(list, XML_SPACES);
+  costep_bytes item;
+  for (size_t count = 0; (item = xml_next_item(&list)).size > 0; count++) {
     uint64_t number = 0;
     int64_t size = count == 0 ? INT32_MAX : 0;
     ssp_read_integer(NULL, dimension, "size", &size);
-    if (!number_parse_unsigned(list, length, &number) || size < 1 || size > INT32_MAX ||
-        number < 1 || number > (uint64_t)size || *index > INT32_MAX) {
+    if (!number_parse_unsigned((const char *)item.data, item.size, &number) || size < 1 ||
+        size > INT32_MAX || number < 1 || number > (uint64_t)size || *index > INT32_MAX) {
       return false;
     }
     *index = *index * (size_t)size + number - 1;
     dimension = ssp_next_of_kind(dimension);
-    list += length;
   }
   return !dimension;
 }
@@ -141,8 +153,11 @@ static costep_status read_end(ssp_reader *in, const ssp_level *level, const ssp_
 
   const char *indices = ssp_attribute(node, end->side->indices);
   end->index = SSP_WHOLE;
-  if (end->connector && indices && indices[strspn(indices, XML_SPACES)] &&
-      !flatten_indices(indices, ssp_child(end->connector->node, "Dimension"), &end->index)) {
+  if (!end->connector || xml_trimmed(indices).size == 0) {
+    return COSTEP_OK;
+  }
+  TRY(ssp_reader_spend(in, end->connector->node->effort));
+  if (!flatten_indices(indices, ssp_child(end->connector->node, "Dimension"), &end->index)) {
     ssp_faults_add(in->faults, SSP_CONNECTION_INDEX, node,
                    "'%s' is no element of %s; indices count from 1, one for each dimension",
                    indices, end->connector->full_name);
@@ -210,18 +225,46 @@ static bool orient(ssp_reader *in, const ssp_node *node, connection_end ends[2])
 
 // Connections
 
+typedef struct element_key {
+  char text[2 * NUMBER_ROOM];
+} element_key;
+
+static element_key key_of(const ssp_connector *array, size_t index) {
+  element_key key;
+  snprintf(key.text, sizeof key.text, "%p %zu", (const void *)array, index);
+  return key;
+}
+
+const ssp_connection *ssp_feed_of_element(const ssp_reader *in, const ssp_connector *array,
+                                          size_t index) {
+  size_t found = name_index_get(&in->element_feeds, key_of(array, index).text);
+  return found == NAME_NOT_FOUND ? NULL : &array->feeds[found];
+}
+
+// A connector has one feed for the whole, or one for each of some elements.
+static const ssp_connection *find_rival(const ssp_reader *in, const ssp_connector *to,
+                                        size_t index) {
+  return to->feed_count == 0 ? NULL
+         : index == SSP_WHOLE || to->feeds->to_index == SSP_WHOLE
+             ? to->feeds
+             : ssp_feed_of_element(in, to, index);
+}
+
 static costep_status add_connection(ssp_reader *in, ssp_connection added) {
-  added.from = added.from->entry ? added.from->entry : added.from;
-  ssp_connector *to = added.to = added.to->entry ? added.to->entry : added.to;
-  for (size_t i = 0; i < to->feed_count; i++) {
-    const ssp_connection *other = &to->feeds[i];
-    if (other->to_index == added.to_index || other->to_index == SSP_WHOLE ||
-        added.to_index == SSP_WHOLE) {
-      ssp_faults_add(in->faults, SSP_CONNECTION_SEVERAL, added.transformation.node,
-                     "%s is fed by %s, and also by %s at line %zu", to->full_name,
-                     added.from->full_name, other->from->full_name,
-                     other->transformation.node->line);
-      return COSTEP_OK;
+  ssp_connector *to = added.to->entry ? added.to->entry : added.to;
+  const ssp_connection *other = find_rival(in, to, added.to_index);
+  TRY(ssp_reader_spend(in, EFFORT_OF_ITEM));
+  if (other) {
+    ssp_faults_add(in->faults, SSP_CONNECTION_SEVERAL, added.transformation.node,
+                   "%s is fed by %s, and also by %s at line %zu", to->full_name,
+                   added.from->full_name, other->from->full_name, other->transformation.node->line);
+    return COSTEP_OK;
+  }
+  TRY(ssp_lead_to_entries(in, &added));
+  if (added.to_index != SSP_WHOLE) {
+    const char *key = arena_string(in->memory, key_of(to, added.to_index).text);
+    if (!key || !name_index_put(&in->element_feeds, in->memory, key, to->feed_count)) {
+      return costep_fail_memory(in->err);
     }
   }
   return ARENA_APPEND(in->memory, to->feeds, to->feed_count, added)

@@ -19,7 +19,7 @@ ssp_family ssp_family_of(value_type type) {
 
 ssp_station ssp_station_of(const char *name, ssp_element *owner, const ssp_connector *connector,
                            const port *found) {
-  ssp_station station = {name, connector ? connector->type : (ssp_type){0}, owner};
+  ssp_station station = {name, connector ? connector->type : (ssp_type){0}, owner, found};
   ssp_type *type = &station.type;
   if (!found) {
     return station;
@@ -39,7 +39,8 @@ ssp_station ssp_station_of(const char *name, ssp_element *owner, const ssp_conne
 }
 
 ssp_journey ssp_journey_begin(ssp_system *system, ssp_station from, ssp_station end) {
-  return (ssp_journey){.system = system, .at = from, .end = end, .conversion.factor = 1};
+  return (ssp_journey){
+      .system = system, .start = from, .at = from, .end = end, .conversion.factor = 1};
 }
 
 static void scale(ssp_conversion *conversion, double factor, double offset) {
@@ -49,12 +50,32 @@ static void scale(ssp_conversion *conversion, double factor, double offset) {
 
 // Units
 
+static costep_status find_fmu_units(ssp_system *system, const ssp_station *station,
+                                    const ssp_units **units, costep_error *err) {
+  static const ssp_units none = {0};
+  const char *path = station->owner ? station->owner->description_path : NULL;
+  *units = &none;
+  return path ? ssp_units_of_fmu(&system->fmu_units, path, &system->memory, units, err) : COSTEP_OK;
+}
+
+// FMI, "Physical Units": a difference of 10 degC is 10 K.
+static costep_status drop_offset_if_relative(ssp_system *system, const ssp_station *station,
+                                             double *offset, costep_error *err) {
+  const ssp_units *units = NULL;
+  if (*offset != 0 && station->port) {
+    TRY(find_fmu_units(system, station, &units, err));
+    *offset =
+        name_index_get(&units->relatives, station->port->name) == NAME_NOT_FOUND ? *offset : 0;
+  }
+  return COSTEP_OK;
+}
+
 static costep_status define_unit(ssp_system *system, ssp_station *station, costep_error *err) {
   ssp_unit *unit = &station->type.unit;
-  ssp_element *owner = station->owner;
-  if (!unit->is_defined && owner && owner->description_path) {
-    TRY(ssp_units_read_fmu(&owner->units, owner->description_path, &system->memory, err));
-    ssp_unit_define(unit, &owner->units);
+  const ssp_units *of_fmu = NULL;
+  if (!unit->is_defined) {
+    TRY(find_fmu_units(system, station, &of_fmu, err));
+    ssp_unit_define(unit, of_fmu);
   }
   ssp_unit_define(unit, &system->units);
   ssp_unit_define_common(unit);
@@ -85,6 +106,8 @@ static costep_status convert_unit(ssp_journey *journey, const ssp_node *node, ss
                    "suppressUnitConversion=\"true\" passes the number as it is",
                    from->name, old->name, new->name, to->name);
   }
+  TRY(drop_offset_if_relative(journey->system, &journey->start, &offset, err));
+  TRY(drop_offset_if_relative(journey->system, &journey->end, &offset, err));
   scale(&journey->conversion, factor, offset);
   return COSTEP_OK;
 }
@@ -103,14 +126,11 @@ int64_t ssp_map_integer(const ssp_transformation *map, int64_t number) {
 static void number_item(ssp_journey *journey, const ssp_node *node, const ssp_station *station,
                         const char *name, int64_t *number) {
   const value_shape *shape = &station->type.shape;
-  for (size_t i = 0; i < shape->literal_count; i++) {
-    if (strcmp(shape->literals[i].name, name) == 0) {
-      *number = shape->literals[i].number;
-      return;
-    }
-  }
-  if (station->type.name && (shape->literal_count > 0 || !station->type.is_enumeration ||
-                             (station->owner && station->owner->model))) {
+  const enum_literal *item = ssp_find_item(shape, name);
+  if (item) {
+    *number = item->number;
+  } else if (station->type.name && (shape->literal_count > 0 || !station->type.is_enumeration ||
+                                    (station->owner && station->owner->model))) {
     ssp_faults_add(&journey->system->faults, SSP_TRANSFORMATION, node, "%s has no item '%s'",
                    station->name, name);
   }
@@ -139,6 +159,9 @@ static costep_status add_map(ssp_journey *journey, ssp_transformation map, const
   if (map.entry_count == 0) {
     return COSTEP_OK;
   }
+  size_t item_count = journey->at.type.shape.literal_count + to->type.shape.literal_count;
+  TRY(ssp_spend(&journey->system->budget,
+                map.node->effort + map.entry_count * item_count * EFFORT_OF_COMPARISON, err));
   map.entries = arena_copy(memory, map.entries, map.entry_count * sizeof *map.entries);
   if (!map.entries || !ARENA_APPEND(memory, conversion->maps, conversion->map_count, map)) {
     return costep_fail_memory(err);
@@ -184,7 +207,7 @@ costep_status ssp_journey_go(ssp_journey *journey, const ssp_transformation *cha
   }
   ssp_station *at = &journey->at;
   if (to.type.unit.name || change->keeps_units) {
-    *at = (ssp_station){to.name, at->type, to.owner};
+    *at = (ssp_station){to.name, at->type, to.owner, to.port};
     at->type.unit = to.type.unit;
   }
   if (to.type.name && (to.type.shape.literal_count > 0 || !at->type.is_enumeration)) {

@@ -21,6 +21,7 @@ typedef struct ssp_station {
   const char *name;
   ssp_type type;
   ssp_element *owner;  // Its FMU may define the unit. May be NULL.
+  const port *port;    // May be NULL.
 } ssp_station;
 
 // The port's type wins over the connector's, and the connector's unit over the port's. Either may
@@ -34,6 +35,7 @@ static inline ssp_station ssp_station_at(const ssp_connector *connector) {
 
 typedef struct ssp_journey {
   ssp_system *system;
+  ssp_station start;
   ssp_station at;  // What is known of the value so far.
   ssp_station end;
   bool goes_by_name;  // The value is text, so the items of enumerations need no numbers.

@@ -3,20 +3,22 @@
 #include "base/bytes.h"
 #include "fmi/xml.h"
 
+// The outermost element that has declared a namespace prefix, while that element is open.
+typedef struct declaration {
+  const ssp_node *node;
+  size_t depth;
+} declaration;
+
 typedef struct tree_builder {
   arena *memory;
   ssp_document *document;
   ssp_node **open;  // At each depth, the element that began last.
   size_t open_count;
   size_t depth;  // Of the element that began last.
+  declaration *declarations;
+  size_t declaration_count;
+  name_index prefixes;
 } tree_builder;
-
-costep_status ssp_check_memory(const arena *memory, costep_error *err) {
-  return memory->total <= SSP_MOST_MEMORY
-             ? COSTEP_OK
-             : costep_fail(err, COSTEP_LIMIT, "the description outgrows the limit of %zu MiB",
-                           SSP_MOST_MEMORY >> 20);
-}
 
 static const char **copy_attributes(arena *memory, const char **attributes) {
   size_t count = 0;
@@ -32,17 +34,40 @@ static const char **copy_attributes(arena *memory, const char **attributes) {
 }
 
 static bool is_declared(const tree_builder *tree, const char *prefix, size_t length) {
-  static const char declaration[] = "xmlns:";
-  for (size_t depth = 0; depth <= tree->depth; depth++) {
-    for (const char **pair = tree->open[depth]->attributes; *pair; pair += 2) {
-      const char *declared =
-          string_starts_with(*pair, declaration) ? *pair + strlen(declaration) : "";
-      if (strncmp(declared, prefix, length) == 0 && declared[length] == '\0') {
-        return true;
-      }
+  size_t index = name_index_get_sized(&tree->prefixes, prefix, length);
+  const declaration *last = index == NAME_NOT_FOUND ? NULL : &tree->declarations[index];
+  return last && last->depth <= tree->depth && tree->open[last->depth] == last->node;
+}
+
+static bool note_declarations(tree_builder *tree, const ssp_node *node) {
+  for (const char **pair = node->attributes; *pair; pair += 2) {
+    const char *prefix = string_starts_with(*pair, "xmlns:") ? *pair + strlen("xmlns:") : NULL;
+    if (prefix && !is_declared(tree, prefix, strlen(prefix)) &&
+        !(name_index_put(&tree->prefixes, tree->memory, prefix, tree->declaration_count) &&
+          ARENA_APPEND(tree->memory, tree->declarations, tree->declaration_count,
+                       (declaration){node, tree->depth}))) {
+      return false;
     }
   }
-  return false;
+  return true;
+}
+
+static bool note_id(tree_builder *tree, const ssp_node *node) {
+  ssp_document *document = tree->document;
+  const char *id = ssp_node_is(node, "System") ? ssp_attribute(node, "id") : NULL;
+  return !id || ssp_system_with_id(document, id) ||
+         (ARENA_APPEND(tree->memory, document->systems, document->system_count, node) &&
+          name_index_put(&document->system_index, tree->memory, id, document->system_count - 1));
+}
+
+static void note_effort(tree_builder *tree, const ssp_node *node) {
+  size_t effort = EFFORT_OF_ITEM + strlen(node->name);
+  for (const char **text = node->attributes; *text; text++) {
+    effort += EFFORT_OF_COMPARISON + strlen(*text);
+  }
+  for (size_t depth = 0; depth <= tree->depth; depth++) {
+    tree->open[depth]->effort += effort;
+  }
 }
 
 static costep_status check_prefix(tree_builder *tree, const char *written, costep_error *err) {
@@ -80,7 +105,10 @@ static costep_status add_node(void *context, const xml_element *element, costep_
   }
   tree->open[depth] = node;
   tree->depth = depth;
-  TRY(check_prefix(tree, element->written_name, err));
+  note_effort(tree, node);
+  TRY(note_declarations(tree, node) && note_id(tree, node)
+          ? check_prefix(tree, element->written_name, err)
+          : costep_fail_memory(err));
   return ssp_check_memory(tree->memory, err);
 }
 
@@ -94,6 +122,11 @@ costep_status ssp_document_read(arena *memory, ssp_location location, const ssp_
   TRY(xml_read(location.path, location.shown, add_node, &tree, err));
   *result = tree.document;
   return COSTEP_OK;
+}
+
+const ssp_node *ssp_system_with_id(const ssp_document *document, const char *id) {
+  size_t index = name_index_get(&document->system_index, id);
+  return index == NAME_NOT_FOUND ? NULL : document->systems[index];
 }
 
 bool ssp_node_is(const ssp_node *node, const char *name) {

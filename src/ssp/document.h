@@ -3,17 +3,19 @@
 #define COSTEP_SSP_DOCUMENT_H
 
 #include "base/names.h"
+#include "ssp/budget.h"
 
 typedef struct ssp_location {
-  const char *path;                   // On this machine.
-  const char *shown;                  // For messages: "car.ssp: resources/brake.ssv".
-  const struct ssp_package *package;  // The archive that it came out of, or NULL.
+  const char *path;             // On this machine.
+  const char *shown;            // For messages: "car.ssp: resources/brake.ssv".
+  struct ssp_package *package;  // The archive that it came out of, or NULL.
 } ssp_location;
 
 typedef struct ssp_node {
   const char *name;  // Without its prefix.
   const char **attributes;
   size_t line;
+  size_t effort;  // Of reading it and all that is inside it: see budget.h.
   const struct ssp_document *document;
   const struct ssp_node *first_child;
   const struct ssp_node *next;
@@ -24,15 +26,16 @@ typedef struct ssp_document {
   const ssp_node *root;
   const ssp_node *undeclared;  // The first element whose prefix has no namespace, or NULL.
   const char *undeclared_prefix;
+  const ssp_node **systems;  // Those that have an id.
+  size_t system_count;
+  name_index system_index;
 } ssp_document;
-
-// A description may take this much memory, with all the files that it names.
-#define SSP_MOST_MEMORY ((size_t)512 << 20)
-
-costep_status ssp_check_memory(const arena *memory, costep_error *err);
 
 costep_status ssp_document_read(arena *memory, ssp_location location, const ssp_document **result,
                                 costep_error *err);
+
+// NULL if no <System> has the id.
+const ssp_node *ssp_system_with_id(const ssp_document *document, const char *id);
 
 bool ssp_node_is(const ssp_node *node, const char *name);
 

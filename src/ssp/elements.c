@@ -1,19 +1,18 @@
-// The hierarchy of systems, components and signal dictionaries, through all the files that it
-// spans.
+// The hierarchy of systems and components, through all the files that it spans.
 #include "ssp/reader.h"
 
 #include <math.h>
-#include <strings.h>
 
 #include "base/file.h"
+#include "base/uri.h"
 
 enum { DEEPEST = 32, MOST_ELEMENTS = 100000 };
 
 static costep_status read_system(ssp_reader *in, const ssp_level *outer, ssp_element *element,
                                  const ssp_node *node, const ssp_definitions *definitions);
 
-static costep_status new_element(ssp_reader *in, ssp_element *parent, const char *own_name,
-                                 const ssp_node *node, ssp_element **added) {
+costep_status ssp_add_element(ssp_reader *in, ssp_element *parent, const char *own_name,
+                              const ssp_node *node, ssp_element **added) {
   ssp_system *system = in->system;
   if (system->element_count == MOST_ELEMENTS) {
     return costep_fail(in->err, COSTEP_LIMIT, "the system has more elements than the limit of %d",
@@ -26,11 +25,13 @@ static costep_status new_element(ssp_reader *in, ssp_element *parent, const char
   if (!name || !element) {
     return costep_fail_memory(in->err);
   }
+  TRY(ssp_check_name(name, in->err));
   size_t same = name_index_get(&system->element_index, name);
   *element = (ssp_element){.name = name,
                            .node = node,
                            .parent = parent,
                            .namesake = same == NAME_NOT_FOUND ? NULL : system->elements[same],
+                           .number = system->element_count,
                            .step_s = NAN};
   *added = element;
   return ARENA_APPEND(in->memory, system->elements, system->element_count, element) &&
@@ -41,50 +42,60 @@ static costep_status new_element(ssp_reader *in, ssp_element *parent, const char
 
 // Systems in other places
 
+// `system` is one in the file, or NULL for its first.
 static costep_status read_document(ssp_reader *in, const ssp_level *outer, ssp_element *element,
-                                   const ssp_node *top) {
+                                   const ssp_node *top, const ssp_node *system) {
   ssp_definitions definitions;
   TRY(ssp_read_definitions(in, top, &definitions));
   in->system->units = outer ? in->system->units : definitions.units;
-  if (!ssp_child(top, "System")) {
+  system = system ? system : ssp_child(top, "System");
+  if (!system) {
     ssp_faults_add(in->faults, SSP_FILE, top, "<%s> has no <System>", top->name);
     return COSTEP_OK;
   }
-  return read_system(in, outer, element, ssp_child(top, "System"), &definitions);
+  return read_system(in, outer, element, system, &definitions);
 }
 
-static const ssp_node *find_system(const ssp_node *system, const char *id) {
-  const char *own_id = ssp_attribute(system, "id");
-  if (own_id && strcmp(own_id, id) == 0) {
-    return system;
+static const ssp_node *find_system(ssp_reader *in, const ssp_element *element,
+                                   const ssp_document *document) {
+  const char *id = element->fragment ? element->fragment : "";
+  const ssp_node *found = ssp_system_with_id(document, id);
+  if (!found) {
+    ssp_faults_add(in->faults, SSP_SOURCE_MISSING, element->node,
+                   "component '%s': no <System> has the id '%s'", element->name, id);
   }
-  SSP_EACH(inner, ssp_child(system, "Elements"), "System") {
-    const ssp_node *found = find_system(inner, id);
-    if (found) {
-      return found;
-    }
-  }
-  return NULL;
+  return found;
+}
+
+static costep_status read_system_nearby(ssp_reader *in, const ssp_level *level,
+                                        ssp_element *element, bool *is_found) {
+  const ssp_node *system = find_system(in, element, element->node->document);
+  *is_found = system != NULL;
+  TRY(system ? ssp_reader_spend(in, system->effort) : COSTEP_OK);
+  return system ? read_system(in, level, element, system, level->definitions) : COSTEP_OK;
+}
+
+// A fragment names a variant in a package, and a system in an SSD.
+static costep_status read_system_in_file(ssp_reader *in, const ssp_level *level,
+                                         ssp_element *element, bool *is_found) {
+  const ssp_node *top = NULL;
+  ssp_reference file = {element->location, element->fragment};
+  TRY(ssp_open(in, element->node, file, "SystemStructureDescription", &top));
+  bool has_id =
+      top && file.fragment && strcmp(top->document->location.path, file.location.path) == 0;
+  const ssp_node *system = has_id ? find_system(in, element, top->document) : NULL;
+  *is_found = has_id ? system != NULL : top != NULL;
+  return *is_found ? read_document(in, level, element, top, system) : COSTEP_OK;
 }
 
 // The component becomes the system that it names. If that cannot be read, its connectors stand in.
 static costep_status read_referenced_system(ssp_reader *in, const ssp_level *level,
-                                            ssp_element *element, const ssp_reference *file) {
+                                            ssp_element *element, bool is_nearby) {
   const ssp_node *node = element->node;
-  const ssp_node *found = NULL;
-  if (file) {
-    TRY(ssp_open(in, node, *file, "SystemStructureDescription", &found));
-    TRY(found ? read_document(in, level, element, found) : COSTEP_OK);
-  } else {
-    const char *id = ssp_attribute(node, "source") + 1;
-    found = find_system(ssp_child(node->document->root, "System"), id);
-    TRY(found ? read_system(in, level, element, found, level->definitions) : COSTEP_OK);
-    if (!found) {
-      ssp_faults_add(in->faults, SSP_SOURCE_MISSING, node,
-                     "component '%s': no <System> has the id '%s'", element->name, id);
-    }
-  }
-  if (!found) {
+  bool is_found = false;
+  element->source = NULL;
+  TRY((is_nearby ? read_system_nearby : read_system_in_file)(in, level, element, &is_found));
+  if (!is_found) {
     return ssp_read_connectors(in, element, node, level->definitions);
   }
   SSP_EACH(connector, ssp_child(node, "Connectors"), "Connector") {
@@ -99,47 +110,60 @@ static costep_status read_referenced_system(ssp_reader *in, const ssp_level *lev
 
 // Components
 
-static bool has_type(const ssp_node *node, const char *beginning) {
-  const char *type = ssp_attribute(node, "type");
-  return type && strncasecmp(type, beginning, strlen(beginning)) == 0;
-}
-
 static bool is_system_file(const ssp_element *element) {
   const char *path = element->location.path;
-  return (!element->is_replaced && has_type(element->node, "application/x-ssp-")) ||
+  return (!element->is_replaced && ssp_has_type(element->node, "application/x-ssp-")) ||
          (path && (path_has_extension(path, ".ssd") || path_has_extension(path, ".ssp")));
+}
+
+// Unless the source is the file of that very class, it is a library that holds it.
+static bool is_file_of(const char *path, const char *class_name) {
+  const char *dot = strrchr(class_name, '.');
+  const char *own_name = dot ? dot + 1 : class_name;
+  const char *file = path_name(path);
+  return !path_is_folder(path) &&
+         (!path_has_extension(path, ".mo") ||
+          (string_starts_with(file, own_name) && strlen(file) == strlen(own_name) + strlen(".mo")));
 }
 
 // type = "text/x-modelica; path=" class
 static costep_status name_class(ssp_reader *in, ssp_element *element) {
   const char *name = strstr(ssp_attribute(element->node, "type"), "path=");
-  if (name) {
-    name += strlen("path=") + (name[strlen("path=")] == '"');
-    element->source = arena_copy(in->memory, name, strcspn(name, "\"; "));
-    element->location = (ssp_location){element->source, element->source, NULL};
+  if (!name) {
+    return COSTEP_OK;
   }
-  return !name || element->source ? COSTEP_OK : costep_fail_memory(in->err);
+  name += strlen("path=") + (name[strlen("path=")] == '"');
+  name = arena_copy(in->memory, name, strcspn(name, "\"; "));
+  if (name && !element->source) {
+    element->source = name;
+    element->location = (ssp_location){name, name, NULL};
+  } else if (name && element->location.path && !is_file_of(element->location.path, name)) {
+    element->class_name = name;
+  }
+  return name ? COSTEP_OK : costep_fail_memory(in->err);
 }
 
+// SSP forbids an empty source, but openMCx writes one for none.
 static costep_status find_source(ssp_reader *in, ssp_element *element) {
   const ssp_node *node = element->node;
   const char *written = ssp_attribute(node, "source");
   const char *replacement = ssp_find_replacement(in, element->name);
   ssp_reference file = {0};
+  element->is_replaced = replacement != NULL;
+  element->source = replacement ? replacement : written && *written ? written : NULL;
   if (replacement) {
-    element->is_replaced = true;
-    element->source = replacement;
     TRY(ssp_locate_path(in, replacement, &file));
-  } else if (written && *written) {
-    element->source = written;
-    TRY(*written == '#' ? COSTEP_OK
-                        : ssp_locate(in, node, node->document->location, element->name, &file));
-  } else if (has_type(node, "text/x-modelica")) {
-    return name_class(in, element);
+  } else if (element->source && *written == '#') {
+    uri_parts uri;
+    TRY(uri_split(in->memory, written, &uri) ? COSTEP_OK : costep_fail_memory(in->err));
+    file.fragment = uri.fragment;
+  } else if (element->source) {
+    TRY(ssp_locate(in, node, node->document->location, element->name, &file));
   }
   element->location = file.location;
   element->fragment = file.fragment;
-  return COSTEP_OK;
+  return !replacement && ssp_has_type(node, "text/x-modelica") ? name_class(in, element)
+                                                               : COSTEP_OK;
 }
 
 static void read_interface(ssp_reader *in, ssp_element *element) {
@@ -160,9 +184,7 @@ static costep_status read_component(ssp_reader *in, const ssp_level *level, ssp_
   TRY(find_source(in, element));
   bool is_in_document = element->source && !element->is_replaced && *element->source == '#';
   if (is_in_document || (element->source && is_system_file(element))) {
-    ssp_reference file = {element->location, element->fragment};
-    element->source = NULL;
-    return read_referenced_system(in, level, element, is_in_document ? NULL : &file);
+    return read_referenced_system(in, level, element, is_in_document);
   }
   TRY(ssp_read_connectors(in, element, element->node, level->definitions));
   if (element->source) {
@@ -177,51 +199,6 @@ static costep_status read_component(ssp_reader *in, const ssp_level *level, ssp_
   }
   ssp_faults_add(in->faults, SSP_SOURCE_NONE, element->node,
                  "component '%s' has no source, so it does nothing", element->name);
-  return COSTEP_OK;
-}
-
-// Signal dictionaries. All references to one share its entries, which are connectors of its own.
-
-static costep_status read_dictionaries(ssp_reader *in, ssp_level *level) {
-  SSP_EACH(node, ssp_child(level->node, "SignalDictionaries"), "SignalDictionary") {
-    const char *name = ssp_require(in->faults, node, "name");
-    ssp_element *added = NULL;
-    TRY(name ? new_element(in, level->element, name, node, &added) : COSTEP_OK);
-    if (added && !(ARENA_APPEND(in->memory, level->dictionaries, level->dictionary_count, added) &&
-                   name_index_put(&level->dictionary_index, in->memory, name,
-                                  level->dictionary_count - 1))) {
-      return costep_fail_memory(in->err);
-    }
-  }
-  return COSTEP_OK;
-}
-
-static ssp_element *find_dictionary(const ssp_level *level, const char *name) {
-  for (; level; level = level->outer) {
-    size_t index = name_index_get(&level->dictionary_index, name);
-    if (index != NAME_NOT_FOUND) {
-      return level->dictionaries[index];
-    }
-  }
-  return NULL;
-}
-
-static costep_status read_reference(ssp_reader *in, const ssp_level *level, ssp_element *element) {
-  TRY(ssp_read_connectors(in, element, element->node, level->definitions));
-  const char *name = ssp_require(in->faults, element->node, "dictionary");
-  ssp_element *dictionary = name ? find_dictionary(level, name) : NULL;
-  if (name && !dictionary) {
-    ssp_faults_add(in->faults, SSP_DICTIONARY, element->node,
-                   "'%s' refers to the signal dictionary '%s', which no system around it has",
-                   element->name, name);
-  }
-  for (size_t i = 0; dictionary && i < element->connector_count; i++) {
-    ssp_connector *own = element->connectors[i];
-    own->entry = ssp_find_connector(dictionary, own->name);
-    ssp_connector like = {
-        .name = own->name, .node = own->node, .kind = SSP_INOUT, .type = own->type};
-    TRY(own->entry ? COSTEP_OK : ssp_add_connector(in, dictionary, like, &own->entry));
-  }
   return COSTEP_OK;
 }
 
@@ -243,7 +220,7 @@ static costep_status add_child(ssp_reader *in, ssp_level *level, const ssp_node 
                    name);
     return COSTEP_OK;
   }
-  TRY(new_element(in, level->element, name, node, added));
+  TRY(ssp_add_element(in, level->element, name, node, added));
   return ARENA_APPEND(in->memory, level->children, level->child_count, *added) &&
                  name_index_put(&level->child_index, in->memory, name, level->child_count - 1)
              ? COSTEP_OK
@@ -263,7 +240,8 @@ static costep_status read_child(ssp_reader *in, ssp_level *level, const ssp_node
   if (is_system) {
     return read_system(in, level, element, node, level->definitions);
   }
-  TRY(is_component ? read_component(in, level, element) : read_reference(in, level, element));
+  TRY(is_component ? read_component(in, level, element)
+                   : ssp_read_dictionary_reference(in, level, element));
   return ssp_read_bindings(in, element, node);
 }
 
@@ -293,7 +271,7 @@ static costep_status read_system(ssp_reader *in, const ssp_level *outer, ssp_ele
   if (level.depth == DEEPEST) {
     return costep_fail(in->err, COSTEP_LIMIT, "systems nest deeper than the limit of %d", DEEPEST);
   }
-  TRY(read_dictionaries(in, &level));
+  TRY(ssp_read_dictionaries(in, &level));
   const ssp_node *elements = ssp_child(node, "Elements");
   for (const ssp_node *child = elements ? elements->first_child : NULL; child;
        child = child->next) {
@@ -305,6 +283,6 @@ static costep_status read_system(ssp_reader *in, const ssp_level *outer, ssp_ele
 
 costep_status ssp_read_root(ssp_reader *in) {
   ssp_system *system = in->system;
-  TRY(new_element(in, NULL, "", system->top, &system->root));
-  return read_document(in, NULL, system->root, system->top);
+  TRY(ssp_add_element(in, NULL, "", system->top, &system->root));
+  return read_document(in, NULL, system->root, system->top, NULL);
 }

@@ -7,6 +7,8 @@
 #include "base/findings.h"
 #include "base/observer.h"
 
+enum { MOST_FAULTS_OF_A_RULE = 1000, MOST_GUESSED_LETTERS = 2000000 };
+
 typedef enum run_effect { PASSES, WARNS, STOPS } run_effect;
 
 // A file that is missing here may be there on the machine where the system is meant to run.
@@ -16,11 +18,14 @@ static const struct rule_facts {
   run_effect effect;
 } rules[SSP_RULE_COUNT] = {
     [SSP_FILE] = {"ssp.file", COSTEP_ERROR, STOPS},
+    [SSP_PACKAGE] = {"ssp.package", COSTEP_ERROR, PASSES},
     [SSP_NAMESPACE] = {"ssp.namespace", COSTEP_ERROR, WARNS},
     [SSP_VERSION] = {"ssp.version", COSTEP_ERROR, WARNS},
     [SSP_ATTRIBUTE_MISSING] = {"ssp.attribute.missing", COSTEP_ERROR, STOPS},
     [SSP_ATTRIBUTE_EXPECTED] = {"ssp.attribute.missing", COSTEP_ERROR, PASSES},
+    [SSP_CONTENT_EXPECTED] = {"ssp.attribute.missing", COSTEP_ERROR, WARNS},
     [SSP_ATTRIBUTE_VALUE] = {"ssp.attribute.value", COSTEP_ERROR, STOPS},
+    [SSP_ATTRIBUTE_CONFLICT] = {"ssp.attribute.conflict", COSTEP_ERROR, WARNS},
     [SSP_NAME_REPEATED] = {"ssp.name.repeated", COSTEP_ERROR, STOPS},
     [SSP_UNSUPPORTED] = {"ssp.unsupported", COSTEP_WARNING, STOPS},
     [SSP_EXPERIMENT] = {"ssp.experiment", COSTEP_ERROR, WARNS},
@@ -31,6 +36,7 @@ static const struct rule_facts {
     [SSP_COMPONENT] = {"ssp.component", COSTEP_ERROR, STOPS},
     [SSP_IMPLEMENTATION] = {"ssp.component.implementation", COSTEP_ERROR, STOPS},
     [SSP_DICTIONARY] = {"ssp.dictionary", COSTEP_ERROR, STOPS},
+    [SSP_DICTIONARY_ENTRY] = {"ssp.dictionary.entry", COSTEP_ERROR, WARNS},
     [SSP_CONNECTOR_UNDECLARED] = {"ssp.connector.undeclared", COSTEP_ERROR, WARNS},
     [SSP_CONNECTOR_UNKNOWN] = {"ssp.connector.unknown", COSTEP_ERROR, WARNS},
     [SSP_CONNECTOR_KIND] = {"ssp.connector.kind", COSTEP_ERROR, WARNS},
@@ -59,15 +65,23 @@ static const struct rule_facts {
     [SSP_PARAMETER_UNUSED] = {"ssp.parameter.unused", COSTEP_WARNING, WARNS},
 };
 
+bool ssp_may_guess(ssp_faults *faults, const char *typed, size_t candidate_count) {
+  faults->guessed_letters += (strlen(typed) + 1) * candidate_count;
+  return faults->guessed_letters < MOST_GUESSED_LETTERS;
+}
+
 void ssp_faults_add(ssp_faults *faults, ssp_rule rule, const ssp_node *node, const char *format,
                     ...) {
+  if (faults->counts[rule] == MOST_FAULTS_OF_A_RULE) {
+    return;
+  }
   costep_error text;
   int start = snprintf(text.message, sizeof text.message, "%p ", (const void *)node);
   va_list arguments;
   va_start(arguments, format);
   vsnprintf(text.message + start, sizeof text.message - (size_t)start, format, arguments);
   va_end(arguments);
-  if (!ssp_wants(faults, rule) || name_index_get(&faults->seen, text.message) != NAME_NOT_FOUND) {
+  if (name_index_get(&faults->seen, text.message) != NAME_NOT_FOUND) {
     return;
   }
   faults->counts[rule]++;

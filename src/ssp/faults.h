@@ -9,11 +9,14 @@
 
 typedef enum ssp_rule {
   SSP_FILE,
+  SSP_PACKAGE,
   SSP_NAMESPACE,
   SSP_VERSION,
   SSP_ATTRIBUTE_MISSING,
   SSP_ATTRIBUTE_EXPECTED,
+  SSP_CONTENT_EXPECTED,
   SSP_ATTRIBUTE_VALUE,
+  SSP_ATTRIBUTE_CONFLICT,
   SSP_NAME_REPEATED,
   SSP_UNSUPPORTED,
   SSP_EXPERIMENT,
@@ -24,6 +27,7 @@ typedef enum ssp_rule {
   SSP_COMPONENT,
   SSP_IMPLEMENTATION,
   SSP_DICTIONARY,
+  SSP_DICTIONARY_ENTRY,
   SSP_CONNECTOR_UNDECLARED,
   SSP_CONNECTOR_UNKNOWN,
   SSP_CONNECTOR_KIND,
@@ -65,6 +69,7 @@ typedef struct ssp_faults {
   size_t count;
   size_t counts[SSP_RULE_COUNT];
   size_t reported_count;
+  size_t guessed_letters;
   name_index seen;  // A file that is used twice has its faults listed once.
   bool has_failed;
   arena memory;
@@ -74,13 +79,9 @@ PRINTF_LIKE(4)
 void ssp_faults_add(ssp_faults *faults, ssp_rule rule, const ssp_node *node, const char *format,
                     ...);
 
-// Beyond this many, a rule's faults are dropped.
-enum { SSP_MOST_FAULTS = 1000 };
-
-// For leaving out the work of a suggestion.
-static inline bool ssp_wants(const ssp_faults *faults, ssp_rule rule) {
-  return faults->counts[rule] < SSP_MOST_FAULTS;
-}
+// Whether to look for what a mistyped name meant among so many. That is slow, so it is done for the
+// first faults only.
+bool ssp_may_guess(ssp_faults *faults, const char *typed, size_t candidate_count);
 
 // For `run`, of the faults that are new since the last call: fails with the first that it cannot
 // pass over, or else warns.

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "base/file.h"
+#include "ssp/conformance.h"
 
 static const char *const top_names[] = {[SSP_STRUCTURE] = "SystemStructureDescription",
                                         [SSP_VALUES] = "ParameterSet",
@@ -17,23 +18,6 @@ static ssp_content content_of(const ssp_node *top) {
     }
   }
   return SSP_NOTHING;
-}
-
-static void check_top(ssp_reader *in, const ssp_document *document) {
-  const ssp_node *top = document->root;
-  const char *version = ssp_attribute(top, "version");
-  if (document->undeclared) {
-    ssp_faults_add(in->faults, SSP_NAMESPACE, document->undeclared,
-                   "the namespace prefix '%s' is not declared", document->undeclared_prefix);
-  }
-  if (!version || (strcmp(version, "1.0") != 0 && strcmp(version, "2.0") != 0)) {
-    ssp_faults_add(in->faults, SSP_VERSION, top, "the version is '%s', but must be 1.0 or 2.0",
-                   version ? version : "");
-  }
-  if (content_of(top) != SSP_MAPPING && !ssp_attribute(top, "name")) {
-    ssp_faults_add(in->faults, SSP_ATTRIBUTE_EXPECTED, top, "<%s> lacks the attribute name",
-                   top->name);
-  }
 }
 
 static costep_status read_document(ssp_reader *in, const ssp_node *node, ssp_location location,
@@ -57,19 +41,6 @@ static costep_status read_document(ssp_reader *in, const ssp_node *node, ssp_loc
              : costep_fail_memory(in->err);
 }
 
-static costep_status is_package(const char *path, bool *answer, costep_error *err) {
-  *answer = path_is_folder(path);
-  if (*answer) {
-    return COSTEP_OK;
-  }
-  int fd = -1;
-  char magic[2] = {0};
-  TRY(file_open(path, &fd, err));
-  *answer = pread(fd, magic, sizeof magic, 0) == sizeof magic && memcmp(magic, "PK", 2) == 0;
-  close(fd);
-  return COSTEP_OK;
-}
-
 static costep_status find_in_package(ssp_reader *in, const ssp_node *node, ssp_reference *file) {
   const char *member = file->fragment ? file->fragment : "SystemStructure.ssd";
   ssp_location archive = file->location;
@@ -78,7 +49,12 @@ static costep_status find_in_package(ssp_reader *in, const ssp_node *node, ssp_r
     ssp_faults_add(in->faults, SSP_FILE, node, "%s has no %s at its top", archive.shown, member);
     file->location.path = NULL;
   }
-  return COSTEP_OK;
+  ssp_package *package = file->location.package;
+  if (!package || !package->is_temporary || package->is_checked) {
+    return COSTEP_OK;
+  }
+  package->is_checked = true;
+  return ssp_check_archive(in->faults, node, archive, in->err);
 }
 
 costep_status ssp_open(ssp_reader *in, const ssp_node *node, ssp_reference file, const char *wanted,
@@ -86,7 +62,7 @@ costep_status ssp_open(ssp_reader *in, const ssp_node *node, ssp_reference file,
   *top = NULL;
   bool is_packed = false;
   if (file.location.path && (!wanted || strcmp(wanted, top_names[SSP_STRUCTURE]) == 0)) {
-    TRY(is_package(file.location.path, &is_packed, in->err));
+    TRY(ssp_is_package(file.location.path, &is_packed, in->err));
   }
   TRY(is_packed ? find_in_package(in, node, &file) : COSTEP_OK);
   const ssp_document *document = NULL;
@@ -94,14 +70,59 @@ costep_status ssp_open(ssp_reader *in, const ssp_node *node, ssp_reference file,
   if (!document) {
     return COSTEP_OK;
   }
+  TRY(ssp_reader_spend(in, document->root->effort));
   if (wanted ? ssp_node_is(document->root, wanted) : content_of(document->root) != SSP_NOTHING) {
-    check_top(in, document);
+    ssp_check_document(in->faults, document);
     *top = document->root;
   } else {
     ssp_faults_add(in->faults, SSP_FILE, document->root, "found <%s> but wanted <%s>",
                    document->root->name, wanted ? wanted : top_names[SSP_STRUCTURE]);
   }
   return COSTEP_OK;
+}
+
+// With sourceBase="component", it starts inside an FMU or a package, and beside any other file.
+static costep_status find_base(ssp_reader *in, const ssp_element *owner, const ssp_node *node,
+                               ssp_location *base) {
+  static const char *const bases[] = {"SSD", "component"};
+  const char *source = ssp_attribute(owner->node, "source");
+  bool has_file = owner->is_replaced || (source && *source && *source != '#');
+  bool is_packed = false;
+  *base = node->document->location;
+  if (ssp_read_word(in->faults, node, "sourceBase", bases, COUNT_OF(bases), 0) == 1 && has_file) {
+    *base = owner->location;
+    TRY(base->path ? ssp_is_package(base->path, &is_packed, in->err) : COSTEP_OK);
+  }
+  return is_packed ? ssp_enter(in, node, owner->location, "", base) : COSTEP_OK;
+}
+
+costep_status ssp_find_content(ssp_reader *in, const ssp_element *owner, const ssp_node *node,
+                               const char *type, const char *top_name, const ssp_node **content) {
+  const char *given_type = ssp_attribute(node, "type");
+  const char *source = ssp_attribute(node, "source");
+  if (given_type && !ssp_has_type(node, type)) {
+    ssp_faults_add(in->faults, SSP_UNSUPPORTED, node, "found the type '%s', but costep reads %s",
+                   given_type, type);
+    return COSTEP_OK;
+  }
+  const ssp_node *wrapper = ssp_child(node, "ParameterValues");
+  *content = ssp_child(wrapper ? wrapper : node, top_name);
+  if (!source || !*source) {
+    if (!*content) {
+      ssp_faults_add(in->faults, SSP_CONTENT_EXPECTED, node,
+                     "<%s> has neither a source nor a <%s> inside it", node->name, top_name);
+    }
+    return COSTEP_OK;
+  }
+  if (*content) {
+    ssp_faults_add(in->faults, SSP_ATTRIBUTE_CONFLICT, node,
+                   "<%s> has a source, so the <%s> inside it is not used", node->name, top_name);
+  }
+  ssp_location base;
+  ssp_reference file = {0};
+  TRY(find_base(in, owner, node, &base));
+  TRY(base.path ? ssp_locate(in, node, base, NULL, &file) : COSTEP_OK);
+  return ssp_open(in, node, file, top_name, content);
 }
 
 static costep_status read_structure(ssp_reader *in) {
@@ -141,8 +162,8 @@ costep_status ssp_read(ssp_system *system, const char *path, const ssp_options *
                    .err = err};
   ssp_reference file;
   TRY(ssp_locate_path(&in, path, &file));
-  TRY(ssp_open(&in, NULL, file, NULL, &system->top));
-  costep_status status = read_content(&in);
+  costep_status status = ssp_open(&in, NULL, file, NULL, &system->top);
+  status = status == COSTEP_OK ? read_content(&in) : status;
   return status == COSTEP_LIMIT ? costep_fail_within(err, status, "%s", path) : status;
 }
 

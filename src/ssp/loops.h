@@ -5,7 +5,7 @@
 #include "ssp/ssp.h"
 
 // For a `giver` that is wired to the `taker`, which is an FMU.
-costep_status ssp_starts_earlier(const ssp_system *system, const ssp_element *giver,
+costep_status ssp_starts_earlier(ssp_system *system, const ssp_element *giver,
                                  const ssp_element *taker, bool *answer, costep_error *err);
 
 #endif

@@ -1,13 +1,15 @@
 // Parameter sets, mappings, and the bindings that hand their values to variables by name.
 #include "ssp/reader.h"
 
-#include "base/file.h"
-
 // Parameter sets
 
 static costep_status read_items(ssp_reader *in, const ssp_node *node, ssp_parameter *parameter) {
   const ssp_type *type = &parameter->type;
   const char *text = ssp_attribute(node, "value");
+  if (text && ssp_child(node, "Value")) {
+    ssp_faults_add(in->faults, SSP_ATTRIBUTE_CONFLICT, node,
+                   "<%s> has a value, so the <Value> inside it is not used", node->name);
+  }
   if (text && !value_has_bytes(type->shape.type) && !type->is_enumeration) {
     return ssp_split_list(in->memory, text, &parameter->items, &parameter->item_count, in->err);
   }
@@ -23,11 +25,25 @@ static costep_status read_items(ssp_reader *in, const ssp_node *node, ssp_parame
   return COSTEP_OK;
 }
 
+// It is the variable's size that counts.
+static void check_dimensions(ssp_reader *in, const ssp_parameter *parameter) {
+  size_t declared = ssp_declared_count(parameter->node);
+  if (declared == SSP_WHOLE) {
+    ssp_faults_add(in->faults, SSP_ATTRIBUTE_EXPECTED, parameter->node,
+                   "parameter '%s': a <Dimension> lacks its size", parameter->name);
+  } else if (declared != parameter->item_count) {
+    ssp_faults_add(in->faults, SSP_PARAMETER_TYPE, parameter->node,
+                   "parameter '%s' has %zu values, but its dimensions give %zu", parameter->name,
+                   parameter->item_count, declared);
+  }
+}
+
 // Whether the value is one of the type that the parameter itself declares.
 static costep_status check_items(ssp_reader *in, const ssp_parameter *parameter, bool *is_sound) {
   value_shape shape = parameter->type.shape;
   costep_error reason = {0};
-  *is_sound = parameter->item_count == 1 || shape.is_array;
+  TRY(ssp_reader_spend(in, EFFORT_OF_COMPARISON * parameter->item_count * shape.literal_count));
+  *is_sound = parameter->type.name && (parameter->item_count == 1 || shape.is_array);
   if (!*is_sound) {
     error_append(&reason, "it has %zu values but no <Dimension>", parameter->item_count);
   }
@@ -40,17 +56,21 @@ static costep_status check_items(ssp_reader *in, const ssp_parameter *parameter,
     if (!storage) {
       return costep_fail_memory(in->err);
     }
-    *is_sound = values_parse(&shape, item, &(value){0}, storage, &reason) == COSTEP_OK;
+    *is_sound = ssp_find_item(&shape, parameter->items[i]) ||
+                values_parse(&shape, item, &(value){0}, storage, &reason) == COSTEP_OK;
   }
   if (!*is_sound) {
     ssp_faults_add(in->faults, SSP_PARAMETER_VALUE, parameter->node, "parameter '%s': %s",
                    parameter->name, parameter->item_count ? reason.message : "it has no value");
+  } else {
+    check_dimensions(in, parameter);
   }
   return COSTEP_OK;
 }
 
 static costep_status add_bound(ssp_reader *in, ssp_assignment added) {
   ssp_system *system = in->system;
+  TRY(added.name ? ssp_check_name(added.name, in->err) : COSTEP_OK);
   return added.name && ARENA_APPEND(in->memory, system->bound, system->bound_count, added)
              ? ssp_check_memory(in->memory, in->err)
              : costep_fail_memory(in->err);
@@ -172,7 +192,10 @@ static costep_status distribute(ssp_system *system, ssp_element *scope, ssp_assi
   for (const char *dot = strchr(own_part, '.'); dot; dot = strchr(dot + 1, '.')) {
     size_t index = name_index_get_sized(&system->element_index, name, (size_t)(dot - name));
     ssp_element *each = index == NAME_NOT_FOUND || dot == name ? NULL : system->elements[index];
+    TRY(ssp_spend(&system->budget, (size_t)(dot - name), err));
     for (given.name = dot + 1; each; each = each->namesake) {
+      TRY(ssp_spend(&system->budget, EFFORT_OF_ITEM, err));
+      TRY(ssp_check_memory(&system->memory, err));
       bool is_meant = is_within(each, scope) && (given.parameter->node || !ssp_is_component(each));
       if (is_meant && !assign(&system->memory, each, given)) {
         return costep_fail_memory(err);
@@ -222,35 +245,6 @@ costep_status ssp_give_default(ssp_reader *in, ssp_connector *connector, const s
 
 // Bindings
 
-// What a binding or its mapping holds, in a file or inline.
-static costep_status find_content(ssp_reader *in, const ssp_element *element, const ssp_node *node,
-                                  const char *type, const char *top_name,
-                                  const ssp_node **content) {
-  static const char *const bases[] = {"SSD", "component"};
-  const char *given_type = ssp_attribute(node, "type");
-  const char *source = ssp_attribute(node, "source");
-  if (given_type && strcmp(given_type, type) != 0) {
-    ssp_faults_add(in->faults, SSP_UNSUPPORTED, node, "found the type '%s', but costep reads %s",
-                   given_type, type);
-    return COSTEP_OK;
-  }
-  if (!source || !*source) {
-    const ssp_node *wrapper = ssp_child(node, "ParameterValues");
-    *content = ssp_child(wrapper ? wrapper : node, top_name);
-    return COSTEP_OK;
-  }
-  ssp_location base = node->document->location;
-  if (ssp_read_word(in->faults, node, "sourceBase", bases, COUNT_OF(bases), 0) == 1) {
-    base = element->location;
-    if (base.path && !path_has_extension(base.path, ".ssd")) {
-      TRY(ssp_enter(in, node, element->location, "", &base));
-    }
-  }
-  ssp_reference file = {0};
-  TRY(base.path ? ssp_locate(in, node, base, NULL, &file) : COSTEP_OK);
-  return ssp_open(in, node, file, top_name, content);
-}
-
 static costep_status read_binding(ssp_reader *in, ssp_element *element, const ssp_node *node) {
   ssp_system *system = in->system;
   const ssp_node *mapping_node = ssp_child(node, "ParameterMapping");
@@ -258,11 +252,11 @@ static costep_status read_binding(ssp_reader *in, ssp_element *element, const ss
   const ssp_node *set = NULL;
   const ssp_node *mapping = NULL;
   size_t first = system->bound_count;
-  TRY(find_content(in, element, node, "application/x-ssp-parameter-set", "ParameterSet", &set));
+  TRY(ssp_find_content(in, element, node, "application/x-ssp-parameter-set", "ParameterSet", &set));
   TRY(ssp_read_parameter_set(in, set, prefix ? prefix : ""));
   if (mapping_node) {
-    TRY(find_content(in, element, mapping_node, "application/x-ssp-parameter-mapping",
-                     "ParameterMapping", &mapping));
+    TRY(ssp_find_content(in, element, mapping_node, "application/x-ssp-parameter-mapping",
+                         "ParameterMapping", &mapping));
     TRY(apply_mapping(in, mapping, first));
   }
   for (size_t i = first; i < system->bound_count; i++) {

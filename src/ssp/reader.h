@@ -16,7 +16,13 @@ typedef struct ssp_reader {
   const ssp_document **documents;  // Each file is read once.
   size_t document_count;
   name_index document_index;
+  name_index inner_archives;  // The files in packages that the budget has been asked about.
+  name_index element_feeds;   // See ssp_feed_of_element.
 } ssp_reader;
+
+static inline costep_status ssp_reader_spend(ssp_reader *in, uint64_t effort) {
+  return ssp_spend(&in->system->budget, effort, in->err);
+}
 
 // The units and enumerations of an SSD or a parameter set.
 typedef struct ssp_definitions {
@@ -47,6 +53,8 @@ typedef struct ssp_package {
   ssp_location archive;
   const char *folder;
   bool is_temporary;
+  bool is_whole;
+  bool is_checked;
 } ssp_package;
 
 typedef struct ssp_reference {
@@ -67,6 +75,9 @@ costep_status ssp_locate_path(ssp_reader *in, const char *path, ssp_reference *f
 costep_status ssp_enter(ssp_reader *in, const ssp_node *node, ssp_location archive,
                         const char *member, ssp_location *inside);
 
+// A folder, or a file that starts like a zip archive.
+costep_status ssp_is_package(const char *path, bool *answer, costep_error *err);
+
 // replace.c
 
 // NULL if the component keeps its source.
@@ -80,8 +91,24 @@ costep_status ssp_check_replacements(const ssp_reader *in);
 costep_status ssp_open(ssp_reader *in, const ssp_node *node, ssp_reference file, const char *wanted,
                        const ssp_node **top);
 
+// What a binding, its mapping or a signal dictionary holds, in a file or inline. It must be of the
+// MIME type `type`, and its root be called `top_name`.
+costep_status ssp_find_content(ssp_reader *in, const ssp_element *owner, const ssp_node *node,
+                               const char *type, const char *top_name, const ssp_node **content);
+
+// dictionaries.c
+
+costep_status ssp_read_dictionaries(ssp_reader *in, ssp_level *level);
+costep_status ssp_read_dictionary_reference(ssp_reader *in, const ssp_level *level,
+                                            ssp_element *element);
+
+// Moves each end that belongs to a reference on to the dictionary's entry.
+costep_status ssp_lead_to_entries(ssp_reader *in, ssp_connection *written);
+
 // elements.c
 
+costep_status ssp_add_element(ssp_reader *in, ssp_element *parent, const char *own_name,
+                              const ssp_node *node, ssp_element **added);
 costep_status ssp_read_root(ssp_reader *in);
 
 // types.c
@@ -99,12 +126,20 @@ costep_status ssp_read_transformation(ssp_reader *in, const ssp_node *owner,
 
 // connections.c
 
+// Notes a fault if the element has one of this name.
+bool ssp_is_new_connector(ssp_reader *in, const ssp_element *element, const ssp_node *node,
+                          const char *name);
+
 // Adds a copy of `like`, of which only the name, the node, the kind and the type need be set.
 costep_status ssp_add_connector(ssp_reader *in, ssp_element *element, ssp_connector like,
                                 ssp_connector **added);
 costep_status ssp_read_connectors(ssp_reader *in, ssp_element *element, const ssp_node *owner,
                                   const ssp_definitions *definitions);
 costep_status ssp_read_connections(ssp_reader *in, const ssp_level *level);
+
+// The connection that feeds just this element of an array, or NULL.
+const ssp_connection *ssp_feed_of_element(const ssp_reader *in, const ssp_connector *array,
+                                          size_t index);
 
 // parameters.c
 

@@ -24,7 +24,7 @@ static const ssp_node *place_of(const delivery *way) {
 
 static costep_status find_conversion(delivery *way) {
   const ssp_parameter *parameter = way->given->parameter;
-  ssp_station origin = {parameter->name, parameter->type, NULL};
+  ssp_station origin = {parameter->name, parameter->type, NULL, NULL};
   ssp_journey journey = ssp_journey_begin(way->system, origin, way->variable);
   journey.goes_by_name = true;
   TRY(ssp_journey_go(&journey, &way->given->mapping,
@@ -43,8 +43,10 @@ static costep_status find_conversion(delivery *way) {
 static bool read_integer(const value_shape *like, value_type type, const char *item,
                          int64_t *number) {
   value_shape shape = {type, false, 1, like->literals, like->literal_count};
-  value parsed = {0};
-  bool is_sound = values_parse(&shape, bytes_of_string(item), &parsed, NULL, NULL) == COSTEP_OK;
+  const enum_literal *named = ssp_find_item(like, item);
+  value parsed = {.integer = named ? named->number : 0};
+  bool is_sound =
+      named || values_parse(&shape, bytes_of_string(item), &parsed, NULL, NULL) == COSTEP_OK;
   *number = parsed.integer;
   return is_sound;
 }
@@ -75,6 +77,17 @@ static const char *map_item(const delivery *way, const ssp_transformation *map, 
   return type == VALUE_BOOLEAN ? (number ? "true" : "false") : print_integer(room, number);
 }
 
+// An item's name may look like a number, or differ from another only in case. Logic wants names.
+static const enum_literal *item_meant(const delivery *way, const char *item) {
+  const ssp_conversion *conversion = &way->conversion;
+  bool is_name = conversion->map_count > 0
+                     ? conversion->maps[conversion->map_count - 1].kind == SSP_ENUMERATION_MAP
+                     : way->given->parameter->type.is_enumeration;
+  return is_name && !way->variable.owner->is_open_to_settings
+             ? ssp_find_item(&way->variable.type.shape, item)
+             : NULL;
+}
+
 // What cannot be read is left as it is, for the variable to refuse.
 static const char *convert_item(const delivery *way, const char *item, printed_number *room) {
   const ssp_conversion *conversion = &way->conversion;
@@ -88,6 +101,10 @@ static const char *convert_item(const delivery *way, const char *item, printed_n
   }
   for (size_t i = 0; i < conversion->map_count; i++) {
     item = map_item(way, &conversion->maps[i], item, room);
+  }
+  const enum_literal *meant = item_meant(way, item);
+  if (meant) {
+    return print_integer(room, meant->number);
   }
   bool loses_names = from->is_enumeration && to->name && !to->is_enumeration;
   return loses_names && read_integer(&from->shape, VALUE_INT64, item, &number)
@@ -137,6 +154,30 @@ static costep_status check_text(const delivery *way, size_t count, const char *t
   return COSTEP_OK;
 }
 
+// The elements of an array travel as one text, with spaces between them.
+static bool can_be_joined(const delivery *way, const char *const *items, size_t count) {
+  bool has_texts = value_has_bytes(way->given->parameter->type.shape.type);
+  for (size_t i = 0; has_texts && way->variable.type.shape.is_array && i < count; i++) {
+    if (!*items[i] || strpbrk(items[i], " \t\r\n")) {
+      ssp_faults_add(&way->system->faults, SSP_UNSUPPORTED, place_of(way),
+                     "costep cannot give %s an element that is empty or has spaces",
+                     way->variable.name);
+      return false;
+    }
+  }
+  return true;
+}
+
+static uint64_t effort_of_each_item(const delivery *way) {
+  uint64_t compared =
+      way->given->parameter->type.shape.literal_count + way->variable.type.shape.literal_count;
+  uint64_t effort = 1 + compared;
+  for (size_t i = 0; i < way->conversion.map_count; i++) {
+    effort += EFFORT_OF_ITEM + compared + way->conversion.maps[i].entry_count;
+  }
+  return effort * EFFORT_OF_COMPARISON;
+}
+
 // `text` stays NULL if the value cannot be delivered.
 static costep_status make_text(delivery *way, const char **text) {
   const ssp_parameter *parameter = way->given->parameter;
@@ -156,7 +197,11 @@ static costep_status make_text(delivery *way, const char **text) {
   }
   items = index == SSP_WHOLE ? items : items + index;
   count = index == SSP_WHOLE ? count : 1;
+  if (!can_be_joined(way, items, count)) {
+    return COSTEP_OK;
+  }
   TRY(find_conversion(way));
+  TRY(ssp_spend(&way->system->budget, count * effort_of_each_item(way), way->err));
   TRY(join_items(way, items, count, text));
   return check_text(way, count, *text);
 }
@@ -200,6 +245,7 @@ static costep_status deliver(settling *job, const char *name, const ssp_connecto
   }
   ssp_setting added = {.name = name, .parameter = parameter};
   TRY(make_text(&way, &added.text));
+  TRY(ssp_check_memory(memory, job->err));
   job->settings->have_units |= way.has_unit;
   return !added.text || ARENA_APPEND(memory, job->settings->items, job->settings->count, added)
              ? COSTEP_OK

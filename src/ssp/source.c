@@ -7,6 +7,8 @@
 #include "base/uri.h"
 #include "fmi/archive.h"
 
+enum { EFFORT_OF_LOOKING = 10 * EFFORT_OF_ITEM };
+
 static bool exists(const char *path) {
   return access(path, F_OK) == 0;
 }
@@ -35,7 +37,7 @@ static const char *beside(arena *memory, const char *file, const char *relative)
   return arena_printf(memory, "%.*s%s", (int)(path_name(file) - file), file, relative);
 }
 
-static costep_status locate_member(ssp_reader *in, const ssp_package *package, const char *member,
+static costep_status locate_member(ssp_reader *in, ssp_package *package, const char *member,
                                    ssp_location *found) {
   *found = (ssp_location){arena_printf(in->memory, "%s/%s", package->folder, member),
                           arena_printf(in->memory, "%s%s%s", package->archive.shown,
@@ -62,6 +64,21 @@ static costep_status resolve(ssp_reader *in, ssp_location base, const char *path
              : locate_member(in, base.package, member, found);
 }
 
+// The advice may well be pasted into a shell, and the names in it come from a file.
+static void append_as_one_word(costep_error *text, const char *component, const char *path) {
+  static const char special[] = " \t\n!\"#$&'()*;<>?[\\]^`{|}~";
+  const char *quote = strpbrk(component, special) || strpbrk(path, special) ? "'" : "";
+  costep_error word = {0};
+  error_append(&word, "%s=%s", component, path);
+  error_append(text, "%s", quote);
+  for (const char *at = word.message; *at; at += *at == '\'') {
+    int length = (int)strcspn(at, "'");
+    error_append(text, "%.*s%s", length, at, at[length] ? "'\\''" : "");
+    at += length;
+  }
+  error_append(text, "%s", quote);
+}
+
 // A file of the same name near the SSD is likely the one that is meant.
 static costep_status advise(ssp_reader *in, ssp_location base, const char *component,
                             const char *uri, costep_error *text) {
@@ -76,8 +93,8 @@ static costep_status advise(ssp_reader *in, ssp_location base, const char *compo
     }
     likely = exists(near) ? near : likely;
   }
-  const char *quote = strchr(component, ' ') || strchr(likely, ' ') ? "'" : "";
-  error_append(text, "; say where it is with --source %s%s=%s%s", quote, component, likely, quote);
+  error_append(text, "; say where it is with --source ");
+  append_as_one_word(text, component, likely);
   return COSTEP_OK;
 }
 
@@ -98,9 +115,22 @@ static costep_status note_missing(ssp_reader *in, const ssp_node *node, ssp_loca
     error_append(&text, "'%s' is not on this machine, and may be a path on its author's", source);
   }
   TRY(component ? advise(in, base, component, uri.path, &text) : COSTEP_OK);
-  ssp_faults_add(in->faults, tried.package ? SSP_SOURCE_MISSING : SSP_SOURCE_ELSEWHERE, node, "%s",
-                 text.message);
+  ssp_rule rule = ssp_node_is(node, "SignalDictionary") ? SSP_DICTIONARY_ENTRY
+                  : tried.package                       ? SSP_SOURCE_MISSING
+                                                        : SSP_SOURCE_ELSEWHERE;
+  ssp_faults_add(in->faults, rule, node, "%s", text.message);
   return COSTEP_OK;
+}
+
+// An archive in an archive would multiply what each may unpack to, so all share one limit.
+static costep_status allow_for_unpacking(ssp_reader *in, ssp_location file) {
+  if (!file.package || !file.package->is_temporary ||
+      name_index_get(&in->inner_archives, file.path) != NAME_NOT_FOUND) {
+    return COSTEP_OK;
+  }
+  return name_index_put(&in->inner_archives, in->memory, file.path, 0)
+             ? ssp_spend_on_archive(&in->system->budget, file.path, true, in->err)
+             : costep_fail_memory(in->err);
 }
 
 costep_status ssp_locate(ssp_reader *in, const ssp_node *node, ssp_location base,
@@ -112,6 +142,7 @@ costep_status ssp_locate(ssp_reader *in, const ssp_node *node, ssp_location base
     return costep_fail_memory(in->err);
   }
   found->fragment = uri.fragment;
+  TRY(ssp_reader_spend(in, EFFORT_OF_LOOKING));
   ssp_location tried = {0};
   TRY(uri.is_local ? resolve(in, base, uri.path, &tried) : COSTEP_OK);
   if (!tried.path || !exists(tried.path)) {
@@ -122,7 +153,7 @@ costep_status ssp_locate(ssp_reader *in, const ssp_node *node, ssp_location base
                    "'%s' is outside the package, which will not work without it", source);
   }
   found->location = tried;
-  return COSTEP_OK;
+  return allow_for_unpacking(in, tried);
 }
 
 // A "#" starts a fragment only where the whole is not the name of a file.
@@ -140,50 +171,71 @@ costep_status ssp_locate_path(ssp_reader *in, const char *path, ssp_reference *f
   return COSTEP_OK;
 }
 
-static costep_status unpack(ssp_reader *in, const ssp_node *node, ssp_package *package,
-                            bool *is_whole) {
+costep_status ssp_is_package(const char *path, bool *answer, costep_error *err) {
+  *answer = path_is_folder(path);
+  if (*answer) {
+    return COSTEP_OK;
+  }
+  int fd = -1;
+  char magic[2] = {0};
+  TRY(file_open(path, &fd, err));
+  *answer = pread(fd, magic, sizeof magic, 0) == sizeof magic && memcmp(magic, "PK", 2) == 0;
+  close(fd);
+  return COSTEP_OK;
+}
+
+static costep_status unpack(ssp_reader *in, const ssp_node *node, ssp_package *package) {
+  const char *path = package->archive.path;
+  bool is_allowed_for = name_index_get(&in->inner_archives, path) != NAME_NOT_FOUND;
+  TRY(is_allowed_for ? COSTEP_OK : ssp_spend_on_archive(&in->system->budget, path, false, in->err));
   TRY(folder_make_temporary(in->memory, in->options.temporary_folder, &package->folder, in->err));
   package->is_temporary = true;
   costep_error reason;
-  costep_status status =
-      archive_unpack(package->archive.path, package->folder, in->options.observer, &reason);
-  *is_whole = status == COSTEP_OK;
+  costep_status status = archive_unpack(path, package->folder, in->options.observer, &reason);
+  package->is_whole = status == COSTEP_OK;
   if (is_damage(status)) {
+    ssp_name_as_shown(package->archive, &reason);
     ssp_faults_add(in->faults, SSP_FILE, node, "%s", reason.message);
     return COSTEP_OK;
   }
-  return *is_whole ? COSTEP_OK : costep_fail(in->err, status, "%s", reason.message);
+  return package->is_whole ? COSTEP_OK : costep_fail(in->err, status, "%s", reason.message);
 }
 
 static costep_status open_package(ssp_reader *in, const ssp_node *node, ssp_location archive,
-                                  const ssp_package **found) {
+                                  ssp_package **found) {
   enum { MOST_PACKAGES = 1000 };
   ssp_system *system = in->system;
-  for (size_t i = 0; i < system->package_count; i++) {
-    if (strcmp(system->packages[i]->archive.path, archive.path) == 0) {
-      *found = system->packages[i];
-      return COSTEP_OK;
-    }
+  size_t known = name_index_get(&system->package_index, archive.path);
+  if (known != NAME_NOT_FOUND) {
+    *found = system->packages[known];
+    return COSTEP_OK;
   }
   if (system->package_count == MOST_PACKAGES) {
     return costep_fail(in->err, COSTEP_LIMIT, "%s: more packages are used than the limit of %d",
                        archive.shown, MOST_PACKAGES);
   }
-  ssp_package *package = ARENA_NEW(in->memory, ssp_package, 1);
-  if (!package || !ARENA_APPEND(in->memory, system->packages, system->package_count, package)) {
+  ssp_package *package = *found = ARENA_NEW(in->memory, ssp_package, 1);
+  if (!package || !ARENA_APPEND(in->memory, system->packages, system->package_count, package) ||
+      !name_index_put(&system->package_index, in->memory, archive.path,
+                      system->package_count - 1)) {
     return costep_fail_memory(in->err);
   }
-  *package = (ssp_package){.archive = archive, .folder = archive.path};
-  bool is_whole = path_is_folder(archive.path);
-  TRY(is_whole ? COSTEP_OK : unpack(in, node, package, &is_whole));
-  *found = is_whole ? package : NULL;
-  return COSTEP_OK;
+  *package = (ssp_package){
+      .archive = archive, .folder = archive.path, .is_whole = path_is_folder(archive.path)};
+  return package->is_whole ? COSTEP_OK : unpack(in, node, package);
 }
 
 costep_status ssp_enter(ssp_reader *in, const ssp_node *node, ssp_location archive,
                         const char *member, ssp_location *inside) {
-  const ssp_package *package = NULL;
+  ssp_package *package = NULL;
   *inside = (ssp_location){0};
   TRY(open_package(in, node, archive, &package));
-  return package ? locate_member(in, package, member, inside) : COSTEP_OK;
+  return package->is_whole ? locate_member(in, package, member, inside) : COSTEP_OK;
+}
+
+void ssp_name_as_shown(ssp_location location, costep_error *err) {
+  if (err && location.package && string_starts_with(err->message, location.path)) {
+    costep_error before = *err;
+    error_set(err, before.status, "%s%s", location.shown, before.message + strlen(location.path));
+  }
 }

@@ -130,14 +130,17 @@ struct ssp_element {
   const ssp_node *node;
   ssp_element *parent;
   ssp_element *namesake;  // Names may hold dots, so two elements can have the same.
+  size_t number;          // Its place among the system's elements.
   ssp_connector **connectors;
   size_t connector_count;
   name_index connector_index;
+  bool lists_entries;  // A signal dictionary whose content could be read.
 
   // The rest is for components, which have a source.
-  const char *source;     // As written, or as the user replaced it.
-  ssp_location location;  // Its path is NULL if the file was not found.
-  const char *fragment;   // What follows "#", or NULL.
+  const char *source;      // As written, or as the user replaced it.
+  ssp_location location;   // Its path is NULL if the file was not found.
+  const char *fragment;    // What follows "#", or NULL.
+  const char *class_name;  // Of logic, if the source is only the library that holds it.
   bool is_replaced;
   ssp_interface interface;
   double step_s;                // NAN if it has none of its own.
@@ -150,7 +153,6 @@ struct ssp_element {
   bool is_table;
   bool is_open_to_settings;      // Logic, which takes parameters that are not among its ports.
   const char *description_path;  // An FMU's, for the definitions of its units.
-  ssp_units units;
 };
 
 // What a wire does to a value: a real is scaled, and an integer goes through each map in turn.
@@ -196,6 +198,7 @@ typedef struct ssp_system {
   ssp_assignment *bound;  // Every value of every binding, or what an SSV or SSM file holds.
   size_t bound_count;
   ssp_units units;  // Those of the first file.
+  ssp_fmu_units fmu_units;
 
   // The default experiment. Each is NAN if it is not given.
   double start_s;
@@ -203,8 +206,10 @@ typedef struct ssp_system {
   double step_s;
 
   ssp_faults faults;
+  ssp_budget budget;
   struct ssp_package **packages;
   size_t package_count;
+  name_index package_index;
   arena memory;
 } ssp_system;
 
@@ -215,9 +220,20 @@ costep_status ssp_read(ssp_system *system, const char *path, const ssp_options *
                        costep_error *err);
 void ssp_close(ssp_system *system);
 
+// For a message that starts with the file's path: the folder that a package was unpacked into
+// means nothing to the user.
+void ssp_name_as_shown(ssp_location location, costep_error *err);
+
 // Gives a value, with the highest precedence, to each connector of a system that has this name.
 costep_status ssp_set_connector(ssp_system *system, const char *name, const char *text,
                                 bool *is_found, costep_error *err);
+
+// The number of elements that the dimensions of a connector or a parameter give, at most INT32_MAX.
+// SSP_WHOLE if one has no size.
+size_t ssp_declared_count(const ssp_node *owner);
+
+// NULL if the enumeration has no item of exactly this name.
+const enum_literal *ssp_find_item(const value_shape *shape, const char *name);
 
 // NULL if there is none.
 ssp_connector *ssp_find_connector(const ssp_element *element, const char *name);

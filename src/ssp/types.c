@@ -15,6 +15,15 @@ static costep_status read_enumeration(ssp_reader *in, const ssp_node *node, valu
   return COSTEP_OK;
 }
 
+const enum_literal *ssp_find_item(const value_shape *shape, const char *name) {
+  for (size_t i = 0; i < shape->literal_count; i++) {
+    if (strcmp(shape->literals[i].name, name) == 0) {
+      return &shape->literals[i];
+    }
+  }
+  return NULL;
+}
+
 costep_status ssp_read_definitions(ssp_reader *in, const ssp_node *owner,
                                    ssp_definitions *definitions) {
   *definitions = (ssp_definitions){0};
@@ -34,8 +43,22 @@ costep_status ssp_read_definitions(ssp_reader *in, const ssp_node *owner,
       return costep_fail_memory(in->err);
     }
     TRY(read_enumeration(in, node, shape));
+    TRY(ssp_check_memory(in->memory, in->err));
   }
   return ssp_units_read(&definitions->units, owner, in->faults, in->memory, in->err);
+}
+
+size_t ssp_declared_count(const ssp_node *owner) {
+  size_t count = 1;
+  SSP_EACH(dimension, owner, "Dimension") {
+    int64_t size = -1;
+    ssp_read_integer(NULL, dimension, "size", &size);
+    if (size < 0) {
+      return SSP_WHOLE;
+    }
+    count = size > 0 && count > INT32_MAX / (size_t)size ? INT32_MAX : count * (size_t)size;
+  }
+  return count;
 }
 
 // A <Clock> with a name is no type: it says which clock the connector belongs to.
@@ -87,6 +110,12 @@ static void read_literals(ssp_reader *in, const ssp_node *node, const ssp_defini
 const ssp_node *ssp_read_type(ssp_reader *in, const ssp_node *owner,
                               const ssp_definitions *definitions, ssp_type *type) {
   *type = (ssp_type){.shape = {.count = 1, .is_array = ssp_child(owner, "Dimension") != NULL}};
+  SSP_EACH(dimension, owner, "Dimension") {
+    if (ssp_attribute(dimension, "size") && ssp_attribute(dimension, "sizeConnector")) {
+      ssp_faults_add(in->faults, SSP_ATTRIBUTE_CONFLICT, dimension,
+                     "<Dimension> has a size, so its sizeConnector is not used");
+    }
+  }
   const ssp_node *node = owner->first_child;
   while (node && !names_type(node, &type->shape.type)) {
     node = node->next;
@@ -118,18 +147,21 @@ static bool read_side(ssp_reader *in, const ssp_node *node, ssp_transformation_k
   return is_sound;
 }
 
-static bool maps_already(const ssp_transformation *map, const ssp_map_entry *entry) {
-  for (const ssp_map_entry *each = map->entries; each < map->entries + map->entry_count; each++) {
-    if (entry->source_name ? strcmp(each->source_name, entry->source_name) == 0
-                           : each->source == entry->source) {
-      return true;
-    }
+static costep_status note_source(ssp_reader *in, name_index *seen, const ssp_node *node,
+                                 const ssp_map_entry *entry) {
+  const char *key = entry->source_name ? entry->source_name
+                                       : arena_printf(in->memory, "%lld", (long long)entry->source);
+  if (key && name_index_get(seen, key) != NAME_NOT_FOUND) {
+    ssp_faults_add(in->faults, SSP_TRANSFORMATION, node, "'%s' is mapped twice",
+                   ssp_attribute(node, "source"));
   }
-  return false;
+  return key && name_index_put(seen, in->memory, key, 0) ? ssp_check_memory(in->memory, in->err)
+                                                         : costep_fail_memory(in->err);
 }
 
 static costep_status read_map(ssp_reader *in, const ssp_node *map, ssp_transformation *result) {
   enum { MOST_ENTRIES = 10000 };
+  name_index seen = {0};
   SSP_EACH(node, map, "MapEntry") {
     ssp_map_entry entry = {0};
     if (!read_side(in, node, result->kind, "source", &entry.source_name, &entry.source) ||
@@ -140,10 +172,7 @@ static costep_status read_map(ssp_reader *in, const ssp_node *map, ssp_transform
       return costep_fail(in->err, COSTEP_LIMIT, "%s:%zu: has more entries than the limit of %d",
                          SSP_PLACE(map), MOST_ENTRIES);
     }
-    if (result->entry_count > 0 && maps_already(result, &entry)) {
-      ssp_faults_add(in->faults, SSP_TRANSFORMATION, node, "'%s' is mapped twice",
-                     ssp_attribute(node, "source"));
-    }
+    TRY(note_source(in, &seen, node, &entry));
     if (!ARENA_APPEND(in->memory, result->entries, result->entry_count, entry)) {
       return costep_fail_memory(in->err);
     }

@@ -56,7 +56,7 @@ static costep_status add_unit(ssp_units *units, const char *name, arena *memory,
   ssp_unit added = {.name = arena_string(memory, name)};
   return added.name && ARENA_APPEND(memory, units->items, units->count, added) &&
                  name_index_put(&units->index, memory, added.name, units->count - 1)
-             ? COSTEP_OK
+             ? ssp_check_memory(memory, err)
              : costep_fail_memory(err);
 }
 
@@ -81,11 +81,38 @@ costep_status ssp_units_read(ssp_units *units, const ssp_node *owner, ssp_faults
 typedef struct fmu_reading {
   ssp_units *units;
   arena *memory;
+  name_index relative_types;
+  buffer last_name;  // FMI 2 has the name one element further out than the rest.
+  bool is_in_types;
 } fmu_reading;
 
+static costep_status note_relative(fmu_reading *reading, const xml_element *element,
+                                   costep_error *err) {
+  const char *name = xml_attribute(element, "name");
+  const char *type = xml_attribute(element, "declaredType");
+  bool is_relative = type && name_index_get(&reading->relative_types, type) != NAME_NOT_FOUND;
+  ssp_read_boolean(NULL, &(ssp_node){.attributes = element->attributes}, "relativeQuantity",
+                   &is_relative);
+  if (name) {
+    buffer_clear(&reading->last_name);
+    buffer_add_string(&reading->last_name, name);
+    TRY(buffer_status(&reading->last_name, err));
+  }
+  if (!is_relative) {
+    return COSTEP_OK;
+  }
+  name_index *list = reading->is_in_types ? &reading->relative_types : &reading->units->relatives;
+  const char *kept = arena_string(reading->memory, buffer_string(&reading->last_name));
+  return kept && name_index_put(list, reading->memory, kept, 0) ? COSTEP_OK
+                                                                : costep_fail_memory(err);
+}
+
 static costep_status visit(void *context, const xml_element *element, costep_error *err) {
-  const fmu_reading *reading = context;
+  fmu_reading *reading = context;
   ssp_units *units = reading->units;
+  if (element->depth == 1) {
+    reading->is_in_types = strcmp(element->name, "TypeDefinitions") == 0;
+  }
   if (strcmp(element->parent, "UnitDefinitions") == 0) {
     const char *name = xml_attribute(element, "name");
     return add_unit(units, name ? name : "", reading->memory, err);
@@ -94,16 +121,25 @@ static costep_status visit(void *context, const xml_element *element, costep_err
     ssp_node node = {.name = element->name, .attributes = element->attributes};
     read_base_unit(&units->items[units->count - 1], &node, NULL);
   }
-  return COSTEP_OK;
+  return note_relative(reading, element, err);
 }
 
-costep_status ssp_units_read_fmu(ssp_units *units, const char *description_path, arena *memory,
-                                 costep_error *err) {
-  if (units->is_read) {
+costep_status ssp_units_of_fmu(ssp_fmu_units *known, const char *description_path, arena *memory,
+                               const ssp_units **units, costep_error *err) {
+  size_t index = name_index_get(&known->index, description_path);
+  if (index != NAME_NOT_FOUND) {
+    *units = known->items[index];
     return COSTEP_OK;
   }
-  units->is_read = true;
-  return xml_read(description_path, description_path, visit, &(fmu_reading){units, memory}, err);
+  fmu_reading reading = {.units = ARENA_NEW(memory, ssp_units, 1), .memory = memory};
+  if (!reading.units || !ARENA_APPEND(memory, known->items, known->count, reading.units) ||
+      !name_index_put(&known->index, memory, description_path, known->count - 1)) {
+    return costep_fail_memory(err);
+  }
+  *units = reading.units;
+  costep_status status = xml_read(description_path, description_path, visit, &reading, err);
+  buffer_free(&reading.last_name);
+  return status;
 }
 
 void ssp_unit_define(ssp_unit *unit, const ssp_units *units) {

@@ -20,16 +20,23 @@ typedef struct ssp_units {
   ssp_unit *items;
   size_t count;
   name_index index;
-  bool is_read;
+  name_index relatives;  // In an FMU, the variables that are differences: relativeQuantity.
 } ssp_units;
+
+// The units of the FMUs that have been asked for theirs. A zeroed list is empty.
+typedef struct ssp_fmu_units {
+  ssp_units **items;
+  size_t count;
+  name_index index;
+} ssp_fmu_units;
 
 // From the <Units> inside `owner`.
 costep_status ssp_units_read(ssp_units *units, const ssp_node *owner, ssp_faults *faults,
                              arena *memory, costep_error *err);
 
-// From the <UnitDefinitions> of a model description, if that was not done before.
-costep_status ssp_units_read_fmu(ssp_units *units, const char *description_path, arena *memory,
-                                 costep_error *err);
+// From the <UnitDefinitions> of a model description, which is read only once.
+costep_status ssp_units_of_fmu(ssp_fmu_units *known, const char *description_path, arena *memory,
+                               const ssp_units **units, costep_error *err);
 
 // If the unit is not yet defined, each takes a definition of its name: from the table, or from a
 // short list of common units.

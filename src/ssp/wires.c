@@ -18,23 +18,34 @@ static costep_status add_wire(tracing *trace, ssp_wire wire) {
              : costep_fail_memory(in->err);
 }
 
-// Makes the wire one connection longer, unless that feeds another element than the wire carries.
-static bool extend(ssp_wire *wire, const ssp_connection *feed) {
+static ssp_wire extended(ssp_wire wire, const ssp_connection *feed) {
   if (feed->to_index == SSP_WHOLE) {
-    wire->from_index = feed->from_index == SSP_WHOLE ? wire->from_index : feed->from_index;
-  } else if (wire->from_index == SSP_WHOLE || wire->from_index == feed->to_index) {
-    wire->to_index = wire->from_index == SSP_WHOLE ? feed->to_index : wire->to_index;
-    wire->from_index = feed->from_index;
+    wire.from_index = feed->from_index == SSP_WHOLE ? wire.from_index : feed->from_index;
   } else {
-    return false;
+    wire.to_index = wire.from_index == SSP_WHOLE ? feed->to_index : wire.to_index;
+    wire.from_index = feed->from_index;
   }
-  wire->from = feed->from;
-  wire->hop_count++;
-  return true;
+  wire.from = feed->from;
+  wire.hop_count++;
+  return wire;
+}
+
+// A wire that carries one element follows only what feeds that.
+static const ssp_connection *feeds_to_follow(const ssp_reader *in, const ssp_wire *wire,
+                                             size_t *count) {
+  const ssp_connector *at = wire->from;
+  *count = at->feed_count;
+  if (*count == 0 || wire->from_index == SSP_WHOLE || at->feeds->to_index == SSP_WHOLE) {
+    return at->feeds;
+  }
+  const ssp_connection *only = ssp_feed_of_element(in, at, wire->from_index);
+  *count = only != NULL;
+  return only;
 }
 
 static costep_status follow(tracing *trace, ssp_wire wire) {
   ssp_connector *at = wire.from;
+  TRY(ssp_reader_spend(trace->in, EFFORT_OF_ITEM));
   if (wire.hop_count > 0 && (ssp_is_component(at->element) || at->feed_count == 0)) {
     return add_wire(trace, wire);
   }
@@ -49,12 +60,11 @@ static costep_status follow(tracing *trace, ssp_wire wire) {
                        trace->sink->full_name, LONGEST_WIRE);
   }
   at->is_visited = true;
-  for (size_t i = 0; i < at->feed_count; i++) {
-    ssp_wire longer = wire;
-    if (extend(&longer, &at->feeds[i])) {
-      trace->hops[LONGEST_WIRE - longer.hop_count] = &at->feeds[i];
-      TRY(follow(trace, longer));
-    }
+  size_t count = 0;
+  const ssp_connection *feeds = feeds_to_follow(trace->in, &wire, &count);
+  for (size_t i = 0; i < count; i++) {
+    trace->hops[LONGEST_WIRE - 1 - wire.hop_count] = &feeds[i];
+    TRY(follow(trace, extended(wire, &feeds[i])));
   }
   at->is_visited = false;
   return COSTEP_OK;

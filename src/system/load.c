@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "base/file.h"
+#include "base/text.h"
 #include "logic/model.h"
 #include "system/extensions.h"
 #include "system/identify.h"
@@ -20,7 +21,11 @@ static const char *stem_of(system_parts *parts, const char *path, file_kind kind
   if (real && !path_is_folder(real)) {
     *strrchr(real, '/') = '\0';
   }
-  char *stem = arena_string(&parts->memory, path_name(real ? real : path));
+  buffer name = {0};  // It goes into recordings, whose text is UTF-8.
+  text_decode(&name, TEXT_UTF8, bytes_of_string(path_name(real ? real : path)), true);
+  char *stem = arena_string(&parts->memory, buffer_string(&name));
+  stem = name.failed ? NULL : stem;
+  buffer_free(&name);
   free(real);
   for (size_t i = 0; stem && i < COUNT_OF(endings); i++) {
     if (path_has_extension(stem, endings[i]) && strlen(stem) > strlen(endings[i])) {
@@ -44,9 +49,22 @@ static const char *claim_name(system_parts *parts, const char *wanted) {
              : NULL;
 }
 
+static costep_status put_in_front(arena *memory, const char *first, costep_strings *list,
+                                  costep_error *err) {
+  const char **items = ARENA_NEW(memory, const char *, list->count + 1);
+  for (size_t i = 0; items && i <= list->count; i++) {
+    items[i] = i == 0 ? first : list->items[i - 1];
+  }
+  *list = (costep_strings){items, list->count + 1};
+  return items ? COSTEP_OK : costep_fail_memory(err);
+}
+
 static costep_status open_logic(system_parts *parts, component *opened, const char *name,
-                                wish_list own, costep_error *err) {
+                                const component_request *wanted, costep_error *err) {
   const costep_run_options *options = &parts->options;
+  wish_list own = wanted->settings;
+  costep_strings folders = options->folders;
+  TRY(wanted->library ? put_in_front(&parts->memory, wanted->library, &folders, err) : COSTEP_OK);
   size_t count = own.count + parts->settings.count;
   logic_setting *settings = ARENA_NEW(&parts->memory, logic_setting, count);
   if (!settings) {
@@ -60,7 +78,7 @@ static costep_status open_logic(system_parts *parts, component *opened, const ch
   }
   logic_request request = {.source = opened->path,
                            .name = name,
-                           .folders = options->folders,
+                           .folders = folders,
                            .settings = settings,
                            .setting_count = count,
                            .is_scanned = options->scan,
@@ -93,7 +111,7 @@ static costep_status add_component(system_parts *parts, const component_request 
                       .step_s = request->step_s,
                       .is_wired = request->is_wired,
                       .interface = chosen != COSTEP_INTERFACE_AUTO ? chosen : request->interface};
-  TRY(kind == KIND_LOGIC ? open_logic(parts, slot, name, request->settings, err)
+  TRY(kind == KIND_LOGIC ? open_logic(parts, slot, name, request, err)
                          : system_open_fmu(parts, slot, name, err));
   *added = slot->model;
   return COSTEP_OK;
@@ -101,8 +119,8 @@ static costep_status add_component(system_parts *parts, const component_request 
 
 costep_status system_add_component(system_parts *parts, const component_request *request,
                                    model **added, costep_error *err) {
-  file_kind kind = KIND_UNKNOWN;
-  TRY(identify_file(request->path, &kind, err));
+  file_kind kind = KIND_LOGIC;
+  TRY(request->library ? COSTEP_OK : identify_file(request->path, &kind, err));
   return add_component(parts, request, kind, added, err);
 }
 

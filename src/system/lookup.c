@@ -62,6 +62,9 @@ static costep_status guess_in(system_parts *parts, model *owner, suggestion *gue
 }
 
 static costep_status refuse_unknown(system_parts *parts, const char *name, costep_error *err) {
+  if (!err) {
+    return COSTEP_USAGE;  // Nobody would read the guess, which is slow.
+  }
   suggestion best = {.typed = name};
   const model *best_owner = NULL;
   TRY(parts->boundary ? guess_in(parts, parts->boundary, &best, err) : COSTEP_OK);

@@ -1,9 +1,10 @@
 // Turning the wires of a system into links. Its own connectors, and those of the tables that it
 // plays, become connectors of the run.
-#include "ssp/attributes.h"
 #include "system/probe.h"
 #include "system/ssp_adapter.h"
 #include "system/ssp_load.h"
+
+enum { COPIES = 4 };  // Of a connector's values, in helpers and recorders.
 
 typedef struct linking {
   system_parts *parts;
@@ -19,24 +20,14 @@ static endpoint endpoint_of(const ssp_connector *connector) {
 
 // Connectors of the run
 
-static size_t declared_count(const ssp_connector *connector) {
-  enum { MOST_ELEMENTS = 1 << 26 };
-  size_t count = 1;
-  SSP_EACH(dimension, connector->node, "Dimension") {
-    int64_t size = 1;
-    ssp_read_integer(NULL, dimension, "size", &size);
-    count = size > 0 && (size_t)size <= MOST_ELEMENTS / count ? count * (size_t)size : count;
-  }
-  return count;
-}
-
 // It is like the port at the other end of a wire, if it has one, but for what it declares.
 static port describe(const ssp_connector *connector, const port *other, bool is_whole) {
   const ssp_type *type = &connector->type;
   port like = other ? *other : (port){.is_continuous = value_is_real(type->shape.type)};
   if (!other || !is_whole) {
     like.shape.is_array = type->shape.is_array;
-    like.shape.count = declared_count(connector);
+    size_t count = ssp_declared_count(connector->node);
+    like.shape.count = count == SSP_WHOLE ? 1 : count;
   }
   if (type->name && (!other || !type->is_enumeration || type->shape.literal_count > 0)) {
     like.shape.type = type->shape.type;
@@ -51,6 +42,10 @@ static port describe(const ssp_connector *connector, const port *other, bool is_
 static costep_status add_connector(const linking *job, ssp_connector *connector, port_role role,
                                    port like) {
   endpoint added;
+  size_t size = like.shape.count * sizeof(value) * COPIES;
+  costep_status status = ssp_spend(&job->system->budget, size, job->err);
+  TRY(costep_fail_within(job->err, status, "%s:%zu: %s", SSP_PLACE(connector->node),
+                         connector->full_name));
   TRY(system_add_connector(job->parts, connector->full_name, role, &like, &added, job->err));
   connector->model = added.model;
   connector->port = added.port;

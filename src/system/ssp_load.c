@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "base/file.h"
 #include "system/identify.h"
 #include "system/ssp_ports.h"
 
@@ -64,8 +65,16 @@ static component_request request_for(const ssp_element *element) {
 costep_status ssp_add_logic(system_parts *parts, ssp_element *element, ssp_settings settings,
                             costep_error *err) {
   component_request request = request_for(element);
+  if (element->class_name) {
+    const char *source = request.path;
+    request.path = element->class_name;
+    request.library =
+        path_is_folder(source)
+            ? source
+            : arena_printf(&parts->memory, "%.*s.", (int)(path_name(source) - source), source);
+  }
   wish *wishes = ARENA_NEW(&parts->memory, wish, settings.count);
-  if (!wishes) {
+  if (!wishes || (element->class_name && !request.library)) {
     return costep_fail_memory(err);
   }
   for (size_t i = 0; i < settings.count; i++) {
@@ -115,7 +124,7 @@ static costep_status add_fmu(const loading *job, ssp_element *element) {
 static costep_status add_component(const loading *job, ssp_element *element) {
   file_kind kind = KIND_UNKNOWN;
   TRY(identify_file(element->location.path, &kind, job->err));
-  switch (kind) {
+  switch (element->class_name ? KIND_LOGIC : kind) {
   case KIND_TRACE:
     return ssp_meet_trace(job->system, element, job->parts->options.trace_type, job->err);
   case KIND_TABLE:
@@ -127,20 +136,12 @@ static costep_status add_component(const loading *job, ssp_element *element) {
   }
 }
 
-// The folder that a package was unpacked into means nothing to the user.
-static void name_as_in_package(ssp_location location, costep_error *err) {
-  if (err && location.package && string_starts_with(err->message, location.path)) {
-    costep_error before = *err;
-    error_set(err, before.status, "%s%s", location.shown, before.message + strlen(location.path));
-  }
-}
-
 static costep_status add_components(const loading *job) {
   for (size_t i = 0; i < job->system->component_count; i++) {
     ssp_element *element = job->system->components[i];
     costep_status status = add_component(job, element);
     if (status != COSTEP_OK) {
-      name_as_in_package(element->location, job->err);
+      ssp_name_as_shown(element->location, job->err);
       return costep_fail_within(job->err, status, "%s:%zu: component '%s'",
                                 SSP_PLACE(element->node), element->name);
     }
@@ -194,7 +195,8 @@ costep_status ssp_load(system_parts *parts, const char *path, costep_error *err)
     return costep_fail(err, COSTEP_USAGE, "%s: the system holds no FMU and no logic to run", path);
   }
   parts->defaults = (default_experiment){system->start_s, system->stop_s, system->step_s};
-  return bind_components(&job);
+  costep_status status = bind_components(&job);
+  return status == COSTEP_LIMIT ? costep_fail_within(err, status, "%s", path) : status;
 }
 
 void ssp_unload(system_parts *parts) {

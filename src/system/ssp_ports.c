@@ -2,8 +2,8 @@
 
 #include <costep/trace.h>
 
-#include "signal/table.h"
 #include "system/probe.h"
+#include "system/table_player.h"
 
 // Traces and tables
 
@@ -61,13 +61,14 @@ costep_status ssp_meet_trace(ssp_system *system, ssp_element *element, const cha
   return status;
 }
 
-// The only column of a table answers to any name.
-static void check_column(ssp_system *system, const ssp_connector *connector, const table *source) {
+static void check_column(ssp_system *system, const ssp_connector *connector, model *player) {
+  const table *source = table_player_table(player);
+  if (table_player_find_column(player, connector->port_name) != NAME_NOT_FOUND) {
+    return;
+  }
   suggestion guess = {.typed = connector->port_name};
-  for (size_t i = 0; i < source->column_count; i++) {
-    if (source->column_count == 2 || strcmp(source->names[i], connector->port_name) == 0) {
-      return;
-    }
+  bool may_guess = ssp_may_guess(&system->faults, guess.typed, source->column_count);
+  for (size_t i = 0; may_guess && i < source->column_count; i++) {
     suggestion_consider(&guess, source->names[i]);
   }
   costep_error text = {0};
@@ -79,22 +80,24 @@ static void check_column(ssp_system *system, const ssp_connector *connector, con
 }
 
 costep_status ssp_meet_table(ssp_system *system, ssp_element *element, costep_error *err) {
-  table source;
+  model *player = NULL;
   element->is_played = element->is_table = true;
-  costep_status status = table_open(&source, element->location.path, err);
+  costep_status status = table_player_new(element->location.path, &player, err);
   for (size_t i = 0; i < element->connector_count && status == COSTEP_OK; i++) {
     ssp_connector *each = element->connectors[i];
     each->adapts = true;
     check_gives(system, each, "table");
     if (!each->binary && !each->members) {
-      check_column(system, each, &source);
+      check_column(system, each, player);
     }
   }
-  table_close(&source);
+  model_free(player);
   return status;
 }
 
 // Probes
+
+enum { SIZE_OF_PROBE = 8192 };
 
 // Where the source is missing, OSMP's names are the best guess at which ports are binary.
 static const port *find_port(void *context, const char *name) {
@@ -115,6 +118,7 @@ static costep_status add_probe(system_parts *parts, ssp_system *system, ssp_conn
   model *probe = NULL;
   costep_error reason;
   name.text = connector->full_name;
+  TRY(ssp_spend(&system->budget, SIZE_OF_PROBE, err));
   costep_status status = probe_new(&name, &parts->schema, &probe, &reason);
   if (status != COSTEP_OK) {
     model_free(probe);
@@ -135,6 +139,8 @@ costep_status ssp_add_probes(system_parts *parts, ssp_system *system, ssp_elemen
       continue;
     }
     probe_name name;
+    size_t length = strlen(each->port_name);
+    TRY(ssp_spend(&system->budget, length * length / 8, err));  // Each dot may end the port's name.
     TRY(probe_split(&system->memory, each->port_name, find_port, element, &name, err));
     each->adapts = name.source != NULL;
     if (name.source && (element->model || element->is_played)) {

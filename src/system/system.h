@@ -103,8 +103,9 @@ typedef struct system_parts {
 // load.c. Strings that are handed to any function here must last as long as `parts`.
 
 typedef struct component_request {
-  const char *path;  // An FMU, or logic.
-  const char *name;  // NULL to call it after its file.
+  const char *path;     // An FMU, or logic.
+  const char *name;     // NULL to call it after its file.
+  const char *library;  // If it is set, `path` names a class, which is looked for there first.
   double step_s;
   costep_interface interface;  // The user's choice wins over this.
   bool is_wired;

@@ -16,6 +16,9 @@ typedef struct feed {
 typedef struct table_player {
   model model;
   table table;
+  name_index signals;
+  size_t signal_count;
+  size_t first_signal;
   double row_s[2];  // AFTER is infinite once the table has ended.
   double now_s;
 } table_player;
@@ -125,7 +128,26 @@ costep_status table_player_new(const char *path, model **result, costep_error *e
       .start = start, .step = step, .update = update, .release = release};
   table_player *self = model_new(sizeof *self, &methods, path);
   *result = self ? &self->model : NULL;
-  return self ? table_open(&self->table, path, err) : costep_fail_memory(err);
+  TRY(self ? table_open(&self->table, path, err) : costep_fail_memory(err));
+  for (size_t i = self->table.column_count; i-- > 0;) {
+    if (table_is_signal(&self->table, i)) {
+      self->signal_count++;
+      self->first_signal = i;
+      TRY(name_index_put(&self->signals, &self->model.memory, self->table.names[i], i)
+              ? COSTEP_OK
+              : costep_fail_memory(err));
+    }
+  }
+  return COSTEP_OK;
+}
+
+size_t table_player_signal_count(const model *player) {
+  return ((const table_player *)player)->signal_count;
+}
+
+size_t table_player_find_column(const model *player, const char *name) {
+  const table_player *self = (const table_player *)player;
+  return self->signal_count == 1 ? self->first_signal : name_index_get(&self->signals, name);
 }
 
 table *table_player_table(model *player) {

@@ -13,6 +13,11 @@ costep_status table_player_new(const char *path, model **result, costep_error *e
 
 table *table_player_table(model *player);
 
+size_t table_player_signal_count(const model *player);
+
+// The first signal of that name, or NAME_NOT_FOUND. The only one of a table answers to any name.
+size_t table_player_find_column(const model *player, const char *name);
+
 // Connects the column to the input, whose type decides how its cells are read.
 costep_status table_player_feed(model *player, size_t column, port *input, bool hold,
                                 costep_error *err);

@@ -31,27 +31,16 @@ static costep_status feed(system_parts *parts, model *player, size_t column, end
   return table_player_feed(player, column, to.port, parts->options.hold, err);
 }
 
-static size_t count_signals(const table *source) {
-  size_t count = 0;
-  for (size_t i = 0; i < source->column_count; i++) {
-    count += table_is_signal(source, i);
-  }
-  return count;
-}
-
 static costep_status feed_named_port(system_parts *parts, model *player, const char *column,
                                      endpoint to, costep_error *err) {
   const table *source = table_player_table(player);
   const char *port_name =
       column ? column : arena_printf(&parts->memory, "%s.%s", to.model->name, to.name);
   TRY(port_name ? COSTEP_OK : costep_fail_memory(err));
-  bool has_only_one = count_signals(source) == 1;
-  for (size_t i = 0; i < source->column_count; i++) {
-    const char *name = source->names[i];
-    if (table_is_signal(source, i) &&
-        (has_only_one || strcmp(name, port_name) == 0 || (!column && strcmp(name, to.name) == 0))) {
-      return feed(parts, player, i, to, err);
-    }
+  size_t found = table_player_find_column(player, port_name);
+  found = found == NAME_NOT_FOUND && !column ? table_player_find_column(player, to.name) : found;
+  if (found != NAME_NOT_FOUND) {
+    return feed(parts, player, found, to, err);
   }
   return costep_fail(err, COSTEP_USAGE, "%s: has several columns, and none is named '%s'",
                      source->path, column ? column : to.name);
@@ -124,7 +113,7 @@ static endpoint only_free_input(const system_parts *parts) {
 static costep_status feed_unnamed(system_parts *parts, model *player, costep_error *err) {
   const table *source = table_player_table(player);
   endpoint to = only_free_input(parts);
-  return to.port && count_signals(source) == 1
+  return to.port && table_player_signal_count(player) == 1
              ? feed_named_port(parts, player, NULL, to, err)
              : costep_fail(err, COSTEP_USAGE,
                            "%s: no comment names a column after an input; to feed the columns in "
@@ -142,13 +131,14 @@ static costep_status feed_by_name(system_parts *parts, model *player, costep_err
     }
     endpoint to;
     costep_error reason;
-    costep_status status = find_column(parts, source, i, &to, &reason);
+    bool has_room = strlen(unknown.message) < sizeof unknown.message - 1;
+    costep_status status = find_column(parts, source, i, &to, has_room ? &reason : NULL);
     if (status == COSTEP_NO_MEMORY) {
       return costep_fail_memory(err);
     }
-    if (status != COSTEP_OK) {
+    if (status != COSTEP_OK && has_room) {
       error_append(&unknown, "%s%s", *unknown.message ? "; " : "", reason.message);
-    } else if (to.port->role != PORT_OUTPUT) {
+    } else if (status == COSTEP_OK && to.port->role != PORT_OUTPUT) {
       TRY(feed(parts, player, i, to, err));
     }
   }

@@ -99,10 +99,10 @@ static costep_status meet_component(inspection *job, ssp_element *element) {
   source_file *file = NULL;
   if (element->location.path) {
     TRY(open_file(job, element->location, &file));
-    TRY(file->kind == KIND_LOGIC ? meet_logic(job, element)
-        : file->kind != KIND_FMU ? meet_data(job, element, file->kind)
-        : file->model            ? meet_fmu(job, element, file)
-                                 : COSTEP_OK);
+    TRY(file->kind == KIND_LOGIC || element->class_name ? meet_logic(job, element)
+        : file->kind != KIND_FMU                        ? meet_data(job, element, file->kind)
+        : file->model                                   ? meet_fmu(job, element, file)
+                                                        : COSTEP_OK);
   }
   return ssp_add_probes(&job->parts, &job->system, element, job->err);
 }
@@ -139,7 +139,8 @@ static costep_status check_files(const inspection *job, costep_findings *finding
 static costep_status inspect(inspection *job, const char *path, costep_findings *findings) {
   ssp_options options = {.sources = job->options->sources, .observer = job->options->observer};
   TRY(ssp_read(&job->system, path, &options, job->err));
-  TRY(job->system.root ? check_against_components(job) : COSTEP_OK);
+  costep_status status = job->system.root ? check_against_components(job) : COSTEP_OK;
+  TRY(status == COSTEP_LIMIT ? costep_fail_within(job->err, status, "%s", path) : status);
   TRY(ssp_faults_list(&job->system.faults, path, findings, job->err));
   return check_files(job, findings);
 }

@@ -79,6 +79,22 @@ def table(costep):
 
 
 @pytest.fixture
+def system_rows(table, tmp_path):
+    """Like `table`, for the text of an SSD."""
+
+    def run(text, *arguments):
+        (tmp_path / "s.ssd").write_text(text)
+        return table("s.ssd", *arguments)
+
+    return run
+
+
+@pytest.fixture
+def last_row(system_rows):
+    return lambda *arguments: system_rows(*arguments)[-1]
+
+
+@pytest.fixture
 def views(tmp_path):
     """Writes drive.osi, with ten SensorView frames 0.1 s apart, and gives their payloads."""
     payloads = drive("SensorView")

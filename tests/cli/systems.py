@@ -10,6 +10,7 @@ NAMESPACES = {
     "xmlns:ssc": STANDARD + "Common",
     "xmlns:ssv": STANDARD + "ParameterValues",
     "xmlns:ssm": STANDARD + "ParameterMapping",
+    "xmlns:ssb": STANDARD + "SignalDictionary",
     "xmlns:mc": "com.avl.model.connect.ssp",
 }
 LEGS = ["base.lo", "base.hi", "size"]
@@ -90,7 +91,7 @@ def parameter(name, value, type="Real", *children, **attributes):
 
 def parameter_set(*parameters, definitions=""):
     content = tag("ssv:Parameters", *parameters)
-    return tag("ssv:ParameterSet", content, definitions, version="1.0", name="set", **NAMESPACES)
+    return tag("ssv:ParameterSet", content, definitions, version="2.0", name="set", **NAMESPACES)
 
 
 def entry(source, target, *children, **attributes):
@@ -155,6 +156,37 @@ def types(name, *parts, version=2, source=None, unit_in=None, unit_out=None, **a
     return component(name, source or unpacked("types", version), *connectors, *parts, **attributes)
 
 
+def strict(name, version=2, ports=triple):
+    """A component that hands messages on, and refuses illegal calls."""
+    connectors = ports("OSMPSensorViewIn", "input") + ports("OSMPSensorViewOut", "output")
+    return component(name, unpacked("strict", version), *connectors)
+
+
+def given(value, name="real_parameter", *arguments, **attributes):
+    return binding(parameter(name, value, *arguments, **attributes))
+
+
+def dictionary(definitions="", **units_of_entries):
+    entries = [
+        tag("ssb:DictionaryEntry", tag("ssc:Real", unit=unit), name=name)
+        for name, unit in units_of_entries.items()
+    ]
+    return tag("ssb:SignalDictionary", *entries, definitions, version="2.0", **NAMESPACES)
+
+
+def reference(name, *connectors, dictionary="bus"):
+    content = group("ssd:Connectors", connectors)
+    return tag("ssd:SignalDictionaryReference", content, name=name, dictionary=dictionary)
+
+
 def line_of(text, fragment):
     """The number of the last line that holds the fragment."""
     return text[: text.rindex(fragment)].count("\n") + 1
+
+
+UNITS = units(
+    m={"m": 1},
+    cm={"m": 1, "factor": 0.01},
+    kelvin={"K": 1},
+    celsius={"K": 1, "offset": 273.15},
+)

@@ -4,6 +4,7 @@ import csv
 import json
 import re
 import shutil
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,7 @@ from systems import (
     connect,
     connect_triple,
     connector,
+    dictionary,
     entry,
     enumeration,
     experiment,
@@ -23,10 +25,11 @@ from systems import (
     mapping,
     parameter,
     parameter_set,
+    reference,
     ssd,
+    strict,
     system,
     tag,
-    triple,
     types,
     units,
     unpacked,
@@ -40,11 +43,6 @@ WIRE = connect("a:real_out", "b:real_in")
 def findings(costep, *arguments):
     found = json.loads(costep("check", "--json", *arguments, status=None).stdout)["findings"]
     return [finding for finding in found if finding["rule"].startswith("ssp.")]
-
-
-def strict(name):
-    legs = triple("OSMPSensorViewIn", "input") + triple("OSMPSensorViewOut", "output")
-    return component(name, unpacked("strict"), *legs)
 
 
 def binary_wire(output, target, port):
@@ -68,9 +66,9 @@ def with_connector(*arguments, source=None, after="", **attributes):
     return ssd(component("a", source or unpacked("types"), declared), after=after)
 
 
-def with_dictionary(name):
-    reference = tag("ssd:SignalDictionaryReference", name="r", dictionary=name)
-    return ssd(reference, tag("ssd:SignalDictionary", name="bus"))
+def with_dictionary(name="bus", entry="x", copies=1):
+    bus = tag("ssd:SignalDictionary", dictionary(x=None), name="bus")
+    return ssd(reference("r", connector(entry, "input"), dictionary=name), *[bus] * copies)
 
 
 def with_index(index):
@@ -105,10 +103,18 @@ COUNT = "count(OSMPSensorDataOut.moving_object)"
 # For each rule: a system that breaks only that, and the nearest one that breaks none.
 RULES = {
     "file": (GOOD[:-20], GOOD),
+    "package": tuple(
+        {"SystemStructure.ssd": ssd(), name: ""}
+        for name in ["documentation/manual.html", "documentation/index.html"]
+    ),
     "namespace": (GOOD.replace("xmlns:ssc=", "xmlns:other="), GOOD),
     "version": (ssd(version="3.0"), ssd(version="1.0")),
     "attribute.missing": (GOOD.replace("endConnector=", "end="), GOOD),
     "attribute.value": (ssd(after=experiment(stop="1,5")), ssd(after=experiment(stop=" 1.5 "))),
+    "attribute.conflict": tuple(
+        with_connector("array_in", "input", "Float64", size, source=unpacked("types", 3))
+        for size in [tag("ssc:Dimension", size=3, sizeConnector=name) for name in ["size", None]]
+    ),
     "name.repeated": (ssd(types("a"), types("a")), ssd(types("a"), system("s", types("a")))),
     "unsupported": (
         with_binding(VALUE, type="text/csv"),
@@ -131,6 +137,7 @@ RULES = {
         ssd(component("a", fmu("sensor"), implementation="CoSimulation")),
     ),
     "dictionary": (with_dictionary("other"), with_dictionary("bus")),
+    "dictionary.entry": (with_dictionary(entry="y"), with_dictionary(entry="x")),
     "connector.undeclared": (ssd(*PAIR, connect("a:real_alias", "b:real_in")), GOOD),
     "connector.unknown": (with_connector("real", "output"), with_connector("real_out", "output")),
     "connector.kind": (with_connector("real_in", "output"), with_connector("real_in", "input")),
@@ -213,6 +220,16 @@ RULES = {
 }
 
 
+def assert_only_the_first_breaks(costep, tmp_path, rule, contents):
+    for name, content in zip(["bad", "good"], contents, strict=True):
+        if isinstance(content, dict):
+            pack(tmp_path / name, content)
+        else:
+            (tmp_path / name).write_text(content)
+    found = findings(costep, "bad", "good")
+    assert {(finding["file"], finding["rule"]) for finding in found} == {("bad", f"ssp.{rule}")}
+
+
 @pytest.mark.parametrize("rule", RULES)
 def test_each_rule_fails_and_passes(costep, tmp_path, rule):
     if rule == "connection.message":
@@ -224,13 +241,57 @@ def test_each_rule_fails_and_passes(costep, tmp_path, rule):
             renamed,
             ("=SensorView", "=SensorData"),
         )
-    for name, content in zip(["bad", "good"], RULES[rule], strict=True):
-        if isinstance(content, dict):
-            pack(tmp_path / name, content)
-        else:
-            (tmp_path / name).write_text(content)
-    found = findings(costep, "bad", "good")
-    assert {(finding["file"], finding["rule"]) for finding in found} == {("bad", f"ssp.{rule}")}
+    assert_only_the_first_breaks(costep, tmp_path, rule, RULES[rule])
+
+
+def nested_prefix(inside):
+    text = '<p:A xmlns:p="urn:p"><p:B/></p:A>' if inside else '<p:A xmlns:p="urn:p"/><p:B/>'
+    return ssd(after=text)
+
+
+def words(*children, **attributes):
+    value = tag("ssv:String", *children, **attributes)
+    return parameter_set(tag("ssv:Parameter", value, name="s"))
+
+
+def sized(**size):
+    return parameter_set(parameter("p", "1 2", "Real", tag("ssc:Dimension", **size)))
+
+
+SET = parameter_set(VALUE)
+COLOUR = tag("ssc:Enumeration", tag("ssc:Item", name="red", value=1), name="Colour")
+
+# Other ways to break a rule, and the nearest way not to.
+BREACHES = {
+    "package backslash": tuple({"SystemStructure.ssd": ssd(), f"extra{c}a": ""} for c in "\\/"),
+    "namespace out of scope": (nested_prefix(False), nested_prefix(True)),
+    "version kind": tuple(ssd(connector("c", "local"), version=v) for v in ["1.0", "2.0"]),
+    "version type": tuple(ssd(connector("c", "input", t), version="1.0") for t in ["Int8", "Real"]),
+    "attribute.missing values": (with_binding(), with_binding(source="p.ssv")),
+    "attribute.missing size": (sized(sizeConnector="n"), sized(size=2)),
+    "attribute.conflict source": (with_binding(VALUE, source="p.ssv"), with_binding(VALUE)),
+    "attribute.conflict value": tuple(
+        words(tag("ssv:Value", value="a"), value=v) for v in ["b", None]
+    ),
+    "name.repeated dictionary": (with_dictionary(copies=2), with_dictionary()),
+    "name.repeated enumeration": tuple(
+        ssd(after=tag("ssd:Enumerations", COLOUR * n)) for n in [2, 1]
+    ),
+    "parameter.type size": (sized(size=3), sized(size=2)),
+    "source.missing id": tuple(ssd(system("s", id="a"), component("c", f"#{id}")) for id in "ba"),
+}
+
+
+@pytest.mark.parametrize("case", BREACHES)
+def test_other_breaches(costep, tmp_path, case):
+    (tmp_path / "p.ssv").write_text(SET)
+    assert_only_the_first_breaks(costep, tmp_path, case.split()[0], BREACHES[case])
+
+
+def test_a_package_is_stored_or_deflated(costep, tmp_path):
+    with zipfile.ZipFile(tmp_path / "s.ssp", "w", zipfile.ZIP_BZIP2) as archive:
+        archive.writestr("SystemStructure.ssd", ssd())
+    assert [finding["rule"] for finding in findings(costep, "s.ssp")] == ["ssp.package"]
 
 
 def test_every_rule_is_tested_and_documented():
@@ -326,16 +387,6 @@ def test_damage_is_a_finding_and_never_a_crash(costep, tmp_path):
     assert len({finding["file"] for finding in found}) == len(attributes) + 2
     assert [finding["rule"] for finding in found[-2:]] == ["ssp.file", "ssp.file"]
     assert "cut short" in costep("info", "cut.ssp", status=2).stderr
-
-
-@pytest.mark.parametrize(("copies", "limit"), [(1, "deeper than the limit"), (4, "more elements")])
-def test_systems_that_multiply_meet_a_limit(costep, tmp_path, copies, limit):
-    levels = [
-        system(f"s{i}", *[component(f"c{j}", f"#{i + 1}") for j in range(copies)], id=i)
-        for i in range(40 if copies == 1 else 12)
-    ]
-    (tmp_path / "s.ssd").write_text(ssd(*levels))
-    assert limit in costep("check", "s.ssd", status=2).stderr
 
 
 # The corpus
