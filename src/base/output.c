@@ -117,6 +117,9 @@ costep_status output_commit(output *out, costep_error *err) {
   if (copy >= 0 && close(copy) != 0) {
     return costep_fail_errno(err, "%s: cannot write", out->path);
   }
+  if (out->stays_partial) {
+    return COSTEP_OK;
+  }
   if (out->partial_path && rename(out->partial_path, out->final_path) != 0) {
     return costep_fail_errno(err, "%s: cannot replace", out->path);
   }
@@ -124,8 +127,14 @@ costep_status output_commit(output *out, costep_error *err) {
   return COSTEP_OK;
 }
 
+const char *output_keep_partial(output *out) {
+  struct stat facts;
+  out->is_kept = out->partial_path && (fstat(out->fd, &facts) != 0 || facts.st_size > 0);
+  return out->is_kept ? out->partial_path : NULL;
+}
+
 void output_close(output *out) {
-  if (out->partial_path) {
+  if (out->partial_path && !out->is_kept) {
     unlink(out->partial_path);
   }
   if (out->is_open) {

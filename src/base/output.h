@@ -17,6 +17,8 @@ typedef struct output {
   const char *path;
   const char *final_path;    // `path` with links resolved.
   const char *partial_path;  // NULL when writing in place.
+  bool stays_partial;        // A commit completes the file, but does not give it its name.
+  bool is_kept;
   int fd;
   bool is_open;
   arena memory;
@@ -48,7 +50,11 @@ static inline uint64_t output_position(const output *out) {
 // Flushes, and replaces whatever had the path. output_close must still follow.
 costep_status output_commit(output *out, costep_error *err);
 
-// Releases everything. Unless the output was committed, its partial file is removed.
+// Instead of a commit, for what cannot be made again: lets the partial file outlast output_close.
+// Gives its path, which lasts until then, or NULL if there is no such file or it is empty.
+const char *output_keep_partial(output *out);
+
+// Releases everything. Unless the output was committed or kept, its partial file is removed.
 void output_close(output *out);
 
 #endif

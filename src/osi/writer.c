@@ -32,6 +32,17 @@ struct costep_writer {
   const proto_type *type;
 };
 
+static void save(costep_writer *writer) {
+  if (writer->is_finished || writer->failure.status != COSTEP_OK) {
+    return;
+  }
+  if (writer->format == COSTEP_TRACE_MCAP) {
+    mcap_writer_save(writer->mcap.writer, &writer->failure);
+  } else {
+    output_flush(&writer->out, &writer->failure);
+  }
+}
+
 static void *keep_saving(void *context) {
   costep_writer *writer = context;
   pthread_mutex_lock(&writer->lock);
@@ -39,14 +50,7 @@ static void *keep_saving(void *context) {
     int64_t due_ns = monotonic_ns() + SAVE_INTERVAL_NS;
     struct timespec due = {due_ns / NS_PER_S, due_ns % NS_PER_S};
     pthread_cond_clockwait(&writer->is_over, &writer->lock, CLOCK_MONOTONIC, &due);
-    if (writer->is_finished || writer->failure.status != COSTEP_OK) {
-      continue;
-    }
-    if (writer->format == COSTEP_TRACE_MCAP) {
-      mcap_writer_save(writer->mcap.writer, &writer->failure);
-    } else {
-      output_flush(&writer->out, &writer->failure);
-    }
+    save(writer);
   }
   pthread_mutex_unlock(&writer->lock);
   return NULL;
@@ -239,6 +243,21 @@ costep_status costep_writer_finish(costep_writer *writer, costep_error *err) {
   status = status == COSTEP_OK ? output_commit(&writer->out, &writer->failure) : status;
   writer->is_finished = true;
   return end(writer, status, err);
+}
+
+const char *osi_writer_stay_partial(costep_writer *writer) {
+  writer->out.stays_partial = true;
+  return writer->out.partial_path;
+}
+
+const char *osi_writer_keep_partial(costep_writer *writer) {
+  pthread_mutex_lock(&writer->lock);
+  save(writer);
+  save(writer);  // An MCAP sits out the first turn after a new chunk.
+  writer->is_finished = true;
+  const char *path = output_keep_partial(&writer->out);
+  pthread_mutex_unlock(&writer->lock);
+  return path;
 }
 
 void costep_writer_close(costep_writer *writer) {

@@ -1,4 +1,4 @@
-// What a conversion needs of the writer beyond its public interface.
+// What conversions and runs need of the writer beyond its public interface.
 #ifndef COSTEP_OSI_WRITER_H
 #define COSTEP_OSI_WRITER_H
 
@@ -9,5 +9,12 @@ costep_status osi_writer_format(const char *path, costep_trace_format *format, c
 
 // Changes the name that the file gets when it is finished, within its folder. Borrows `path`.
 void osi_writer_rename(costep_writer *writer, const char *path);
+
+// For a file that is only a means to another: finished, it stays the partial file whose path this
+// gives, and goes when the writer is closed. NULL if it is written in place.
+const char *osi_writer_stay_partial(costep_writer *writer);
+
+// Saves what can be saved, and ends the writer as output_keep_partial does.
+const char *osi_writer_keep_partial(costep_writer *writer);
 
 #endif

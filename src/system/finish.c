@@ -26,8 +26,7 @@ static costep_status finish_models(master *self, costep_status status, costep_er
 
 static costep_status commit(master *self, costep_status status, bool *has_recorded,
                             costep_error *err) {
-  *has_recorded = self->has_begun && (status == COSTEP_OK || status == COSTEP_MODEL_FAILED ||
-                                      status == COSTEP_INTERRUPTED);
+  *has_recorded = self->has_begun && master_has_results(status);
   for (size_t i = 0; *has_recorded && i < self->recorders.count; i++) {
     costep_error reason;
     costep_status later = recorder_commit(&self->recorders.items[i], &reason);

@@ -52,4 +52,9 @@ void master_sum_up(const master *self, costep_run_summary *summary);
 costep_status master_blame(const model *culprit, double time_s, costep_status status,
                            costep_error *err);
 
+// Whether a run that ends so has its outputs committed.
+static inline bool master_has_results(costep_status status) {
+  return status == COSTEP_OK || status == COSTEP_MODEL_FAILED || status == COSTEP_INTERRUPTED;
+}
+
 #endif

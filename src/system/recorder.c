@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "osi/top_level.h"
+#include "osi/writer.h"
 
 static costep_status add_column(recorder *self, system_parts *parts, size_t signal,
                                 const char *name, column_set sets[ROW_KINDS], costep_error *err) {
@@ -170,6 +171,12 @@ costep_status recorder_commit(recorder *self, costep_error *err) {
     return table_file_commit(self->table, err);
   }
   return self->trace ? costep_writer_finish(self->trace, err) : COSTEP_OK;
+}
+
+const char *recorder_keep_partial(recorder *self) {
+  return self->table   ? table_file_keep_partial(self->table)
+         : self->trace ? osi_writer_keep_partial(self->trace)
+                       : NULL;
 }
 
 void recorder_close(recorder *self) {

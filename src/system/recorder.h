@@ -86,7 +86,10 @@ costep_status recorder_flush(recorder *self, costep_error *err);
 
 costep_status recorder_commit(recorder *self, costep_error *err);
 
-// Discards the file unless it was committed.
+// Leaves what was not committed for `recover`. Gives the path of that, or NULL.
+const char *recorder_keep_partial(recorder *self);
+
+// Discards the file unless it was committed or kept.
 void recorder_close(recorder *self);
 
 typedef struct recorder_list {

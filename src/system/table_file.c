@@ -87,6 +87,14 @@ costep_status table_file_commit(table_file *self, costep_error *err) {
   return unlock(self, err);
 }
 
+const char *table_file_keep_partial(table_file *self) {
+  pthread_mutex_lock(&self->lock);
+  save(self);
+  const char *path = output_keep_partial(&self->out);
+  pthread_mutex_unlock(&self->lock);
+  return path;
+}
+
 void table_file_close(table_file *self) {
   if (!self) {
     return;

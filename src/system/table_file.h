@@ -20,7 +20,10 @@ costep_status table_file_flush(table_file *self, costep_error *err);
 
 costep_status table_file_commit(table_file *self, costep_error *err);
 
-// Discards the file unless it was committed.
+// Saves the rows if it can. See output_keep_partial.
+const char *table_file_keep_partial(table_file *self);
+
+// Discards the file unless it was committed or kept.
 void table_file_close(table_file *self);
 
 // table_recover.c: copies the whole rows of such a file that was cut.

@@ -69,8 +69,7 @@ costep_status run_choose_page(costep_run *run, size_t index, costep_error *err);
 // Once the recorders are open.
 void run_keep_page_recordings(costep_run *run);
 
-// These come before the recorders are closed.
+// Closes the recorder of each page that it has written.
 costep_status run_write_pages(costep_run *run, costep_error *err);
-void run_remove_page_recordings(const costep_run *run);
 
 #endif

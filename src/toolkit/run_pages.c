@@ -3,7 +3,6 @@
 #include "toolkit/run.h"
 
 #include <costep/report.h>
-#include <unistd.h>
 
 #include "base/file.h"
 #include "base/output.h"
@@ -30,20 +29,18 @@ static costep_status add_configurations(recorder *self, system_parts *parts, cos
 static costep_status place_recording(costep_run *run, size_t index, const char **path,
                                      costep_error *err) {
   arena *memory = &run->parts.memory;
-  const char **recording = &run->page_recordings[index];
   output trial = {0};
   costep_status status = output_open(&trial, *path, err);
   bool is_in_place = !trial.partial_path;
-  *recording = is_in_place ? NULL : arena_string(memory, trial.partial_path);
   output_close(&trial);
   TRY(status);
   if (is_in_place) {
     TRY(run->page_folder ? COSTEP_OK
                          : folder_make_temporary(memory, run->parts.options.temporary_folder,
                                                  &run->page_folder, err));
-    *path = *recording = arena_printf(memory, "%s/%zu.mcap", run->page_folder, index);
+    *path = arena_printf(memory, "%s/%zu.mcap", run->page_folder, index);
   }
-  return *recording ? COSTEP_OK : costep_fail_memory(err);
+  return *path ? COSTEP_OK : costep_fail_memory(err);
 }
 
 costep_status run_choose_page(costep_run *run, size_t index, costep_error *err) {
@@ -61,8 +58,8 @@ costep_status run_choose_page(costep_run *run, size_t index, costep_error *err) 
 
 void run_keep_page_recordings(costep_run *run) {
   for (size_t i = 0; i < run->outputs.count; i++) {
-    if (run->page_recordings[i]) {
-      osi_writer_rename(run->recorders.items[i].trace, run->page_recordings[i]);
+    if (is_page(run->outputs.items[i].text)) {
+      run->page_recordings[i] = osi_writer_stay_partial(run->recorders.items[i].trace);
     }
   }
 }
@@ -111,18 +108,10 @@ static costep_status write_page(costep_run *run, size_t index, costep_error *err
 
 costep_status run_write_pages(costep_run *run, costep_error *err) {
   for (size_t i = 0; i < run->outputs.count; i++) {
-    TRY(run->page_recordings[i] ? write_page(run, i, err) : COSTEP_OK);
-  }
-  return COSTEP_OK;
-}
-
-void run_remove_page_recordings(const costep_run *run) {
-  for (size_t i = 0; run->page_recordings && i < run->outputs.count; i++) {
-    if (run->page_recordings[i] && run->recorders.items[i].trace) {
-      unlink(run->page_recordings[i]);
+    if (run->page_recordings[i]) {
+      TRY(write_page(run, i, err));
+      recorder_close(&run->recorders.items[i]);
     }
   }
-  if (run->page_folder) {
-    folder_remove(run->page_folder);
-  }
+  return COSTEP_OK;
 }

@@ -130,7 +130,23 @@ static costep_status start(costep_run *run, bool is_by_hand, costep_error *err) 
   return master_start(&run->master, run->recorders, err);
 }
 
+// A run may have taken all night, so a full disk or memory must not cost what is on the disk.
+static void keep_partial_files(costep_run *run, costep_error *err) {
+  size_t count = 0;
+  for (size_t i = 0; i < run->outputs.count; i++) {
+    recorder *each = &run->recorders.items[i];
+    bool is_temporary = run->page_folder && string_starts_with(each->path, run->page_folder);
+    const char *path = is_temporary ? NULL : recorder_keep_partial(each);
+    if (path) {
+      error_append(err, count++ ? ", %s" : "\n'costep recover' saves what was recorded, from %s",
+                   path);
+    }
+  }
+}
+
 costep_status run_finish(costep_run *run, costep_status status, costep_error *err) {
+  bool is_worth_keeping =
+      master_has_results(status) || status == COSTEP_IO || status == COSTEP_NO_MEMORY;
   run->phase = RUN_OVER;
   status = master_finish(&run->master, status, &run->summary, err);
   if (run->summary.has_recorded) {
@@ -139,9 +155,14 @@ costep_status run_finish(costep_run *run, costep_status status, costep_error *er
     run->summary.has_recorded = later == COSTEP_OK;
     status = master_keep_first(&run->master, status, later, &reason, err);
   }
-  run_remove_page_recordings(run);
+  if (run->master.has_begun && is_worth_keeping) {
+    keep_partial_files(run, err);
+  }
   for (size_t i = 0; i < run->recorders.count; i++) {
     recorder_close(&run->recorders.items[i]);
+  }
+  if (run->page_folder) {
+    folder_remove(run->page_folder);
   }
   return status;
 }

@@ -1,13 +1,15 @@
 """Each job that writes, on a full disk, on a read-only one, and onto its own input."""
 
 import os
+import re
 import resource
 import shutil
 import subprocess
 
 import pytest
 from conftest import ROOT
-from models import BUILD, fmu
+from models import BUILD, fmu, rows_of
+from osi3.osi_sensorview_pb2 import SensorView
 from trace_files import drive, framed, read_mcap, read_osi
 
 LOGIC = ROOT / "examples" / "logic"
@@ -89,6 +91,46 @@ def test_a_disk_that_takes_nothing_is_named_and_keeps_the_earlier_output(
     assert fault in result.stderr
     assert "disk/out" in result.stderr
     assert contents(tmp_path / "disk") == earlier
+
+
+def counted(tmp_path, partial):
+    """The numbers of the witness's steps that `recover` finds."""
+    saved = tmp_path / ("saved.csv" if ".csv" in partial else "saved.osi")
+    status = subprocess.run([BUILD / "costep", "recover", tmp_path / partial, saved]).returncode
+    assert status in (0, 3)
+    if ".csv" in partial:
+        return [int(row["count"]) for row in rows_of(saved)][1:]
+    return [SensorView.FromString(view).timestamp.seconds for view in read_osi(saved)]
+
+
+@pytest.mark.parametrize("kind", ["csv", "osi", "txth", "mcap", "html"])
+def test_a_run_that_fills_the_disk_keeps_what_it_has_recorded(on_a_disk, tmp_path, kind):
+    output, beside = f"disk/out.{kind}", "beside.mcap" if kind == "csv" else "beside.csv"
+    (tmp_path / output).write_text("earlier")
+    port = "count" if kind == "csv" else "OSMPSensorViewOut"
+    options = ["--stop=1e7", "--compression=lz4", f"-o{port}={output}", "-o", beside]
+    result = on_a_disk("head -c 600k /dev/zero >disk/filler", "run", fmu("witness"), *options)
+    assert result.returncode == 2
+    assert re.search(
+        f"No space left.*\n.*costep recover.*{output}.partial, .*{beside}.partial", result.stderr
+    )
+    assert (tmp_path / output).read_text() == "earlier"
+    cut, whole = (counted(tmp_path, f"{name}.partial") for name in [output, beside])
+    assert len(cut) > 1000
+    assert whole[: len(cut)] == cut == list(range(1, len(cut) + 1))
+
+
+def test_a_page_that_does_not_fit_leaves_its_recording(costep, tmp_path):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
+
+    run = ["run", "RoomHeating.mo", "-i", "morning.csv", "-o"]
+    costep(*run, "whole.mcap")
+    size = (tmp_path / "whole.mcap").stat().st_size + 100
+    assert "costep recover" in costep(*run, "disk/out.html", status=2, preexec_fn=limit).stderr
+    assert [path.name for path in contents(tmp_path / "disk")] == ["out.html.partial"]
+    saved, whole = (read_mcap(tmp_path / name) for name in ["disk/out.html.partial", "whole.mcap"])
+    assert saved.payloads == whole.payloads
 
 
 def test_a_limit_on_file_size_is_an_error_like_any_other(costep, tmp_path):

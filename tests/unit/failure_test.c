@@ -168,6 +168,10 @@ static bool fail_once(const job *self, int kind, long turn, costep_bytes wanted)
   costep_status status = self->run(self, output, &err);
   bool has_failed = atomic_exchange(&countdowns[kind], 0) <= 0;
 
+  if (self->run == run && strstr(err.message, "'costep recover'")) {
+    assert_int_equal(remove(strrchr(err.message, ' ') + 1), 0);  // A run keeps its partial file.
+  }
+
   buffer found = {0};
   assert_int_equal(file_load(output, 1 << 24, &found, NULL), COSTEP_OK);
   bool is_kept = bytes_equal(buffer_bytes(&found), status == COSTEP_OK ? wanted : earlier);
