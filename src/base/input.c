@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -10,7 +11,7 @@
 #include "base/xz.h"
 
 // The longest stride still fits a processor's second-level cache, beside the reader's output.
-enum { SHORTEST_STRIDE = 4 << 10, LONGEST_STRIDE = 256 << 10 };
+enum { SHORTEST_STRIDE = 4 << 10, LONGEST_STRIDE = 256 << 10, LARGEST_READ = 16 << 20 };
 
 static bool is_file(const input *in) {
   return in->file_size != INPUT_UNKNOWN_SIZE;
@@ -38,6 +39,7 @@ static costep_status read_some(const input *in, uint64_t offset, uint8_t *to, si
 static costep_status read_on(input *in, uint8_t *to, size_t size, size_t *got, costep_error *err) {
   TRY(read_some(in, in->file_offset, to, size, got, err));
   in->file_offset += *got;
+  in->stored_size += is_file(in) ? 0 : *got;
   return COSTEP_OK;
 }
 
@@ -55,6 +57,13 @@ static costep_status unpack_on(input *in, uint8_t *to, size_t size, size_t *got,
     TRY(xz_unpack(xz, to, size, got, err));
   }
   return COSTEP_OK;
+}
+
+static costep_status check_held(const input *in, uint64_t offset, size_t size, costep_error *err) {
+  costep_status status = size > input_limit(in)
+                             ? fail_expanding(err, "what is packed here", input_limit(in))
+                             : COSTEP_OK;
+  return costep_fail_within(err, status, "offset %" PRIu64, offset);
 }
 
 // Drops what has been taken from the window, without touching what is lent.
@@ -84,8 +93,10 @@ costep_status input_fill(input *in, size_t size, costep_error *err) {
   }
   size += in->taken;
   while (!in->has_ended && in->window.size < size) {
+    TRY(check_held(in, input_position(in), in->window.size, err));
     size_t missing = size - in->window.size;
     size_t piece = missing < in->window.size ? missing : in->window.size;
+    piece = piece < LARGEST_READ ? piece : LARGEST_READ;
     piece = piece > in->stride ? piece : in->stride;
     in->stride = in->stride < LONGEST_STRIDE ? 2 * in->stride : LONGEST_STRIDE;
     uint8_t *room = buffer_room(&in->window, piece);
@@ -144,6 +155,7 @@ costep_status input_open(input *in, const char *path, costep_error *err) {
   bool is_regular =
       fstat(in->fd, &facts) == 0 && S_ISREG(facts.st_mode) && lseek(in->fd, 0, SEEK_CUR) == 0;
   in->size = in->file_size = is_regular ? (uint64_t)facts.st_size : INPUT_UNKNOWN_SIZE;
+  in->stored_size = is_regular ? in->size : 0;
   return notice_packing(in, err);
 }
 
@@ -165,6 +177,12 @@ const char *input_packing(const input *in) {
   return in->xz ? in->xz->name : NULL;
 }
 
+void input_vouch(input *in) {
+  if (in->xz) {
+    in->xz->useful_size = input_position(in);
+  }
+}
+
 costep_status input_seek(input *in, uint64_t offset, costep_error *err) {
   if (offset >= in->window_offset && offset - in->window_offset <= in->window.size) {
     in->taken = (size_t)(offset - in->window_offset);
@@ -182,6 +200,7 @@ costep_status input_read_at(const input *in, uint64_t offset, size_t size, buffe
                             costep_error *err) {
   uint64_t left = offset < in->size ? in->size - offset : 0;
   size = size < left ? size : (size_t)left;
+  TRY(check_held(in, offset, size, err));
   buffer_clear(content);
   uint8_t *room = buffer_room(content, size);
   TRY(buffer_status(content, err));
@@ -238,10 +257,7 @@ costep_status input_check_end(const input *in, costep_error *err) {
   if (damage == COSTEP_OK) {
     return COSTEP_OK;
   }
-  const char *what = damage == COSTEP_TRUNCATED ? "is cut short"
-                     : damage == COSTEP_LIMIT   ? "needs more than 512 MiB of memory"
-                                                : "is damaged";
-  return costep_fail(err, damage, "the %s packing %s", in->xz->name, what);
+  return costep_fail(err, damage, "the %s packing %s", in->xz->name, in->xz->complaint);
 }
 
 double input_progress(const input *in) {

@@ -4,6 +4,7 @@
 #define COSTEP_BASE_INPUT_H
 
 #include "base/buffer.h"
+#include "base/expansion.h"
 
 #define INPUT_UNKNOWN_SIZE UINT64_MAX
 
@@ -23,6 +24,7 @@ typedef struct input {
   bool is_open;
   uint64_t file_size;  // These two count packed bytes.
   uint64_t file_offset;
+  uint64_t stored_size;  // Of the file as it was given, or of what a pipe has given so far.
   struct xz_stream *xz;
 } input;
 
@@ -31,6 +33,14 @@ void input_close(input *in);
 
 // "xz", "lzma" or NULL.
 const char *input_packing(const input *in);
+
+// The most memory for one thing that comes from this input. Its own reads keep to it.
+static inline size_t input_limit(const input *in) {
+  return expansion_limit(in->stored_size);
+}
+
+// Tells the limit on xz's expansion that all up to the position was real content.
+void input_vouch(input *in);
 
 costep_status input_fill(input *in, size_t size, costep_error *err);
 

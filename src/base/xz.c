@@ -5,6 +5,10 @@
 
 enum { DECODER_MEMORY_LIMIT = 512 << 20 };  // xz -9 needs 65 MB.
 
+// Zeros pack about 6,800 times, and so nearly do frames that each repeat a large map. So the ratio
+// counts only against what has been of no use.
+enum { GREATEST_RATIO = 5000, ALWAYS_UNPACKED = 256 << 20 };
+
 // The lzma format has no magic, and its usual first byte is also a likely length in an .osi file.
 // So all of its header is tested: a dictionary of 2^n or 3 * 2^n bytes, a sane or unknown size, and
 // the zero that a range coder starts with.
@@ -31,7 +35,7 @@ costep_status xz_start(xz_stream *xz, costep_error *err) {
     return costep_fail_memory(err);
   }
   buffer_clear(&xz->packed);
-  xz->taken = 0;
+  xz->taken = xz->useful_size = 0;
   xz->has_ended = false;
   xz->damage = COSTEP_OK;
   return COSTEP_OK;
@@ -43,6 +47,12 @@ void xz_free(xz_stream *xz) {
   }
   free(xz->decoder);
   buffer_free(&xz->packed);
+}
+
+static void end_early(xz_stream *xz, costep_status damage, const char *complaint) {
+  xz->has_ended = true;
+  xz->damage = damage;
+  xz->complaint = complaint;
 }
 
 costep_status xz_unpack(xz_stream *xz, uint8_t *to, size_t size, size_t *got, costep_error *err) {
@@ -57,11 +67,17 @@ costep_status xz_unpack(xz_stream *xz, uint8_t *to, size_t size, size_t *got, co
   if (result == LZMA_MEM_ERROR) {
     return costep_fail_memory(err);
   }
-  xz->has_ended = result != LZMA_OK;
-  if (xz->has_ended && result != LZMA_STREAM_END) {
-    xz->damage = result == LZMA_BUF_ERROR        ? COSTEP_TRUNCATED
-                 : result == LZMA_MEMLIMIT_ERROR ? COSTEP_LIMIT
-                                                 : COSTEP_MALFORMED;
+  if (result == LZMA_STREAM_END) {
+    xz->has_ended = true;
+  } else if (result == LZMA_BUF_ERROR) {
+    end_early(xz, COSTEP_TRUNCATED, "is cut short");
+  } else if (result == LZMA_MEMLIMIT_ERROR) {
+    end_early(xz, COSTEP_LIMIT, "needs more memory than the limit of 512 MiB");
+  } else if (result != LZMA_OK) {
+    end_early(xz, COSTEP_MALFORMED, "is damaged");
+  } else if (decoder->total_out - xz->useful_size > ALWAYS_UNPACKED &&
+             decoder->total_out / GREATEST_RATIO > decoder->total_in) {
+    end_early(xz, COSTEP_LIMIT, "expands by more than the limit of 5000 times; unpack it first");
   }
   return COSTEP_OK;
 }

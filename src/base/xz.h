@@ -13,8 +13,10 @@ typedef struct xz_stream {
   const char *name;
   buffer packed;  // The owner fills this whenever xz_is_hungry. Empty means that no more comes.
   size_t taken;
+  uint64_t useful_size;  // Of what is unpacked, this much has proved to be worth reading.
   bool has_ended;
-  costep_status damage;  // Why it ended early.
+  costep_status damage;   // Why it ended early,
+  const char *complaint;  // and the same in words, such as "is damaged".
   void *decoder;
 } xz_stream;
 

@@ -7,17 +7,24 @@
 #include "mcap/summary.h"
 #include "mcap/survey.h"
 
-bool mcap_catalog_keep(mcap_catalog *catalog, mcap_record *record) {
+costep_status mcap_catalog_check_size(const mcap_catalog *catalog, costep_error *err) {
+  return catalog->memory.total > catalog->limit
+             ? fail_expanding(err, "its definitions and its index", catalog->limit)
+             : COSTEP_OK;
+}
+
+costep_status mcap_catalog_keep(mcap_catalog *catalog, mcap_record *record, costep_error *err) {
+  TRY(mcap_catalog_check_size(catalog, err));
   for (const mcap_field *field = mcap_layout_of(record->opcode)->fields; field->name; field++) {
     if (field->kind > MCAP_U64 && field->kind != MCAP_LONG_BYTES) {
       costep_bytes *bytes = (costep_bytes *)((uint8_t *)record + field->place);
       bytes->data = arena_copy(&catalog->memory, bytes->data, bytes->size);
       if (!bytes->data) {
-        return false;
+        return costep_fail_memory(err);
       }
     }
   }
-  return true;
+  return COSTEP_OK;
 }
 
 static bool is_wanted(const mcap_catalog *catalog, const mcap_record *record) {
@@ -71,8 +78,18 @@ costep_status mcap_catalog_add(mcap_catalog *catalog, const mcap_record *record,
     return COSTEP_OK;
   }
   mcap_record kept = *record;
-  return mcap_catalog_keep(catalog, &kept) && list_record(catalog, &kept) ? COSTEP_OK
-                                                                          : costep_fail_memory(err);
+  costep_status status = mcap_check_limits(record, err);
+  TRY(costep_fail_within(err, status, "offset %" PRIu64, record->offset));
+  TRY(mcap_catalog_keep(catalog, &kept, err));
+  return list_record(catalog, &kept) ? COSTEP_OK : costep_fail_memory(err);
+}
+
+costep_status mcap_catalog_add_block(mcap_catalog *catalog, const mcap_block *block,
+                                     costep_error *err) {
+  TRY(mcap_catalog_check_size(catalog, err));
+  return ARENA_APPEND(&catalog->memory, catalog->blocks, catalog->block_count, *block)
+             ? COSTEP_OK
+             : costep_fail_memory(err);
 }
 
 void mcap_catalog_count_chunk(mcap_catalog *catalog, costep_bytes compression, uint64_t packed_size,
@@ -86,8 +103,9 @@ void mcap_catalog_count_chunk(mcap_catalog *catalog, costep_bytes compression, u
   catalog->unpacked_size += unpacked_size;
 }
 
-costep_status mcap_catalog_start(mcap_catalog *catalog, costep_error *err) {
+costep_status mcap_catalog_start(mcap_catalog *catalog, const input *in, costep_error *err) {
   *catalog = (mcap_catalog){.header = {bytes_of_string(""), bytes_of_string("")},
+                            .limit = input_limit(in),
                             .schema_numbers = calloc(MCAP_ID_COUNT, sizeof(uint32_t)),
                             .channel_numbers = calloc(MCAP_ID_COUNT, sizeof(uint32_t))};
   return catalog->schema_numbers && catalog->channel_numbers ? COSTEP_OK : costep_fail_memory(err);
@@ -136,7 +154,7 @@ costep_status mcap_catalog_load(mcap_catalog *catalog, input *in,
                                 const mcap_catalog_options *options, costep_error *err) {
   costep_error fault = {0};
   uint64_t data_size = in->size;
-  TRY(mcap_catalog_start(catalog, err));
+  TRY(mcap_catalog_start(catalog, in, err));
   costep_status status = mcap_read_summary(catalog, in, &data_size, &fault);
   if (status == COSTEP_OK && !options->salvage) {
     bool is_complete = false;
@@ -146,7 +164,7 @@ costep_status mcap_catalog_load(mcap_catalog *catalog, input *in,
     }
   } else if (is_damage(status)) {
     mcap_catalog_free(catalog);
-    TRY(mcap_catalog_start(catalog, err));
+    TRY(mcap_catalog_start(catalog, in, err));
   } else if (status != COSTEP_OK) {
     return costep_fail(err, status, "%s", fault.message);
   }

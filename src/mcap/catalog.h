@@ -22,7 +22,7 @@ typedef struct mcap_block {
 typedef struct mcap_listed_channel {
   mcap_channel record;
   uint64_t message_count;  // Valid if the catalog `has_counts`.
-  uint64_t start_time;     // These two are valid if it `is_surveyed`.
+  uint64_t start_time;     // These two are valid if it `is_surveyed`, or after mcap_measure.
   uint64_t end_time;
 } mcap_listed_channel;
 
@@ -60,6 +60,7 @@ typedef struct mcap_catalog {
 
   uint32_t *schema_numbers;  // For each id, one more than its index, or 0.
   uint32_t *channel_numbers;
+  size_t limit;  // For `memory`. Definitions can come packed in chunks.
   arena memory;
 } mcap_catalog;
 
@@ -89,12 +90,17 @@ costep_status mcap_catalog_verify(const mcap_catalog *catalog, input *in, costep
 
 // For those who fill a catalog. It takes a Header, Schema, Channel, Metadata, Attachment or
 // DataEnd, and ignores other records. The first definition of an id stands.
-costep_status mcap_catalog_start(mcap_catalog *catalog, costep_error *err);
+costep_status mcap_catalog_start(mcap_catalog *catalog, const input *in, costep_error *err);
 costep_status mcap_catalog_add(mcap_catalog *catalog, const mcap_record *record, costep_error *err);
+costep_status mcap_catalog_add_block(mcap_catalog *catalog, const mcap_block *block,
+                                     costep_error *err);
 void mcap_catalog_count_chunk(mcap_catalog *catalog, costep_bytes compression, uint64_t packed_size,
                               uint64_t unpacked_size);
 
-// Makes a record's strings and maps the catalog's own. Returns false if memory runs out.
-bool mcap_catalog_keep(mcap_catalog *catalog, mcap_record *record);
+// Makes a record's strings and maps the catalog's own.
+costep_status mcap_catalog_keep(mcap_catalog *catalog, mcap_record *record, costep_error *err);
+
+// Fails with COSTEP_LIMIT once nothing more may be added.
+costep_status mcap_catalog_check_size(const mcap_catalog *catalog, costep_error *err);
 
 #endif

@@ -31,13 +31,11 @@ static costep_status check_message(mcap_checker *checker, const mcap_record *rec
 
 // Its strings and maps are copied, since the record that they came from will be gone.
 static costep_status note_due(mcap_checker *checker, mcap_record index, costep_error *err) {
-  mcap_due_index *due = NULL;
-  if (!mcap_catalog_keep(&checker->seen, &index) ||
-      !(due = ARENA_PUSH(&checker->seen.memory, checker->due, checker->due_count))) {
-    return costep_fail_memory(err);
-  }
-  due->record = index;
-  return COSTEP_OK;
+  TRY(mcap_catalog_keep(&checker->seen, &index, err));
+  return ARENA_APPEND(&checker->seen.memory, checker->due, checker->due_count,
+                      (mcap_due_index){.record = index})
+             ? COSTEP_OK
+             : costep_fail_memory(err);
 }
 
 static costep_status check_chunk_records(mcap_checker *checker, costep_bytes records,
@@ -81,7 +79,8 @@ static costep_status check_chunk_content(mcap_checker *checker, const mcap_recor
                                          bool *is_sound, costep_error *err) {
   costep_error fault;
   costep_bytes records;
-  costep_status status = mcap_unpack(&checker->codec, chunk, &checker->unpacked, &records, &fault);
+  costep_status status = mcap_unpack(&checker->codec, chunk, checker->seen.limit,
+                                     &checker->unpacked, &records, &fault);
   if (status == COSTEP_OK) {
     status = mcap_find_messages(records, chunk->offset, MCAP_BY_CHANNEL_AND_TIME, &checker->places,
                                 &fault);
@@ -129,15 +128,22 @@ static costep_status check_message_indexes(mcap_checker *checker, mcap_chunk_ind
         mcap_read_record(checker->in, at, &record, NULL) != COSTEP_OK) {
       break;  // The main loop comes to whatever is there.
     }
+    if (checker->scratch.size == (size_t)MCAP_MAP_LIMIT * MCAP_ID_ENTRY_SIZE) {
+      break;  // There are no more channels.
+    }
     mcap_add_id_entry(&checker->scratch, record.message_index.channel_id, at);
     count += record.message_index.records.size / MCAP_PAIR_SIZE;
     matches = matches && is_sound && matches_messages(checker, &record.message_index, found);
   }
-  if (is_sound && due->message_index_length > 0 && (!matches || count != checker->places.count)) {
+  due->message_index_offsets = buffer_bytes(&checker->scratch);
+  if (mcap_repeated_key(checker, MCAP_ID_MAP, due->message_index_offsets).data) {
+    mcap_report(checker, "mcap.message_index", start,
+                "one channel has two Message Index records after a chunk");
+  } else if (is_sound && due->message_index_length > 0 &&
+             (!matches || count != checker->places.count)) {
     mcap_report(checker, "mcap.message_index", start,
                 "the Message Index records do not match the messages of the chunk before them");
   }
-  due->message_index_offsets = buffer_bytes(&checker->scratch);
   return buffer_status(&checker->scratch, err);
 }
 
@@ -154,7 +160,7 @@ static costep_status check_chunk(mcap_checker *checker, mcap_record *record, cos
                                      .uncompressed_size = chunk->uncompressed_size}};
   bool is_sound = false;
   checker->totals.chunk_count++;
-  TRY(mcap_catalog_keep(&checker->seen, &due) ? COSTEP_OK : costep_fail_memory(err));
+  TRY(mcap_catalog_keep(&checker->seen, &due, err));
   TRY(check_chunk_content(checker, record, &is_sound, err));
   buffer *found = &checker->unpacked;  // Its records are done with.
   buffer_clear(found);
@@ -284,10 +290,14 @@ static costep_status check_records(mcap_checker *checker, costep_error *err) {
 costep_status mcap_check(input *in, const mcap_check_options *options, costep_findings *findings,
                          mcap_facts *facts, costep_error *err) {
   mcap_checker checker = {.in = in, .options = options, .findings = findings, .facts = facts};
-  costep_status status = mcap_catalog_start(&checker.seen, err);
+  costep_status status = mcap_catalog_start(&checker.seen, in, err);
   status = status == COSTEP_OK ? check_magic(&checker, 0, err) : status;
   status =
       status == COSTEP_OK && in->size >= MCAP_MAGIC_SIZE ? check_records(&checker, err) : status;
+  for (size_t i = 0; i < COUNT_OF(checker.sorted); i++) {
+    status = status == COSTEP_OK ? buffer_status(&checker.sorted[i], err) : status;
+    buffer_free(&checker.sorted[i]);
+  }
   mcap_catalog_free(&checker.seen);
   mcap_codec_free(&checker.codec);
   buffer_free(&checker.places.memory);

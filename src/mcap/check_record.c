@@ -1,11 +1,9 @@
 // Checks of one record by itself, or against an earlier copy.
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "base/text.h"
 #include "mcap/checker.h"
-
-// Looking for a key twice is quadratic, so it ends after this many entries.
-enum { MOST_COMPARED_ENTRIES = 1000 };
 
 printed_offset mcap_offset_text(uint64_t offset) {
   printed_offset printed;
@@ -13,71 +11,110 @@ printed_offset mcap_offset_text(uint64_t offset) {
   return printed;
 }
 
-static bool find_value(costep_bytes map, costep_bytes wanted, costep_bytes *value) {
+typedef struct map_entry {
   costep_bytes key;
-  for (int i = 0; i < MOST_COMPARED_ENTRIES && mcap_take_entry(&map, &key, value); i++) {
-    if (bytes_equal(key, wanted)) {
-      return true;
-    }
+  costep_bytes value;
+} map_entry;
+
+// Any order will do that brings equals together.
+static int compare_bytes(costep_bytes a, costep_bytes b) {
+  if (a.size != b.size) {
+    return a.size < b.size ? -1 : 1;
   }
-  return false;
+  return memcmp(a.data, b.data, a.size);
 }
 
-static bool holds_same(mcap_field_kind kind, costep_bytes a, costep_bytes b) {
-  if (bytes_equal(a, b) || a.size != b.size || (kind != MCAP_STRING_MAP && kind != MCAP_ID_MAP)) {
-    return bytes_equal(a, b);
-  }
-  for (size_t at = 0; kind == MCAP_ID_MAP && at < a.size; at += MCAP_ID_ENTRY_SIZE) {
-    uint64_t value = 0;
-    if (!mcap_find_id(b, load_u16(a.data + at), &value) ||
-        value != load_u64(a.data + at + MCAP_U16)) {
-      return false;
-    }
-  }
-  for (costep_bytes key, value, other;
-       kind == MCAP_STRING_MAP && mcap_take_entry(&a, &key, &value);) {
-    if (!find_value(b, key, &other) || !bytes_equal(value, other)) {
-      return false;
-    }
-  }
-  return true;
+static int compare_entries(const void *left, const void *right) {
+  const map_entry *a = left;
+  const map_entry *b = right;
+  int order = compare_bytes(a->key, b->key);
+  return order ? order : compare_bytes(a->value, b->value);
 }
 
-const mcap_field *mcap_first_difference(const mcap_record *a, const mcap_record *b) {
+// Replaces the content of `room` with the entries, and counts them. What is no map has none.
+static size_t sort_entries(mcap_field_kind kind, costep_bytes map, buffer *room) {
+  room->size = 0;
+  for (size_t at = 0; kind == MCAP_ID_MAP && at < map.size; at += MCAP_ID_ENTRY_SIZE) {
+    map_entry entry = {{map.data + at, MCAP_U16}, {map.data + at + MCAP_U16, MCAP_U64}};
+    buffer_add(room, &entry, sizeof entry);
+  }
+  for (map_entry entry;
+       kind == MCAP_STRING_MAP && mcap_take_entry(&map, &entry.key, &entry.value);) {
+    buffer_add(room, &entry, sizeof entry);
+  }
+  size_t count = room->size / sizeof(map_entry);
+  if (count > 1) {
+    qsort(room->data, count, sizeof(map_entry), compare_entries);
+  }
+  return count;
+}
+
+costep_bytes mcap_repeated_key(mcap_checker *checker, mcap_field_kind kind, costep_bytes map) {
+  size_t count = sort_entries(kind, map, &checker->sorted[0]);
+  const map_entry *entries = (const map_entry *)checker->sorted[0].data;
+  for (size_t i = 1; i < count; i++) {
+    if (bytes_equal(entries[i - 1].key, entries[i].key)) {
+      return entries[i].key;
+    }
+  }
+  return (costep_bytes){0};
+}
+
+static bool holds_same(mcap_checker *checker, mcap_field_kind kind, costep_bytes a,
+                       costep_bytes b) {
+  if (bytes_equal(a, b)) {
+    return true;
+  }
+  size_t count = a.size == b.size ? sort_entries(kind, a, &checker->sorted[0]) : 0;
+  bool is_same = count > 0 && count == sort_entries(kind, b, &checker->sorted[1]);
+  for (size_t i = 0; is_same && i < count; i++) {
+    is_same = compare_entries((const map_entry *)checker->sorted[0].data + i,
+                              (const map_entry *)checker->sorted[1].data + i) == 0;
+  }
+  return is_same;
+}
+
+const mcap_field *mcap_first_difference(mcap_checker *checker, const mcap_record *a,
+                                        const mcap_record *b) {
   for (const mcap_field *field = mcap_layout_of(a->opcode)->fields; field->name; field++) {
-    if (field->kind <= MCAP_U64
-            ? mcap_field_number(a, field) != mcap_field_number(b, field)
-            : !holds_same(field->kind, mcap_field_bytes(a, field), mcap_field_bytes(b, field))) {
+    if (field->kind <= MCAP_U64 ? mcap_field_number(a, field) != mcap_field_number(b, field)
+                                : !holds_same(checker, field->kind, mcap_field_bytes(a, field),
+                                              mcap_field_bytes(b, field))) {
       return field;
     }
   }
   return NULL;
 }
 
-static void check_strings(mcap_checker *checker, const mcap_record *record) {
-  const mcap_layout *layout = mcap_layout_of(record->opcode);
-  for (const mcap_field *field = layout->fields; field->name; field++) {
-    bool is_utf8 = field->kind != MCAP_STRING || utf8_is_valid(mcap_field_bytes(record, field));
-    costep_bytes map =
-        field->kind == MCAP_STRING_MAP ? mcap_field_bytes(record, field) : (costep_bytes){0};
-    for (costep_bytes key, value; mcap_take_entry(&map, &key, &value);) {
-      is_utf8 = is_utf8 && utf8_is_valid(key) && utf8_is_valid(value);
-      if (find_value(map, key, &value)) {
-        mcap_report(checker, "mcap.map.duplicate_key", record->offset,
-                    "the %s record has the key '%.*s' twice", layout->name, (int)key.size,
-                    (const char *)key.data);
-      }
-    }
-    if (!is_utf8) {
-      mcap_report(checker, "mcap.string.utf8", record->offset,
-                  "the field '%s' of the %s record is not UTF-8", field->name, layout->name);
-    }
+static bool holds_utf8(mcap_field_kind kind, costep_bytes bytes) {
+  bool is_utf8 = kind != MCAP_STRING || utf8_is_valid(bytes);
+  for (costep_bytes key, value; kind == MCAP_STRING_MAP && mcap_take_entry(&bytes, &key, &value);) {
+    is_utf8 = is_utf8 && utf8_is_valid(key) && utf8_is_valid(value);
+  }
+  return is_utf8;
+}
+
+static void check_field(mcap_checker *checker, const mcap_record *record, const mcap_field *field) {
+  const char *name = mcap_layout_of(record->opcode)->name;
+  costep_bytes bytes = mcap_field_bytes(record, field);
+  costep_bytes key = mcap_repeated_key(checker, field->kind, bytes);
+  if (key.data && field->kind == MCAP_ID_MAP) {
+    mcap_report(checker, "mcap.map.duplicate_key", record->offset,
+                "the %s record has the channel %d twice", name, load_u16(key.data));
+  } else if (key.data) {
+    mcap_report(checker, "mcap.map.duplicate_key", record->offset,
+                "the %s record has the key '%.*s' twice", name, (int)key.size,
+                (const char *)key.data);
+  }
+  if (!holds_utf8(field->kind, bytes)) {
+    mcap_report(checker, "mcap.string.utf8", record->offset,
+                "the field '%s' of the %s record is not UTF-8", field->name, name);
   }
 }
 
 static void check_copy(mcap_checker *checker, const mcap_record *record, const mcap_record *first,
                        uint64_t id) {
-  const mcap_field *field = mcap_first_difference(record, first);
+  const mcap_field *field = mcap_first_difference(checker, record, first);
   if (field) {
     mcap_report(checker, "mcap.definition.differs", record->offset,
                 "this %s record differs in '%s' from the earlier one with the id %" PRIu64,
@@ -91,6 +128,9 @@ static void check_schema(mcap_checker *checker, const mcap_record *record) {
     mcap_report(checker, "mcap.schema.id", record->offset, "a schema has the id 0");
   } else if (first) {
     check_copy(checker, record, &(mcap_record){MCAP_SCHEMA, .schema = *first}, first->id);
+  } else if (record->schema.encoding.size == 0 && record->schema.data.size > 0) {
+    findings_warn(checker->findings, "mcap.schema.encoding", mcap_offset_text(record->offset).text,
+                  "schema %" PRIu64 " has data, but no encoding to read it by", record->schema.id);
   }
 }
 
@@ -110,7 +150,13 @@ static void check_channel(mcap_checker *checker, const mcap_record *record) {
 
 costep_status mcap_check_content(mcap_checker *checker, const mcap_record *record,
                                  costep_error *err) {
-  check_strings(checker, record);
+  costep_status status = mcap_check_limits(record, err);
+  TRY(costep_fail_within(err, status, "offset %" PRIu64, record->offset));
+  for (const mcap_field *field = mcap_layout_of(record->opcode)->fields; field->name; field++) {
+    if (field->kind > MCAP_U64) {
+      check_field(checker, record, field);
+    }
+  }
   if (record->opcode == MCAP_SCHEMA) {
     check_schema(checker, record);
   } else if (record->opcode == MCAP_CHANNEL) {

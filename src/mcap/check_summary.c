@@ -12,7 +12,7 @@ static const char *rule_of(uint8_t opcode) {
 }
 
 static void compare(mcap_checker *checker, const mcap_record *stated, const mcap_record *due) {
-  const mcap_field *field = mcap_first_difference(stated, due);
+  const mcap_field *field = mcap_first_difference(checker, stated, due);
   const char *name = mcap_layout_of(stated->opcode)->name;
   if (field && field->kind <= MCAP_U64) {
     mcap_report(checker, rule_of(stated->opcode), stated->offset,

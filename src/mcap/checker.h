@@ -32,6 +32,7 @@ typedef struct mcap_checker {
   mcap_places places;
   buffer unpacked;
   buffer scratch;
+  buffer sorted[2];  // The entries of maps. Running out of memory shows at the end of the check.
 
   mcap_group groups[UINT8_MAX + 1];
 } mcap_checker;
@@ -45,9 +46,13 @@ printed_offset mcap_offset_text(uint64_t offset);
 #define mcap_report(checker, rule, offset, ...)                                                    \
   findings_error((checker)->findings, rule, mcap_offset_text(offset).text, __VA_ARGS__)
 
-// The first field in which two records of one kind differ, or NULL. The order of a
-// map's entries does not matter.
-const mcap_field *mcap_first_difference(const mcap_record *a, const mcap_record *b);
+// The first field in which two records of one kind differ, or NULL. The order of a map's entries
+// does not matter.
+const mcap_field *mcap_first_difference(mcap_checker *checker, const mcap_record *a,
+                                        const mcap_record *b);
+
+// A key that the map has twice. Its data is NULL if there is none.
+costep_bytes mcap_repeated_key(mcap_checker *checker, mcap_field_kind kind, costep_bytes map);
 
 // What holds for a record anywhere: its strings, its maps and, for a definition, its id.
 costep_status mcap_check_content(mcap_checker *checker, const mcap_record *record,

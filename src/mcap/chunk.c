@@ -10,22 +10,19 @@
 // On traces, higher levels cost far more time than they save space.
 enum { ZSTD_LEVEL = 1 };
 
-static const struct {
-  const char *name;
-  uint64_t greatest_ratio;  // That the format can express.
-} compressions[] = {
-    [COSTEP_ZSTD] = {"zstd", 32768},
-    [COSTEP_LZ4] = {"lz4", 256},
-    [COSTEP_UNCOMPRESSED] = {"", 1},
-};
+// Beyond this much, room for unpacking is taken only as the content proves to need it.
+enum { TRUSTED_SIZE = 32 << 20, TRUSTED_RATIO = 8 };
+
+static const char *const compressions[] = {
+    [COSTEP_ZSTD] = "zstd", [COSTEP_LZ4] = "lz4", [COSTEP_UNCOMPRESSED] = ""};
 
 const char *mcap_compression_name(costep_compression compression) {
-  return compressions[compression].name;
+  return compressions[compression];
 }
 
 bool mcap_compression_named(costep_bytes name, costep_compression *compression) {
   for (size_t i = 0; i < COUNT_OF(compressions); i++) {
-    if (bytes_equal(name, bytes_of_string(compressions[i].name))) {
+    if (bytes_equal(name, bytes_of_string(compressions[i]))) {
       *compression = (costep_compression)i;
       return true;
     }
@@ -64,7 +61,8 @@ costep_status mcap_pack(mcap_codec *codec, costep_compression compression, coste
   return COSTEP_OK;
 }
 
-// Both unpackers fill `out` up to `size`, and return a complaint or NULL.
+// Both unpackers fill `out` up to `size`, and return a complaint or NULL. If the content does not
+// fit, `out` is left full.
 static const char *unpack_zstd(mcap_codec *codec, costep_bytes packed, bool is_whole, size_t size,
                                buffer *out) {
   codec->zstd_unpacker = codec->zstd_unpacker ? codec->zstd_unpacker : ZSTD_createDCtx();
@@ -75,7 +73,8 @@ static const char *unpack_zstd(mcap_codec *codec, costep_bytes packed, bool is_w
   size_t result = 0;
   if (is_whole) {
     result = ZSTD_decompressDCtx(codec->zstd_unpacker, out->data, size, packed.data, packed.size);
-    out->size = ZSTD_isError(result) ? 0 : result;
+    bool is_full = ZSTD_getErrorCode(result) == ZSTD_error_dstSize_tooSmall;
+    out->size = is_full ? size : ZSTD_isError(result) ? 0 : result;
   } else {
     ZSTD_inBuffer from = {packed.data, packed.size, 0};
     ZSTD_outBuffer to = {out->data, size, 0};
@@ -116,27 +115,32 @@ static const char *unpack_lz4(mcap_codec *codec, costep_bytes packed, size_t siz
 static costep_status decompress(mcap_codec *codec, const mcap_record *record,
                                 costep_compression compression, buffer *room, costep_error *err) {
   costep_bytes packed = record->chunk.records;
-  uint64_t size = record->chunk.uncompressed_size;
-  if (size > MCAP_RECORD_LIMIT) {
-    return mcap_fail_at(err, COSTEP_LIMIT, record->offset,
-                        "the chunk unpacks to %" PRIu64 " bytes, more than the limit of %d", size,
-                        MCAP_RECORD_LIMIT);
-  }
-  uint64_t possible = packed.size * compressions[compression].greatest_ratio;
-  size_t capacity = (size_t)(size < possible ? size : possible);
+  size_t declared = (size_t)record->chunk.uncompressed_size;
   const char *complaint = NULL;
-  buffer_clear(room);
-  if (buffer_room(room, capacity)) {
-    complaint = compression == COSTEP_ZSTD
-                    ? unpack_zstd(codec, packed, mcap_is_whole(record), capacity, room)
-                    : unpack_lz4(codec, packed, capacity, room);
+  for (size_t size = TRUSTED_SIZE + TRUSTED_RATIO * packed.size;; size *= 2) {
+    size = size < declared ? size : declared;
+    buffer_clear(room);
+    if (buffer_room(room, size)) {
+      complaint = compression == COSTEP_ZSTD
+                      ? unpack_zstd(codec, packed, mcap_is_whole(record), size, room)
+                      : unpack_lz4(codec, packed, size, room);
+    }
+    TRY(buffer_status(room, err));
+    if (room->size < size || size == declared) {
+      break;
+    }
   }
-  TRY(buffer_status(room, err));
-  if (complaint) {
-    return mcap_fail_at(err, COSTEP_MALFORMED, record->offset,
-                        "the chunk is damaged and cannot be unpacked (%s)", complaint);
-  }
-  return COSTEP_OK;
+  return complaint ? mcap_fail_at(err, COSTEP_MALFORMED, record->offset,
+                                  "the chunk is damaged and cannot be unpacked (%s)", complaint)
+                   : COSTEP_OK;
+}
+
+static costep_status check_size(const mcap_record *record, size_t limit, costep_error *err) {
+  uint64_t size = record->chunk.uncompressed_size;
+  limit = limit < MCAP_RECORD_LIMIT ? limit : MCAP_RECORD_LIMIT;
+  costep_status status = size > limit ? fail_expanding(err, "its records", limit) : COSTEP_OK;
+  return costep_fail_within(err, status, "offset %" PRIu64 ": the chunk declares %" PRIu64 " bytes",
+                            record->offset, size);
 }
 
 static costep_bytes whole_records(costep_bytes records) {
@@ -146,7 +150,7 @@ static costep_bytes whole_records(costep_bytes records) {
   return (costep_bytes){records.data, records.size - rest.size};
 }
 
-costep_status mcap_unpack(mcap_codec *codec, const mcap_record *chunk, buffer *room,
+costep_status mcap_unpack(mcap_codec *codec, const mcap_record *chunk, size_t limit, buffer *room,
                           costep_bytes *records, costep_error *err) {
   costep_compression compression = COSTEP_UNCOMPRESSED;
   costep_bytes name = chunk->chunk.compression;
@@ -157,6 +161,7 @@ costep_status mcap_unpack(mcap_codec *codec, const mcap_record *chunk, buffer *r
   }
   *records = chunk->chunk.records;
   if (compression != COSTEP_UNCOMPRESSED) {
+    TRY(check_size(chunk, limit, err));
     TRY(decompress(codec, chunk, compression, room, err));
     *records = buffer_bytes(room);
   }

@@ -24,8 +24,9 @@ costep_status mcap_pack(mcap_codec *codec, costep_compression compression, coste
                         buffer *packed, costep_error *err);
 
 // Gives the records of a Chunk after checking their size and CRC. They lie in `room`, or if they
-// are not compressed in the chunk itself. Of a chunk that is cut it gives the whole ones.
-costep_status mcap_unpack(mcap_codec *codec, const mcap_record *chunk, buffer *room,
+// are not compressed in the chunk itself. Of a chunk that is cut it gives the whole ones. `limit`
+// is the input's.
+costep_status mcap_unpack(mcap_codec *codec, const mcap_record *chunk, size_t limit, buffer *room,
                           costep_bytes *records, costep_error *err);
 
 // Where a message lies among the records of a chunk. The first two are a Message Index's pair.

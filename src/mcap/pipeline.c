@@ -56,21 +56,23 @@ static void index_messages(const mcap_places *places, mcap_packed_chunk *result)
 }
 
 static costep_status pack_chunk(worker *self, costep_bytes records, costep_error *err) {
-  // Some readers cannot decompress nothing.
-  costep_compression compression =
-      records.size > 0 ? self->pipeline->compression : COSTEP_UNCOMPRESSED;
   mcap_packed_chunk *result = &self->result;
   result->packed_crc = mcap_crc(0, records);
   result->chunk = (mcap_chunk){.uncompressed_size = records.size,
                                .uncompressed_crc = result->packed_crc,
-                               .compression = bytes_of_string(mcap_compression_name(compression)),
+                               .compression = bytes_of_string(""),
                                .records = records};
   TRY(mcap_find_messages(records, 0, MCAP_BY_CHANNEL_AND_TIME, &self->places, err));
   index_messages(&self->places, result);
   TRY(buffer_status(&result->indexes, err));
   TRY(buffer_status(&result->index_offsets, err));
-  if (compression != COSTEP_UNCOMPRESSED) {
-    TRY(mcap_pack(&self->codec, compression, records, &self->packed, err));
+  costep_compression compression = self->pipeline->compression;
+  if (compression == COSTEP_UNCOMPRESSED || records.size == 0) {
+    return COSTEP_OK;  // Some readers cannot decompress nothing.
+  }
+  TRY(mcap_pack(&self->codec, compression, records, &self->packed, err));
+  if (records.size <= expansion_limit(self->packed.size)) {  // Or it might not be read back.
+    result->chunk.compression = bytes_of_string(mcap_compression_name(compression));
     result->chunk.records = buffer_bytes(&self->packed);
     result->packed_crc = mcap_crc(0, result->chunk.records);
   }

@@ -7,7 +7,7 @@
 #include "base/observer.h"
 #include "mcap/summary.h"
 
-// Past both of these, order gives way to bounded memory.
+// Past the first, order gives way to bounded memory. A few blocks may take the input's own limit.
 enum { MOST_OPEN_BYTES = 256 << 20, FEWEST_OPEN_BLOCKS = 4 };
 
 typedef struct open_block {
@@ -51,7 +51,21 @@ costep_status mcap_reader_new(const mcap_catalog *catalog, input *in,
   return self->plan && self->heap ? COSTEP_OK : costep_fail_memory(err);
 }
 
+static size_t memory_of(const open_block *open) {
+  return open->content.capacity + open->places.memory.capacity;
+}
+
+static void release(open_block *open) {
+  buffer_free(&open->content);
+  buffer_free(&open->places.memory);
+}
+
+// Only the two that were used last keep their memory, or each could come to hold a large chunk.
 static void make_idle(mcap_reader *reader, open_block *open) {
+  open_block *third = reader->idle ? reader->idle->next_idle : NULL;
+  if (third && third != reader->lent) {
+    release(third);
+  }
   open->next_idle = reader->idle;
   reader->idle = open;
 }
@@ -69,8 +83,7 @@ void mcap_reader_free(mcap_reader *reader) {
   }
   close_all(reader);
   for (open_block *open = reader->idle; open; open = open->next_idle) {
-    buffer_free(&open->content);
-    buffer_free(&open->places.memory);
+    release(open);
   }
   mcap_codec_free(&reader->codec);
   buffer_free(&reader->packed);
@@ -181,7 +194,8 @@ static costep_status load_records(mcap_reader *reader, open_block *open, costep_
       return mcap_fail_at(err, COSTEP_MALFORMED, block->offset, "%s",
                           "the chunk that the index lists here is damaged");
     }
-    TRY(mcap_unpack(&reader->codec, &chunk, &open->content, &open->records, err));
+    TRY(mcap_unpack(&reader->codec, &chunk, reader->catalog->limit, &open->content, &open->records,
+                    err));
     if (chunk.chunk.compression.size > 0) {
       return COSTEP_OK;
     }
@@ -213,6 +227,10 @@ static costep_status load_block(mcap_reader *reader, open_block *open, costep_er
 }
 
 static costep_status open_next_block(mcap_reader *reader, costep_error *err) {
+  if (!wants_block(reader, reader->plan[reader->opened])) {
+    reader->opened++;
+    return COSTEP_OK;
+  }
   open_block *open = take_idle(reader);
   if (!open) {
     return costep_fail_memory(err);
@@ -222,7 +240,7 @@ static costep_status open_next_block(mcap_reader *reader, costep_error *err) {
   costep_status status = load_block(reader, open, err);
   if (status == COSTEP_OK && open->places.count > 0) {
     heap_push(reader, open);
-    reader->open_bytes += open->records.size;
+    reader->open_bytes += memory_of(open);
   } else {
     make_idle(reader, open);
   }
@@ -239,12 +257,14 @@ static bool needs_next_block(mcap_reader *reader) {
       !is_before(block->start_time, block, next_time(top), top->block)) {
     return false;
   }
-  bool has_room = reader->open_bytes < MOST_OPEN_BYTES || reader->heap_count < FEWEST_OPEN_BLOCKS;
+  bool has_room =
+      reader->open_bytes < MOST_OPEN_BYTES ||
+      (reader->heap_count < FEWEST_OPEN_BLOCKS && reader->open_bytes < reader->catalog->limit);
   if (!has_room && !reader->has_warned) {
     reader->has_warned = true;
     observer_warn(reader->observer,
-                  "%s: more than %d MiB of chunks overlap in time, so not every message comes in "
-                  "the order of time",
+                  "%s: the chunks that overlap in time take more than the limit of %d MiB, so not "
+                  "every message comes in the order of time",
                   reader->in->path, MOST_OPEN_BYTES >> 20);
   }
   return has_room;
@@ -264,7 +284,7 @@ costep_status mcap_reader_next(mcap_reader *reader, mcap_message *message, size_
   reader->lent = top;
   if (top->next == top->places.count) {
     make_idle(reader, top);
-    reader->open_bytes -= top->records.size;
+    reader->open_bytes -= memory_of(top);
     top = reader->heap[--reader->heap_count];
   }
   heap_replace_top(reader, top);
@@ -287,10 +307,9 @@ static costep_status count_next_block(mcap_reader *reader, uint64_t *count, cost
   }
   *count = 0;
   for (size_t entry = 0; entry < map.size; entry += MCAP_ID_ENTRY_SIZE) {
-    uint16_t id = load_u16(map.data + entry);
     costep_bytes pairs = {0};
-    if (wants_channel(reader, id)) {
-      TRY(mcap_read_message_index(reader->in, block, id, &pairs, err));
+    if (wants_channel(reader, load_u16(map.data + entry))) {
+      TRY(mcap_read_message_index(reader->in, map.data + entry, &pairs, err));
     }
     for (size_t at = 0; at < pairs.size; at += MCAP_PAIR_SIZE) {
       *count += wants_time(reader, load_u64(pairs.data + at));

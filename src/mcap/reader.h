@@ -19,7 +19,8 @@ costep_status mcap_reader_new(const mcap_catalog *catalog, input *in,
                               costep_error *err);
 void mcap_reader_free(mcap_reader *reader);
 
-// Starts again. `query->channels` is borrowed.
+// Starts again. `query->channels` is borrowed. A channel may be switched off in it later, and then
+// only the blocks that are open give more of its messages.
 void mcap_reader_start(mcap_reader *reader, const mcap_query *query);
 
 // The message's data outlasts one more call. `*channel` is its index in the catalog.

@@ -100,14 +100,30 @@ bool mcap_take_entry(costep_bytes *map, costep_bytes *key, costep_bytes *value) 
   return is_whole;
 }
 
-bool mcap_find_id(costep_bytes map, uint64_t id, uint64_t *value) {
-  for (size_t at = 0; at < map.size; at += MCAP_ID_ENTRY_SIZE) {
-    if (load_u16(map.data + at) == id) {
-      *value = load_u64(map.data + at + MCAP_U16);
-      return true;
+size_t mcap_count_entries(mcap_field_kind kind, costep_bytes map) {
+  size_t count = kind == MCAP_ID_MAP ? map.size / MCAP_ID_ENTRY_SIZE : 0;
+  for (costep_bytes key, value; kind == MCAP_STRING_MAP && mcap_take_entry(&map, &key, &value);) {
+    count++;
+  }
+  return count;
+}
+
+costep_status mcap_check_limits(const mcap_record *record, costep_error *err) {
+  const mcap_layout *layout = mcap_layout_of(record->opcode);
+  bool is_definition = record->opcode == MCAP_SCHEMA || record->opcode == MCAP_CHANNEL;
+  for (const mcap_field *field = layout->fields; field->name; field++) {
+    costep_bytes bytes =
+        field->kind > MCAP_U64 ? mcap_field_bytes(record, field) : (costep_bytes){0};
+    if (is_definition && field->kind == MCAP_STRING && bytes.size > MCAP_NAME_LIMIT) {
+      return costep_fail(err, COSTEP_LIMIT, "the %s of a %s is longer than the limit of %d bytes",
+                         field->name, layout->name, MCAP_NAME_LIMIT);
+    }
+    if (mcap_count_entries(field->kind, bytes) > MCAP_MAP_LIMIT) {
+      return costep_fail(err, COSTEP_LIMIT, "a %s record has more entries than the limit of %d",
+                         layout->name, MCAP_MAP_LIMIT);
     }
   }
-  return false;
+  return COSTEP_OK;
 }
 
 static bool holds_whole_entries(mcap_field_kind kind, costep_bytes content) {

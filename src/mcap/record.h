@@ -16,6 +16,9 @@ enum {
   MCAP_ID_COUNT = 1 << 16,
   MCAP_MESSAGE_LIMIT = 1 << 30,
   MCAP_RECORD_LIMIT = MCAP_MESSAGE_LIMIT + (16 << 20),  // Also for a chunk, packed or unpacked.
+  // For the strings of a Schema or Channel, which are printed again with each message.
+  MCAP_NAME_LIMIT = 1024,
+  MCAP_MAP_LIMIT = MCAP_ID_COUNT,  // Entries.
 };
 
 typedef enum mcap_opcode {
@@ -200,8 +203,10 @@ costep_status mcap_read_prefix(input *in, uint64_t offset, mcap_record *record, 
 // Takes an entry off the front of a map of strings. Returns false if there is no whole one.
 bool mcap_take_entry(costep_bytes *map, costep_bytes *key, costep_bytes *value);
 
-// The value of `id` in a Map<uint16, uint64>.
-bool mcap_find_id(costep_bytes map, uint64_t id, uint64_t *value);
+size_t mcap_count_entries(mcap_field_kind kind, costep_bytes map);
+
+// Fails with COSTEP_LIMIT, and names no place, if a name or a map is beyond its limit.
+costep_status mcap_check_limits(const mcap_record *record, costep_error *err);
 
 // Bytes of the last field whose `data` is NULL are counted, and left for the caller to write.
 void mcap_add_record(buffer *out, const mcap_record *record);

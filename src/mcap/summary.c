@@ -38,29 +38,19 @@ static costep_status add_block(mcap_catalog *catalog, const mcap_chunk_index *in
                                costep_error *err) {
   costep_bytes offsets = index->message_index_offsets;
   offsets.data = arena_copy(&catalog->memory, offsets.data, offsets.size);
-  mcap_block *block = ARENA_PUSH(&catalog->memory, catalog->blocks, catalog->block_count);
-  if (!block || !offsets.data) {
+  if (!offsets.data) {
     return costep_fail_memory(err);
   }
-  *block = (mcap_block){.offset = index->chunk_start_offset,
-                        .size = index->chunk_length,
-                        .start_time = index->message_start_time,
-                        .end_time = index->message_end_time,
-                        .is_chunk = true,
-                        .index_size = index->message_index_length,
-                        .index_offsets = offsets};
+  mcap_block block = {.offset = index->chunk_start_offset,
+                      .size = index->chunk_length,
+                      .start_time = index->message_start_time,
+                      .end_time = index->message_end_time,
+                      .is_chunk = true,
+                      .index_size = index->message_index_length,
+                      .index_offsets = offsets};
   mcap_catalog_count_chunk(catalog, index->compression, index->compressed_size,
                            index->uncompressed_size);
-  return COSTEP_OK;
-}
-
-static costep_status add_statistics(mcap_catalog *catalog, const mcap_statistics *statistics,
-                                    costep_error *err) {
-  catalog->statistics = *statistics;
-  catalog->has_statistics = true;
-  costep_bytes *counts = &catalog->statistics.channel_message_counts;
-  counts->data = arena_copy(&catalog->memory, counts->data, counts->size);
-  return counts->data ? COSTEP_OK : costep_fail_memory(err);
+  return mcap_catalog_add_block(catalog, &block, err);
 }
 
 costep_status mcap_read_summary(mcap_catalog *catalog, input *in, uint64_t *data_size,
@@ -81,7 +71,9 @@ costep_status mcap_read_summary(mcap_catalog *catalog, input *in, uint64_t *data
     if (record.opcode == MCAP_CHUNK_INDEX) {
       TRY(add_block(catalog, &record.chunk_index, err));
     } else if (record.opcode == MCAP_STATISTICS) {
-      TRY(add_statistics(catalog, &record.statistics, err));
+      TRY(mcap_catalog_keep(catalog, &record, err));
+      catalog->statistics = record.statistics;
+      catalog->has_statistics = true;
     } else if (record.opcode == MCAP_SCHEMA || record.opcode == MCAP_CHANNEL) {
       TRY(mcap_catalog_add(catalog, &record, err));
     }
@@ -179,13 +171,10 @@ costep_status mcap_complete_from_summary(mcap_catalog *catalog, input *in, uint6
   return is_damage(status) ? COSTEP_OK : status;
 }
 
-costep_status mcap_read_message_index(input *in, const mcap_block *block, uint64_t channel_id,
-                                      costep_bytes *pairs, costep_error *err) {
-  uint64_t offset = 0;
-  *pairs = (costep_bytes){0};
-  if (!mcap_find_id(block->index_offsets, channel_id, &offset)) {
-    return COSTEP_OK;
-  }
+costep_status mcap_read_message_index(input *in, const uint8_t *entry, costep_bytes *pairs,
+                                      costep_error *err) {
+  uint64_t channel_id = load_u16(entry);
+  uint64_t offset = load_u64(entry + MCAP_U16);
   mcap_record record;
   TRY(mcap_read_record(in, offset, &record, err));
   if (record.opcode != MCAP_MESSAGE_INDEX || record.message_index.channel_id != channel_id) {
@@ -197,53 +186,52 @@ costep_status mcap_read_message_index(input *in, const mcap_block *block, uint64
   return COSTEP_OK;
 }
 
-typedef struct time_span {
-  uint64_t start;
-  uint64_t end;
-} time_span;
-
-static costep_status widen_by_block(input *in, const mcap_block *block, uint64_t channel_id,
-                                    time_span *span, costep_error *err) {
+static costep_status widen_by_index(input *in, const uint8_t *entry, mcap_listed_channel *channel,
+                                    costep_error *err) {
   costep_bytes pairs;
-  TRY(mcap_read_message_index(in, block, channel_id, &pairs, err));
+  TRY(mcap_read_message_index(in, entry, &pairs, err));
   for (size_t at = 0; at < pairs.size; at += MCAP_PAIR_SIZE) {
     uint64_t time = load_u64(pairs.data + at);
-    span->start = time < span->start ? time : span->start;
-    span->end = time > span->end ? time : span->end;
+    channel->start_time = time < channel->start_time ? time : channel->start_time;
+    channel->end_time = time > channel->end_time ? time : channel->end_time;
   }
-  return block->index_offsets.size > 0 ? COSTEP_OK : COSTEP_END;
+  return COSTEP_OK;
 }
 
-// Looks only at blocks that could move an end, which in a file that is in order are two.
-static costep_status span_from_indexes(const mcap_catalog *catalog, input *in, uint64_t channel_id,
-                                       time_span *span, costep_error *err) {
-  *span = (time_span){UINT64_MAX, 0};
+// Reads only the indexes that could move this end: in a file that is in order, one a channel.
+static costep_status find_ends(mcap_catalog *catalog, input *in, bool is_start, costep_error *err) {
   for (size_t i = 0; i < catalog->block_count; i++) {
-    if (catalog->blocks[i].start_time < span->start) {
-      TRY(widen_by_block(in, &catalog->blocks[i], channel_id, span, err));
+    const mcap_block *block = &catalog->blocks[is_start ? i : catalog->block_count - 1 - i];
+    costep_bytes map = block->index_offsets;
+    if (map.size == 0) {
+      return COSTEP_END;
+    }
+    for (const uint8_t *entry = map.data; entry < map.data + map.size;
+         entry += MCAP_ID_ENTRY_SIZE) {
+      mcap_listed_channel *channel = mcap_catalog_channel(catalog, load_u16(entry));
+      if (is_start ? block->start_time < channel->start_time
+                   : block->end_time > channel->end_time) {
+        TRY(widen_by_index(in, entry, channel, err));
+      }
     }
   }
-  for (size_t i = catalog->block_count; i-- > 0;) {
-    if (catalog->blocks[i].end_time > span->end) {
-      TRY(widen_by_block(in, &catalog->blocks[i], channel_id, span, err));
-    }
-  }
-  return span->start <= span->end ? COSTEP_OK : COSTEP_END;
+  return COSTEP_OK;
 }
 
-costep_status mcap_measure(const mcap_catalog *catalog, input *in, size_t channel,
-                           costep_extent *extent, costep_error *err) {
-  const mcap_listed_channel *listed = &catalog->channels[channel];
-  time_span span = {listed->start_time, listed->end_time};
-  if (!catalog->has_counts) {
-    return COSTEP_END;
+costep_status mcap_measure(mcap_catalog *catalog, input *in, costep_error *err) {
+  if (catalog->is_surveyed || !catalog->has_counts) {
+    return catalog->is_surveyed ? COSTEP_OK : COSTEP_END;
   }
-  if (!catalog->is_surveyed && listed->message_count > 0) {
-    TRY(span_from_indexes(catalog, in, listed->record.id, &span, err));
+  mcap_listed_channel *channels = catalog->channels;
+  for (size_t i = 0; i < catalog->channel_count; i++) {
+    channels[i].start_time = UINT64_MAX;
   }
-  *extent = (costep_extent){.messages = listed->message_count,
-                            .has_time = listed->message_count > 0,
-                            .first_ns = (int64_t)span.start,
-                            .last_ns = (int64_t)span.end};
+  TRY(find_ends(catalog, in, true, err));
+  TRY(find_ends(catalog, in, false, err));
+  for (size_t i = 0; i < catalog->channel_count; i++) {
+    if (channels[i].message_count > 0 && channels[i].start_time > channels[i].end_time) {
+      return COSTEP_END;
+    }
+  }
   return COSTEP_OK;
 }

@@ -16,12 +16,12 @@ costep_status mcap_read_summary(mcap_catalog *catalog, input *in, uint64_t *data
 costep_status mcap_complete_from_summary(mcap_catalog *catalog, input *in, uint64_t data_size,
                                          bool *is_complete, costep_error *err);
 
-// Reads the Message Index of a channel in a block. It is empty if the channel has none there.
-costep_status mcap_read_message_index(input *in, const mcap_block *block, uint64_t channel_id,
-                                      costep_bytes *pairs, costep_error *err);
+// Reads the Message Index that an entry of a block's `index_offsets` points at.
+costep_status mcap_read_message_index(input *in, const uint8_t *entry, costep_bytes *pairs,
+                                      costep_error *err);
 
-// Measures a channel without reading a chunk. Returns COSTEP_END if the file does not allow that.
-costep_status mcap_measure(const mcap_catalog *catalog, input *in, size_t channel,
-                           costep_extent *extent, costep_error *err);
+// Makes the count and the times of every channel valid, without reading a chunk. Returns COSTEP_END
+// if the file does not allow that.
+costep_status mcap_measure(mcap_catalog *catalog, input *in, costep_error *err);
 
 #endif

@@ -6,6 +6,10 @@
 
 enum { LOOSE_BLOCK_SIZE = 1 << 20, LOOK_AHEAD = 64 << 10 };
 
+// After damage the search goes on inside what was just read, so records that are nested in each
+// other could be read without end. This much may be read in vain, and some times the file's size.
+enum { ALWAYS_REREAD = 1 << 30, REREADS_PER_BYTE = 16 };
+
 typedef struct survey {
   mcap_catalog *catalog;
   input *in;
@@ -13,6 +17,7 @@ typedef struct survey {
   const mcap_catalog_options *options;
   bool has_end;         // The file is not cut.
   bool follows_damage;  // Message Index records here tell of a chunk that was lost.
+  uint64_t read_in_vain;
   mcap_codec codec;
   mcap_places places;
   buffer unpacked;
@@ -63,7 +68,7 @@ static costep_status list_definitions(survey *self, costep_bytes records, uint64
 static costep_status list_chunk(survey *self, const mcap_record *chunk, costep_error *err) {
   mcap_catalog *catalog = self->catalog;
   costep_bytes records;
-  TRY(mcap_unpack(&self->codec, chunk, &self->unpacked, &records, err));
+  TRY(mcap_unpack(&self->codec, chunk, catalog->limit, &self->unpacked, &records, err));
   TRY(mcap_find_messages(records, chunk->offset, MCAP_BY_OFFSET, &self->places, err));
   TRY(list_definitions(self, records, chunk->offset, err));
   mcap_catalog_count_chunk(catalog, chunk->chunk.compression, chunk->chunk.records.size,
@@ -71,12 +76,10 @@ static costep_status list_chunk(survey *self, const mcap_record *chunk, costep_e
   if (self->places.count == 0) {
     return COSTEP_OK;
   }
-  mcap_block *block = ARENA_PUSH(&catalog->memory, catalog->blocks, catalog->block_count);
-  if (!block) {
-    return costep_fail_memory(err);
-  }
-  *block = (mcap_block){
+  mcap_block added = {
       .offset = chunk->offset, .size = MCAP_PREFIX_SIZE + chunk->body.size, .is_chunk = true};
+  TRY(mcap_catalog_add_block(catalog, &added, err));
+  mcap_block *block = &catalog->blocks[catalog->block_count - 1];
   for (size_t i = 0; i < self->places.count; i++) {
     uint64_t id = self->places.items[i].channel_id;
     if (!mcap_catalog_channel(catalog, id)) {
@@ -98,11 +101,8 @@ static costep_status list_loose_message(survey *self, const mcap_record *record,
   mcap_block *block = catalog->block_count > 0 ? &catalog->blocks[catalog->block_count - 1] : NULL;
   if (!block || block->is_chunk || block->offset + block->size != record->offset ||
       block->size >= LOOSE_BLOCK_SIZE) {
-    block = ARENA_PUSH(&catalog->memory, catalog->blocks, catalog->block_count);
-    if (!block) {
-      return costep_fail_memory(err);
-    }
-    *block = (mcap_block){.offset = record->offset};
+    TRY(mcap_catalog_add_block(catalog, &(mcap_block){.offset = record->offset}, err));
+    block = &catalog->blocks[catalog->block_count - 1];
   }
   count_message(channel, block, block->size == 0, record->message.log_time);
   block->size += record->size;
@@ -250,6 +250,15 @@ static costep_status step_over(survey *self, uint64_t *offset, costep_error *err
   return COSTEP_OK;
 }
 
+static costep_status check_effort(survey *self, const mcap_record *refused, costep_error *err) {
+  self->read_in_vain += refused->body.size;
+  if (self->read_in_vain > ALWAYS_REREAD + REREADS_PER_BYTE * self->in->size) {
+    return mcap_fail_at(err, COSTEP_LIMIT, refused->offset, "%s",
+                        "the search for whole records has reached its limit of false starts");
+  }
+  return mcap_catalog_check_size(self->catalog, err);
+}
+
 static costep_status list_records(survey *self, costep_error *err) {
   enum { MOST_WARNINGS = 20 };
   progress_ticker ticker = {.observer = self->options->observer};
@@ -266,6 +275,7 @@ static costep_status list_records(survey *self, costep_error *err) {
       if (self->catalog->loss.places++ < MOST_WARNINGS) {
         observer_warn(ticker.observer, "%s: %s", self->in->path, fault.message);
       }
+      TRY(check_effort(self, &record, err));
       TRY(step_over(self, &at, err));
       if (at == self->end) {
         break;

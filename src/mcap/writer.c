@@ -98,6 +98,13 @@ costep_status mcap_writer_new(output *out, costep_compression compression, const
   return mcap_pipeline_new(compression, put_chunk, self, &self->pipeline, err);
 }
 
+// What could not be read back is not written.
+static costep_status check_limits(const mcap_writer *writer, const mcap_record *record,
+                                  costep_error *err) {
+  costep_status status = mcap_check_limits(record, err);
+  return costep_fail_within(err, status, "%s", writer->out->path);
+}
+
 // Gives the id after `*count`, and writes the record both here and in the summary.
 static costep_status define(mcap_writer *writer, mcap_record *record, uint64_t *count, uint64_t *id,
                             costep_error *err) {
@@ -105,6 +112,7 @@ static costep_status define(mcap_writer *writer, mcap_record *record, uint64_t *
     return costep_fail(err, COSTEP_LIMIT, "%s: an MCAP holds at most %d %s records",
                        writer->out->path, MCAP_ID_COUNT - 1, mcap_layout_of(record->opcode)->name);
   }
+  TRY(check_limits(writer, record, err));
   *id = ++*count;
   TRY(mcap_pipeline_wait(writer->pipeline, err));
   TRY(put_record(writer, record, err));
@@ -153,9 +161,11 @@ costep_status mcap_write_message(mcap_writer *writer, const mcap_message *messag
 
 costep_status mcap_write_metadata(mcap_writer *writer, const mcap_metadata *metadata,
                                   costep_error *err) {
+  mcap_record record = {MCAP_METADATA, .metadata = *metadata};
+  TRY(check_limits(writer, &record, err));
   TRY(mcap_pipeline_wait(writer->pipeline, err));
   mcap_metadata_index index = {.offset = output_position(writer->out), .name = metadata->name};
-  TRY(put_record(writer, &(mcap_record){MCAP_METADATA, .metadata = *metadata}, err));
+  TRY(put_record(writer, &record, err));
   index.length = output_position(writer->out) - index.offset;
   writer->statistics.metadata_count++;
   return add_to_summary(writer, &(mcap_record){MCAP_METADATA_INDEX, .metadata_index = index}, err);

@@ -4,7 +4,10 @@
 #include "osi/file_kind.h"
 
 // A crash leaves whole sectors of zeros, which would read as empty messages.
-enum { LOOK_AHEAD = 64 << 10, SECTOR_SIZE = 512 };
+enum { LOOK_AHEAD = 64 << 10, SECTOR_SIZE = 512, MOST_EMPTY_IN_A_ROW = 1 << 20 };
+
+// Frames that only fail at their end could each send the search for the next through all the rest.
+enum { FREE_FALSE_STEPS = 1 << 26, FALSE_STEPS_PER_BYTE = 64 };
 
 #define fail_here(stream, err, status, format, ...)                                                \
   costep_fail(err, status, "offset %" PRIu64 ": frame %" PRIu64 " " format,                        \
@@ -115,8 +118,13 @@ static costep_status check_length(osi_stream *stream, uint32_t size, costep_erro
       return fail_here(stream, err, COSTEP_MALFORMED,
                        "is damaged: its %" PRIu32 " bytes are not a protobuf message", size);
     }
-  } else if (size == 0 && stream->follows_content) {
+  } else if (size == 0 && stream->empty_count == 0 && stream->frame_count > 0) {
     return check_zeros(stream, err);
+  } else if (size == 0 && stream->empty_count >= MOST_EMPTY_IN_A_ROW) {
+    return fail_here(stream, err, COSTEP_LIMIT,
+                     "is past the limit of %d empty messages in a row; if a crash left these "
+                     "zeros, " RECOVERY_ADVICE,
+                     MOST_EMPTY_IN_A_ROW);
   }
   return COSTEP_OK;
 }
@@ -140,6 +148,29 @@ costep_status osi_binary_read(osi_stream *stream, costep_bytes *message, osi_sta
   return accept(stream, *message, OSI_LENGTH_SIZE + (size_t)size, stamp, err);
 }
 
+// Counts the fields that are in view of what may be a message, as the cost of trying it.
+static costep_status pay_for(osi_stream *stream, costep_bytes message, costep_error *err) {
+  wire_reader reader = wire_open(message);
+  for (wire_field field; wire_next(&reader, &field);) {
+    stream->false_steps++;
+  }
+  if (stream->false_steps > FREE_FALSE_STEPS + FALSE_STEPS_PER_BYTE * input_position(stream->in)) {
+    return fail_here(stream, err, COSTEP_LIMIT, "%s",
+                     "is not found: the search has reached its limit of false starts");
+  }
+  return COSTEP_OK;
+}
+
+// What is in view of the message after a length.
+static costep_bytes framed_by(costep_bytes bytes) {
+  if (bytes.size < OSI_LENGTH_SIZE) {
+    return (costep_bytes){0};
+  }
+  size_t size = load_u32(bytes.data);
+  size_t in_view = bytes.size - OSI_LENGTH_SIZE;
+  return (costep_bytes){bytes.data + OSI_LENGTH_SIZE, size < in_view ? size : in_view};
+}
+
 // After damage more is asked of a frame than to be well formed: it must start with a sub-message
 // of its type, and be mostly known.
 static costep_status is_frame_start(osi_stream *stream, costep_bytes bytes, bool *answer,
@@ -151,6 +182,7 @@ static costep_status is_frame_start(osi_stream *stream, costep_bytes bytes, bool
   if (size < 2 || tag % 8 != WIRE_LENGTH || (type && !proto_field_numbered(type, tag >> 3))) {
     return COSTEP_OK;
   }
+  TRY(pay_for(stream, framed_by(bytes), err));
   costep_status status = check_length(stream, size, NULL);
   if (status != COSTEP_OK) {
     return is_damage(status) ? COSTEP_OK : costep_fail(err, status, "cannot read on");
@@ -161,12 +193,15 @@ static costep_status is_frame_start(osi_stream *stream, costep_bytes bytes, bool
     bool is_damaged = false;
     size_t unknown = type ? osi_count_unknown(type, message, &is_damaged) : 0;
     *answer = !is_damaged && unknown <= size / 4;
+    stream->false_steps += *answer ? 0 : size / 8;
   }
   return COSTEP_OK;
 }
 
 costep_status osi_binary_step_over(osi_stream *stream, costep_error *err) {
-  costep_bytes bytes = {.size = 1};
+  costep_bytes bytes;
+  TRY(input_peek(stream->in, OSI_LENGTH_SIZE, &bytes, err));
+  TRY(pay_for(stream, framed_by(bytes), err));
   for (bool is_found = false; bytes.size > 0 && !is_found;) {
     input_skip(stream->in, 1);
     stream->loss.bytes++;
@@ -207,6 +242,7 @@ costep_status osi_legacy_step_over(osi_stream *stream, costep_error *err) {
   for (bool is_done = false; !is_done;) {
     costep_bytes bytes;
     TRY(input_peek(stream->in, LOOK_AHEAD, &bytes, err));
+    TRY(pay_for(stream, bytes, err));
     const uint8_t *found =
         memmem(bytes.data, bytes.size, OSI_LEGACY_SEPARATOR, OSI_LEGACY_SEPARATOR_SIZE);
     is_done = found || bytes.size < LOOK_AHEAD;

@@ -111,21 +111,18 @@ static costep_status check_imports(const costep_schema *schema, costep_error *er
   return COSTEP_OK;
 }
 
-costep_status osi_check_schema(const costep_channel *channel, costep_error *err) {
+costep_status osi_load_schema(const costep_channel *channel, costep_schema **schema,
+                              costep_error *err) {
+  *schema = NULL;
   if (channel->schema_encoding && strcmp(channel->schema_encoding, "protobuf") != 0) {
     return costep_fail(err, COSTEP_MALFORMED, "its encoding is '%s' and not 'protobuf'",
                        channel->schema_encoding);
   }
-  costep_schema *schema = NULL;
-  costep_status status = proto_schema_load(channel->schema, &schema, err);
-  if (status == COSTEP_OK && !proto_find_type(schema, channel->type)) {
-    status = costep_fail(err, COSTEP_MALFORMED, "it does not define %s", channel->type);
-  }
-  if (status == COSTEP_OK) {
-    status = check_imports(schema, err);
-  }
-  costep_schema_free(schema);
-  return is_damage(status) ? COSTEP_MALFORMED : status;
+  costep_status status = proto_schema_load(channel->schema, schema, err);
+  TRY(is_damage(status) ? COSTEP_MALFORMED : status);
+  return proto_find_type(*schema, channel->type)
+             ? check_imports(*schema, err)
+             : costep_fail(err, COSTEP_MALFORMED, "it does not define %s", channel->type);
 }
 
 static bool has_other_field(const proto_type *type, const proto_type *standard) {
@@ -137,16 +134,13 @@ static bool has_other_field(const proto_type *type, const proto_type *standard) 
   return false;
 }
 
-costep_status osi_schema_extends(costep_bytes schema, const costep_schema *standard, bool *extends,
-                                 costep_error *err) {
-  costep_schema *own = NULL;
-  TRY(proto_schema_load(schema, &own, err));
-  *extends = false;
-  for (size_t i = 0; i < own->type_count && !*extends; i++) {
+bool osi_schema_extends(const costep_schema *own, const costep_schema *standard) {
+  for (size_t i = 0; own != standard && i < own->type_count; i++) {
     const proto_type *type = own->types[i];
-    *extends = string_starts_with(type->name, "osi3.") &&
-               has_other_field(type, proto_find_type(standard, type->name));
+    if (string_starts_with(type->name, "osi3.") &&
+        has_other_field(type, proto_find_type(standard, type->name))) {
+      return true;
+    }
   }
-  costep_schema_free(own);
-  return COSTEP_OK;
+  return false;
 }

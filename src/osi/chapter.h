@@ -37,11 +37,12 @@ const char *osi_find_entry(const costep_entry *entries, size_t count, const char
 // The type of an OSI channel, and NULL for any other.
 const osi_top_level *osi_channel_type(const costep_channel *channel);
 
-// Fails with COSTEP_MALFORMED and the reason, unless an OSI channel has the schema that it must.
-costep_status osi_check_schema(const costep_channel *channel, costep_error *err);
+// Loads the schema of an OSI channel, and borrows its bytes. Fails with COSTEP_MALFORMED and the
+// reason, unless it is what it must be. `*schema` must be freed either way.
+costep_status osi_load_schema(const costep_channel *channel, costep_schema **schema,
+                              costep_error *err);
 
-// Whether a sound schema defines an OSI message or field that `standard` lacks, as a vendor's may.
-costep_status osi_schema_extends(costep_bytes schema, const costep_schema *standard, bool *extends,
-                                 costep_error *err);
+// Whether a schema defines an OSI message or field that `standard` lacks, as a vendor's may.
+bool osi_schema_extends(const costep_schema *own, const costep_schema *standard);
 
 #endif

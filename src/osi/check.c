@@ -58,6 +58,11 @@ static costep_status check_content(trace_check *self, size_t channel, costep_byt
   if (!is_damage(status)) {
     return status == COSTEP_OK ? status : costep_fail(err, status, "%s", fault.message);
   }
+  if (status == COSTEP_LIMIT) {
+    report_frame(self, channel, COSTEP_ERROR, "osi.message.damaged",
+                 "the message cannot be checked: %s", fault.message);
+    return COSTEP_OK;
+  }
   if (self->trace->format == COSTEP_TRACE_OSI) {
     uint64_t offset = input_position(&self->trace->in) - message.size - OSI_LENGTH_SIZE;
     error_add_place(&fault, status, "the message at offset %" PRIu64 " is damaged", offset);
@@ -116,7 +121,7 @@ static costep_status check_mcap(trace_check *self, const costep_observer *observ
   if (!facts) {
     return costep_fail_memory(err);
   }
-  TRY(mcap_check(&trace->in, &options, self->findings, facts, err));
+  TRY(osi_trace_explain(trace, mcap_check(&trace->in, &options, self->findings, facts, err), err));
   if (input_check_end(&trace->in, &fault) != COSTEP_OK) {
     findings_error(self->findings, "osi.trace.damaged", "", "%s", fault.message);
   }
@@ -176,17 +181,33 @@ static costep_status load(costep_trace *trace, costep_error *err) {
   if (!is_damage(status) || trace->format != COSTEP_TRACE_MCAP) {
     return status;
   }
+  mcap_reader_free(trace->reader);
+  trace->reader = NULL;
   mcap_catalog_free(&trace->catalog);
   trace->options = (costep_trace_options){.salvage = true};
   return osi_trace_load(trace, err);
 }
 
+static costep_status load_rules(trace_check *self, const costep_check_options *options,
+                                costep_error *err) {
+  bool are_needed = options->rules_path != NULL;  // A mistake in them is always worth telling.
+  for (size_t i = 0; i < self->trace->channel_count; i++) {
+    are_needed |= self->trace->channels[i].is_osi;
+  }
+  if (!are_needed) {
+    return COSTEP_OK;
+  }
+  const costep_schema *schema = NULL;
+  TRY(osi_trace_built_in(self->trace, &schema, err));
+  return osi_field_check_new(schema, options->rules_path, options->observer, self->findings,
+                             &self->fields, err);
+}
+
 static costep_status check_trace(trace_check *self, const char *path,
                                  const costep_check_options *options, costep_error *err) {
   costep_trace *trace = self->trace;
-  TRY(osi_field_check_new(options->rules_path, options->observer, self->findings, &self->fields,
-                          err));
-  TRY(load(trace, err));
+  TRY(osi_trace_explain(trace, load(trace, err), err));
+  TRY(load_rules(self, options, err));
   self->channels = ARENA_NEW(&trace->memory, channel_check, trace->channel_count);
   self->versions = ARENA_NEW(&trace->memory, osi_version_range, trace->channel_count);
   if (!self->channels || !self->versions) {

@@ -4,12 +4,18 @@
 
 #include "base/names.h"
 
+typedef struct schema_use {
+  bool is_checked;
+  osi_version version;  // Of the first channel that states one.
+} schema_use;
+
 typedef struct chapter_check {
   const costep_trace *trace;
   const mcap_facts *facts;
   costep_findings *findings;
   bool has_version[OSI_MANDATORY_KEY_COUNT];  // What the trace record validly says.
   osi_version versions[OSI_MANDATORY_KEY_COUNT];
+  schema_use *schemas;  // By osi_schema_number.
   char where[256];
   arena memory;
 } chapter_check;
@@ -91,9 +97,7 @@ static bool check_channel_version(chapter_check *self, const costep_channel *cha
   return is_valid;
 }
 
-// `schema_versions` has, for each schema id, the version of the first channel that uses it.
-static void check_versions(chapter_check *self, size_t index, const osi_version_range *stated,
-                           osi_version *schema_versions) {
+static void check_versions(chapter_check *self, size_t index, const osi_version_range *stated) {
   const costep_channel *channel = &self->trace->channels[index];
   osi_version version;
   check_channel_version(self, channel, OSI_CHANNEL_PROTOBUF_KEY, OSI_MIN_PROTOBUF, &version);
@@ -110,12 +114,29 @@ static void check_versions(chapter_check *self, size_t index, const osi_version_
                     osi_version_text(version).text, osi_version_text(other).text);
     }
   }
-  osi_version *first = &schema_versions[self->trace->catalog.channels[index].record.schema_id];
+  osi_version *first = &self->schemas[osi_schema_number(self->trace, index)].version;
   if (is_valid && osi_version_is_known(*first) && osi_version_compare(*first, version) != 0) {
     report(self, "osi.mcap.schema.per_version", NULL, "OSI %s and %s share one schema record",
            osi_version_text(*first).text, osi_version_text(version).text);
   }
   *first = osi_version_is_known(*first) ? *first : version;
+}
+
+static costep_status check_schema(chapter_check *self, size_t index, costep_error *err) {
+  const costep_channel *channel = &self->trace->channels[index];
+  schema_use *use = &self->schemas[osi_schema_number(self->trace, index)];
+  costep_error fault;
+  costep_schema *schema = NULL;
+  costep_status status = use->is_checked ? COSTEP_OK : osi_load_schema(channel, &schema, &fault);
+  costep_schema_free(schema);
+  use->is_checked = true;
+  if (status == COSTEP_MALFORMED) {
+    report(self, "osi.mcap.schema.content", NULL,
+           "the schema is not a FileDescriptorSet for %s: %s", channel->type, fault.message);
+  }
+  return status == COSTEP_OK || status == COSTEP_MALFORMED
+             ? COSTEP_OK
+             : costep_fail(err, status, "%s", fault.message);
 }
 
 static costep_status check_definitions(chapter_check *self, size_t index, costep_error *err) {
@@ -135,15 +156,7 @@ static costep_status check_definitions(chapter_check *self, size_t index, costep
              "the key '%s' is reserved, and not defined", key);
     }
   }
-  costep_error fault;
-  costep_status status = osi_check_schema(channel, &fault);
-  if (status == COSTEP_MALFORMED) {
-    report(self, "osi.mcap.schema.content", NULL,
-           "the schema is not a FileDescriptorSet for %s: %s", channel->type, fault.message);
-  }
-  return status == COSTEP_OK || status == COSTEP_MALFORMED
-             ? COSTEP_OK
-             : costep_fail(err, status, "%s", fault.message);
+  return check_schema(self, index, err);
 }
 
 // A channel that seems meant as OSI, and that viewers pass over without a word.
@@ -172,12 +185,12 @@ static costep_status check_channels(chapter_check *self, const osi_version_range
                                     size_t *osi_count, costep_error *err) {
   const costep_trace *trace = self->trace;
   name_index topics = {0};
-  osi_version *schema_versions = ARENA_NEW(&self->memory, osi_version, MCAP_ID_COUNT);
+  self->schemas = ARENA_NEW(&self->memory, schema_use, trace->catalog.schema_count + 1);
   for (size_t i = 0; i < trace->channel_count; i++) {
     const costep_channel *channel = &trace->channels[i];
     size_t namesake = name_index_get(&topics, channel->topic);
     snprintf(self->where, sizeof self->where, "channel '%s'", channel->topic);
-    if (!schema_versions || !name_index_put(&topics, &self->memory, channel->topic, i)) {
+    if (!self->schemas || !name_index_put(&topics, &self->memory, channel->topic, i)) {
       return costep_fail_memory(err);
     }
     if (namesake != NAME_NOT_FOUND && (channel->is_osi || trace->channels[namesake].is_osi)) {
@@ -185,7 +198,7 @@ static costep_status check_channels(chapter_check *self, const osi_version_range
     }
     if (channel->is_osi) {
       ++*osi_count;
-      check_versions(self, i, &stated[i], schema_versions);
+      check_versions(self, i, &stated[i]);
       TRY(check_definitions(self, i, err));
     } else {
       explain_other_channel(self, channel);

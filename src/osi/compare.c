@@ -20,7 +20,8 @@ typedef struct pair {
 typedef struct side {
   costep_trace *trace;
   osi_decoding decoding;
-  pair **pairs;  // For each channel. NULL if it has no partner.
+  size_t *next_alike;  // For each channel, while they are being paired.
+  pair **pairs;        // For each channel. NULL if it has no partner.
   costep_frame frame;
   pair *next;  // That of `frame`, or NULL at the end.
 } side;
@@ -30,7 +31,6 @@ typedef struct job {
   side sides[SIDES];
   pair *pairs;
   size_t pair_count;
-  costep_schema *built_in;
   message_comparer comparer;
   arena scratch;
 } job;
@@ -96,9 +96,10 @@ static costep_status open_traces(job *self, const char *const paths[SIDES], cost
     TRY(narrow(self, sides[i].trace, sides[!i].trace, err));
     TRY(osi_decoding_open(&sides[i].decoding, sides[i].trace, err));
     sides[i].pairs = ARENA_NEW(&self->scratch, pair *, sides[i].trace->channel_count);
-    TRY(sides[i].pairs ? COSTEP_OK : costep_fail_memory(err));
+    sides[i].next_alike = ARENA_NEW(&self->scratch, size_t, sides[i].trace->channel_count);
+    TRY(sides[i].pairs && sides[i].next_alike ? COSTEP_OK : costep_fail_memory(err));
   }
-  return costep_schema_new_osi(&self->built_in, err);
+  return COSTEP_OK;
 }
 
 // ---- Pairing channels
@@ -107,61 +108,98 @@ static const costep_channel *channel_of(const job *self, const pair *each, int w
   return &self->sides[which].trace->channels[each->channels[which]];
 }
 
+static bool have_topics(const job *self) {
+  return self->sides[RESULT].trace->reader && self->sides[REFERENCE].trace->reader;
+}
+
 static bool is_free(const side *own, size_t channel) {
   return own->trace->is_wanted[channel] && !own->pairs[channel];
 }
 
-// Counts the free channels that carry the same as `like`, and finds the first.
-static size_t find_alike(const side *own, const costep_channel *like, bool by_topic,
-                         size_t *found) {
-  size_t count = 0;
+// The free channels that carry the same, in a chain through `next_alike` on each side.
+typedef struct group {
+  size_t counts[SIDES];
+  size_t firsts[SIDES];
+} group;
+
+typedef struct grouping {
+  bool by_topic;
+  group *groups;
+  name_index keys;
+  group **of_reference;  // For each of its channels that is free.
+} grouping;
+
+static costep_status group_channels(job *self, grouping *all, int which, costep_error *err) {
+  side *own = &self->sides[which];
   for (size_t i = own->trace->channel_count; i-- > 0;) {
     const costep_channel *channel = &own->trace->channels[i];
-    if (is_free(own, i) && (!by_topic || strcmp(channel->topic, like->topic) == 0) &&
-        strcmp(channel->type, like->type) == 0 && strcmp(channel->encoding, like->encoding) == 0) {
-      *found = i;
-      count++;
+    if (!is_free(own, i) || (!all->by_topic && !*channel->type)) {
+      continue;
+    }
+    const char *key = arena_printf(&self->scratch, "%zu %s%zu %s%s", strlen(channel->type),
+                                   channel->type, strlen(channel->encoding), channel->encoding,
+                                   all->by_topic ? channel->topic : "");
+    size_t number = key ? name_index_get(&all->keys, key) : 0;
+    number = number == NAME_NOT_FOUND ? all->keys.count : number;
+    if (!key || !name_index_put(&all->keys, &self->scratch, key, number)) {
+      return costep_fail_memory(err);
+    }
+    group *alike = &all->groups[number];
+    own->next_alike[i] = alike->firsts[which];
+    alike->firsts[which] = i;
+    alike->counts[which]++;
+    if (which == REFERENCE) {
+      all->of_reference[i] = alike;
     }
   }
-  return count;
+  return COSTEP_OK;
 }
 
 // The built-in schema reads every release of OSI. A file's own is needed where it adds to that.
 static costep_status choose_type(job *self, pair *each, costep_error *err) {
   const costep_channel *reference = channel_of(self, each, REFERENCE);
-  each->type = reference->is_osi ? proto_find_type(self->built_in, reference->type) : NULL;
+  const costep_schema *built_in = NULL;
+  if (reference->is_osi) {
+    TRY(osi_trace_built_in(self->sides[REFERENCE].trace, &built_in, err));
+    each->type = proto_find_type(built_in, reference->type);
+  }
   for (int i = 0; i < SIDES; i++) {
-    const costep_channel *channel = channel_of(self, each, i);
     const proto_type *own = self->sides[i].decoding.channels[each->channels[i]].type;
-    bool is_needed = own && !channel->is_osi;
-    if (own && channel->is_osi && own->schema != self->sides[i].decoding.built_in) {
-      TRY(osi_schema_extends(channel->schema, self->built_in, &is_needed, err));
-    }
-    each->type = is_needed ? own : each->type;
+    each->type = own && (!built_in || osi_schema_extends(own->schema, built_in)) ? own : each->type;
   }
   return COSTEP_OK;
 }
 
+static costep_status pair_firsts(job *self, group *alike, costep_error *err) {
+  pair *added = &self->pairs[self->pair_count++];
+  for (int i = 0; i < SIDES; i++) {
+    size_t channel = added->channels[i] = alike->firsts[i];
+    self->sides[i].pairs[channel] = added;
+    alike->firsts[i] = self->sides[i].next_alike[channel];
+    alike->counts[i]--;
+  }
+  return choose_type(self, added, err);
+}
+
 static costep_status pair_by(job *self, bool by_topic, costep_error *err) {
-  side *sides = self->sides;
-  bool has_topics = sides[RESULT].trace->reader && sides[REFERENCE].trace->reader;
-  for (size_t i = 0; i < sides[REFERENCE].trace->channel_count; i++) {
-    const costep_channel *like = &sides[REFERENCE].trace->channels[i];
-    pair *added = &self->pairs[self->pair_count];
-    size_t counts[SIDES] = {0};
-    for (int j = 0; j < SIDES && is_free(&sides[REFERENCE], i) && (by_topic || *like->type); j++) {
-      counts[j] = find_alike(&sides[j], like, by_topic, &added->channels[j]);
-    }
-    bool is_ambiguous = !by_topic && counts[RESULT] * counts[REFERENCE] > 1;
-    if (is_ambiguous && !has_topics) {
+  const costep_trace *traces[] = {self->sides[RESULT].trace, self->sides[REFERENCE].trace};
+  size_t count = traces[REFERENCE]->channel_count;
+  grouping all = {.by_topic = by_topic,
+                  .groups = ARENA_NEW(&self->scratch, group, count + traces[RESULT]->channel_count),
+                  .of_reference = ARENA_NEW(&self->scratch, group *, count)};
+  TRY(all.groups && all.of_reference ? COSTEP_OK : costep_fail_memory(err));
+  TRY(group_channels(self, &all, RESULT, err));
+  TRY(group_channels(self, &all, REFERENCE, err));
+  for (size_t i = 0; i < count; i++) {
+    group *alike = all.of_reference[i];
+    size_t choices = alike ? alike->counts[RESULT] * alike->counts[REFERENCE] : 0;
+    if (choices == 1 || (choices > 1 && by_topic)) {
+      TRY(pair_firsts(self, alike, err));
+    } else if (choices > 1 && !have_topics(self)) {
       return costep_fail(err, COSTEP_USAGE,
                          "%s: has several channels of %s; choose one with --topic",
-                         sides[counts[RESULT] > 1 ? RESULT : REFERENCE].trace->in.path, like->type);
-    }
-    if (counts[RESULT] > 0 && !is_ambiguous && (has_topics || !by_topic)) {
-      sides[RESULT].pairs[added->channels[RESULT]] = sides[REFERENCE].pairs[i] = added;
-      self->pair_count++;
-      TRY(choose_type(self, added, err));
+                         traces[alike->counts[RESULT] > 1 ? RESULT : REFERENCE]->in.path,
+                         traces[REFERENCE]->channels[i].type);
     }
   }
   return COSTEP_OK;
@@ -316,7 +354,7 @@ static costep_status run(job *self, const char *const paths[SIDES], arena *memor
   costep_compared *items = ARENA_NEW(memory, costep_compared, most);
   self->pairs = ARENA_NEW(&self->scratch, pair, most);
   TRY(items && self->pairs ? COSTEP_OK : costep_fail_memory(err));
-  TRY(pair_by(self, true, err));
+  TRY(have_topics(self) ? pair_by(self, true, err) : COSTEP_OK);
   TRY(pair_by(self, false, err));
   outcome->items = items;
   outcome->item_count = self->pair_count;
@@ -349,7 +387,6 @@ costep_status osi_compare(const char *result, const char *reference,
     costep_trace_close(self.sides[i].trace);
   }
   comparer_free(&self.comparer);
-  costep_schema_free(self.built_in);
   arena_free(&self.scratch);
   return status;
 }

@@ -9,6 +9,7 @@
 #include <stdio.h>
 
 #include "base/names.h"
+#include "osi/json_message.h"
 #include "osi/top_level.h"
 #include "proto/escape.h"
 #include "proto/scalar.h"
@@ -134,13 +135,18 @@ void comparer_add_log_times(message_comparer *self, const int64_t times_ns[SIDES
 // ---- Protobuf
 
 static void add_value(buffer *out, const proto_cursor *at) {
+  enum { MOST_SPELLED = 64 << 10 };  // Only the start is kept.
   const proto_field *field = at->field;
   if (field && field->message) {
     buffer_add_string(out, "{ ");
-    proto_add_text(out, field->message, at->stored.bytes, PROTO_ONE_LINE, NULL);
+    if (proto_add_text(out, field->message, at->stored.bytes, PROTO_ONE_LINE, MOST_SPELLED, NULL) !=
+        COSTEP_OK) {
+      buffer_add_string(out, "...");
+    }
     buffer_add_string(out, at->stored.bytes.size > 0 ? " }" : "}");
   } else if (at->stored.type == WIRE_LENGTH || at->stored.type == WIRE_GROUP) {
-    proto_add_quoted(out, at->stored.bytes, field && field->kind == PROTO_STRING);
+    proto_add_quoted(out, at->stored.bytes, field && field->kind == PROTO_STRING,
+                     out->size + MOST_SPELLED);
   } else if (field) {
     proto_add_scalar(out, field, at->stored.value);
   } else {
@@ -299,39 +305,10 @@ costep_status comparer_add_protobuf(message_comparer *self, const proto_type *ty
   self->are_normal = true;
   self->need_normal_form = false;
   compare_fields(self, type, normal);
-  return self->need_normal_form ? costep_fail(err, COSTEP_LIMIT, "messages nest too deep")
-                                : COSTEP_OK;
+  return self->need_normal_form ? proto_fail_too_deep(err) : COSTEP_OK;
 }
 
 // ---- Other encodings
-
-static bool is_one_of(const char *characters, uint8_t byte) {
-  return byte != 0 && strchr(characters, byte);
-}
-
-// token = string | one of {}[]:, | what stands between those. It is empty at the end.
-static costep_bytes next_token(costep_bytes text, size_t *at) {
-  while (*at < text.size && is_one_of(" \t\r\n", text.data[*at])) {
-    ++*at;
-  }
-  size_t start = *at;
-  if (start == text.size) {
-    return (costep_bytes){0};
-  }
-  size_t end = start + 1;
-  if (text.data[start] == '"') {
-    while (end < text.size && text.data[end] != '"') {
-      end += text.data[end] == '\\' ? 2 : 1;
-    }
-    end++;
-  } else if (!is_one_of("{}[]:,", text.data[start])) {
-    while (end < text.size && !is_one_of("{}[]:, \t\r\n", text.data[end])) {
-      end++;
-    }
-  }
-  *at = end < text.size ? end : text.size;
-  return (costep_bytes){text.data + start, *at - start};
-}
 
 static double token_excess(const message_comparer *self, const costep_bytes tokens[SIDES]) {
   double numbers[SIDES];
@@ -350,8 +327,8 @@ static void compare_json(message_comparer *self, const costep_bytes messages[SID
   costep_bytes key = bytes_of_string("data");
   costep_bytes before = {0};
   while (at[RESULT] < messages[RESULT].size || at[REFERENCE] < messages[REFERENCE].size) {
-    costep_bytes tokens[] = {next_token(messages[RESULT], &at[RESULT]),
-                             next_token(messages[REFERENCE], &at[REFERENCE])};
+    costep_bytes tokens[] = {osi_json_token(messages[RESULT], &at[RESULT]),
+                             osi_json_token(messages[REFERENCE], &at[REFERENCE])};
     if (before.size >= 2 && bytes_equal(tokens[REFERENCE], bytes_of_string(":"))) {
       key = (costep_bytes){before.data + 1, before.size - 2};
     }

@@ -12,6 +12,7 @@ typedef struct osi_route {
   const char *topic;  // In the output.
   size_t target;      // The writer's channel.
   buffer road;        // A frame with the road, from before the selection, until one in it has it.
+  uint64_t frames_searched;  // For that.
   bool has_frames;
 } osi_route;
 
@@ -29,8 +30,7 @@ typedef struct osi_source {
 typedef struct osi_conversion {
   const costep_convert_options *options;
   bool salvage;
-  costep_schema *schema;  // Only for salvage, to look into an MCAP's messages.
-  costep_loss dropped;    // What that has found damaged.
+  costep_loss dropped;  // The messages of an MCAP that salvage has found damaged.
   osi_source *sources;
   size_t source_count;
   costep_trace_format format;

@@ -34,11 +34,12 @@ static costep_status open_sources(osi_conversion *job, const char *const *inputs
 // deeply as those of an .osi file.
 static costep_status check_mcap_message(const osi_conversion *job, const osi_source *source,
                                         costep_error *err) {
-  const costep_trace *trace = source->trace;
+  costep_trace *trace = source->trace;
   const costep_frame *frame = &source->frame;
   const osi_top_level *type = trace->reader ? trace->states[frame->channel].type : NULL;
-  const proto_type *descriptor =
-      type && job->schema ? proto_find_type(job->schema, type->full_name) : NULL;
+  const costep_schema *schema = NULL;
+  TRY(type && job->salvage ? osi_trace_built_in(trace, &schema, err) : COSTEP_OK);
+  const proto_type *descriptor = schema ? proto_find_type(schema, type->full_name) : NULL;
   if (!type || osi_looks_whole(type, descriptor, frame->data, &trace->stamp)) {
     return COSTEP_OK;
   }
@@ -54,6 +55,9 @@ static costep_status next_whole(osi_conversion *job, osi_source *source, costep_
     costep_status status = check_mcap_message(job, source, job->salvage ? &fault : err);
     if (status == COSTEP_OK || !job->salvage) {
       return osi_trace_explain(source->trace, status, err);
+    }
+    if (!is_damage(status)) {
+      return costep_fail(err, status, "%s", fault.message);
     }
     if (job->dropped.messages++ == 0) {
       observer_warn(job->options->observer, "%s: %s", source->trace->in.path, fault.message);
@@ -96,17 +100,26 @@ static costep_status note_road(osi_source *source, const costep_frame *frame, co
 
 // Searching undoes the gain of an index, so it goes past the start only if the road was asked for.
 static costep_status search_mcap_for_road(const osi_conversion *job, osi_source *source,
-                                          size_t channel, costep_error *err) {
+                                          costep_error *err) {
   costep_trace *trace = source->trace;
   uint64_t most = job->options->carry_road ? UINT64_MAX : FRAMES_SEARCHED_FOR_ROAD;
-  TRY(costep_trace_select(trace, &channel, 1, err));
-  for (uint64_t i = 0; i < most && source->routes[channel].road.size == 0; i++) {
-    costep_frame frame;
+  size_t searching = 0;
+  for (size_t i = 0; i < trace->channel_count; i++) {
+    trace->is_wanted[i] = source->routes[i].is_chosen && osi_can_have_road(trace->states[i].type);
+    searching += trace->is_wanted[i];
+  }
+  TRY(costep_trace_seek_time(trace, INT64_MIN, err));
+  for (costep_frame frame; searching > 0;) {
     TRY(costep_trace_next(trace, &frame, err));
     if (osi_trace_time_of(trace, &frame) >= job->options->selection.from_ns) {
       break;
     }
-    TRY(note_road(source, &frame, err));
+    osi_route *route = &source->routes[frame.channel];
+    if (trace->is_wanted[frame.channel]) {
+      TRY(note_road(source, &frame, err));
+      trace->is_wanted[frame.channel] = route->road.size == 0 && ++route->frames_searched < most;
+      searching -= !trace->is_wanted[frame.channel];
+    }
   }
   return COSTEP_OK;
 }
@@ -136,11 +149,10 @@ static costep_status narrow_source(osi_conversion *job, osi_source *source, cost
   for (size_t i = 0; i < trace->channel_count; i++) {
     chosen[count] = i;
     count += source->routes[i].is_chosen;
-    if (trace->reader && source->routes[i].is_chosen && times.has_from &&
-        osi_can_have_road(trace->states[i].type)) {
-      costep_status status = search_mcap_for_road(job, source, i, err);
-      TRY(status == COSTEP_END ? COSTEP_OK : status);
-    }
+  }
+  if (trace->reader && times.has_from) {
+    costep_status status = search_mcap_for_road(job, source, err);
+    TRY(status == COSTEP_END ? COSTEP_OK : status);
   }
   if (trace->reader && !job->salvage && !times.has_from && !times.has_to &&
       count == trace->channel_count) {
@@ -176,6 +188,7 @@ static costep_status copy_frame(osi_conversion *job, osi_source *source, costep_
   frame.time_ns = source->time_ns;
   frame.has_time = true;
   job->frame_count++;
+  osi_writer_limit_text(job->writer, input_limit(&source->trace->in));
   costep_status status = costep_writer_write(job->writer, &frame, err);
   // Only spelling a message out as text looks deep enough into it to find this.
   return status == COSTEP_MALFORMED ? osi_trace_explain(source->trace, status, err) : status;
@@ -274,6 +287,16 @@ static costep_status write_into_folder(osi_conversion *job, const char *folder, 
   return COSTEP_OK;
 }
 
+static costep_status check_not_onto_itself(const osi_conversion *job, const char *source,
+                                           const char *target, costep_error *err) {
+  if (job->salvage && paths_are_one_file(source, target)) {
+    return costep_fail(err, COSTEP_USAGE,
+                       "%s: recovering a file onto itself would destroy what could not be saved",
+                       target);
+  }
+  return COSTEP_OK;
+}
+
 // Does all but finish the writer.
 static costep_status run(osi_conversion *job, const char *const *inputs, size_t input_count,
                          const char **output, costep_error *err) {
@@ -283,16 +306,11 @@ static costep_status run(osi_conversion *job, const char *const *inputs, size_t 
     job->format = COSTEP_TRACE_MCAP;
   }
   TRY(osi_writer_format(*output, &job->format, err));
-  TRY(job->salvage ? costep_schema_new_osi(&job->schema, err) : COSTEP_OK);
+  TRY(check_not_onto_itself(job, inputs[0], *output, err));
   TRY(open_sources(job, inputs, input_count, err));
   TRY(osi_choose_routes(job, *output, err));
   TRY(is_folder ? write_into_folder(job, *output, output, err) : write_file(job, *output, err));
-  if (job->salvage && paths_are_one_file(inputs[0], *output)) {
-    return costep_fail(err, COSTEP_USAGE,
-                       "%s: recovering a file onto itself would destroy what could not be saved",
-                       *output);
-  }
-  return COSTEP_OK;
+  return is_folder ? check_not_onto_itself(job, inputs[0], *output, err) : COSTEP_OK;
 }
 
 static void free_conversion(osi_conversion *job) {
@@ -303,7 +321,6 @@ static void free_conversion(osi_conversion *job) {
     }
     costep_trace_close(source->trace);
   }
-  costep_schema_free(job->schema);
   buffer_free(&job->scratch);
   arena_free(&job->memory);
 }

@@ -1,5 +1,4 @@
 // What a conversion copies, and under which names.
-
 #include <sys/stat.h>
 #include <time.h>
 
@@ -111,26 +110,33 @@ static costep_status choose_only_one(osi_conversion *job, const char *output, co
   return COSTEP_OK;
 }
 
+typedef struct naming {
+  name_index owners;      // Of the topics that are taken.
+  name_index last_tries;  // For a topic that was wanted again, the number that it came to.
+} naming;
+
 // Plain MCAP allows namesakes, so those within one file stay as long as neither is OSI.
 static costep_status name_route(osi_conversion *job, osi_source *source, size_t channel,
-                                name_index *taken, costep_error *err) {
+                                naming *taken, costep_error *err) {
   const costep_channel *given = &source->trace->channels[channel];
   osi_route *route = &source->routes[channel];
   const char *wanted = route->topic = route->topic ? route->topic : given->topic;
   size_t owner = given->is_osi ? job->source_count : (size_t)(source - job->sources);
   costep_bytes stem = osi_file_name_parse(source->trace->in.path).name;
-  for (int number = 1; route->topic; number++) {
-    size_t other = name_index_get(taken, route->topic);
+  size_t number = name_index_get(&taken->last_tries, wanted);
+  number = number == NAME_NOT_FOUND ? 1 : number;
+  for (bool has_tried_stem = job->source_count == 1; route->topic; has_tried_stem = true) {
+    size_t other = name_index_get(&taken->owners, route->topic);
     if (other == NAME_NOT_FOUND || (other == owner && !given->is_osi)) {
       break;
     }
-    route->topic =
-        number == 1 && job->source_count > 1
-            ? arena_printf(&job->memory, "%.*s%s%s", (int)stem.size, (const char *)stem.data,
-                           *wanted == '/' ? "" : ".", wanted)
-            : arena_printf(&job->memory, "%s_%d", wanted, number + (job->source_count == 1));
+    route->topic = has_tried_stem
+                       ? arena_printf(&job->memory, "%s_%zu", wanted, ++number)
+                       : arena_printf(&job->memory, "%.*s%s%s", (int)stem.size,
+                                      (const char *)stem.data, *wanted == '/' ? "" : ".", wanted);
   }
-  if (!route->topic || !name_index_put(taken, &job->memory, route->topic, owner)) {
+  if (!route->topic || !name_index_put(&taken->owners, &job->memory, route->topic, owner) ||
+      !name_index_put(&taken->last_tries, &job->memory, wanted, number)) {
     return costep_fail_memory(err);
   }
   if (route->topic != wanted) {
@@ -148,7 +154,7 @@ costep_status osi_choose_routes(osi_conversion *job, const char *output, costep_
     TRY(type ? choose_by_type(source, type, err) : COSTEP_OK);
   }
   TRY(job->format == COSTEP_TRACE_MCAP ? COSTEP_OK : choose_only_one(job, output, err));
-  name_index taken = {0};
+  naming taken = {0};
   FOR_EACH_SOURCE(job, source) {
     for (size_t i = 0; i < source->trace->channel_count; i++) {
       TRY(source->routes[i].is_chosen ? name_route(job, source, i, &taken, err) : COSTEP_OK);

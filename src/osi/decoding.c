@@ -2,21 +2,24 @@
 
 #include <stdio.h>
 
-// Channels that share a schema record share its bytes.
+static costep_status check_size(const osi_decoding *self, costep_error *err) {
+  size_t limit = input_limit(&self->trace->in);
+  costep_status status = self->schema_bytes + self->memory.total > limit
+                             ? fail_expanding(err, "reading by all its schemas", limit)
+                             : COSTEP_OK;
+  return osi_trace_explain(self->trace, status, err);
+}
+
 static costep_status find_own_type(osi_decoding *self, size_t index, costep_error *err) {
-  const costep_channel *channels = self->trace->channels;
-  size_t owner = 0;
-  while (owner < index && (!self->channels[owner].schema ||
-                           channels[owner].schema.data != channels[index].schema.data)) {
-    owner++;
-  }
-  costep_schema **schema = &self->channels[owner].schema;
-  TRY(*schema ? COSTEP_OK : proto_schema_load(channels[index].schema, schema, err));
-  return costep_schema_type(*schema, channels[index].type, &self->channels[index].type, err);
+  const costep_channel *channel = &self->trace->channels[index];
+  osi_decoded_channel *decoded = &self->channels[index];
+  TRY(proto_schema_load(channel->schema, &decoded->schema, err));
+  self->schema_bytes += decoded->schema->memory.total;
+  return costep_schema_type(decoded->schema, channel->type, &decoded->type, err);
 }
 
 static costep_status find_type(osi_decoding *self, size_t index, costep_error *err) {
-  const costep_trace *trace = self->trace;
+  costep_trace *trace = self->trace;
   const costep_channel *channel = &trace->channels[index];
   const proto_type **type = &self->channels[index].type;
   costep_error fault;
@@ -30,21 +33,28 @@ static costep_status find_type(osi_decoding *self, size_t index, costep_error *e
                   fault.message);
   }
   if (!*type && string_starts_with(channel->type, "osi3.")) {
-    TRY(self->built_in ? COSTEP_OK : costep_schema_new_osi(&self->built_in, err));
-    *type = proto_find_type(self->built_in, channel->type);
+    const costep_schema *built_in = NULL;
+    TRY(osi_trace_built_in(trace, &built_in, err));
+    *type = proto_find_type(built_in, channel->type);
   }
-  return COSTEP_OK;
+  return check_size(self, err);
 }
 
 costep_status osi_decoding_open(osi_decoding *self, costep_trace *trace, costep_error *err) {
   *self = (osi_decoding){.trace = trace};
   self->channels = ARENA_NEW(&self->memory, osi_decoded_channel, trace->channel_count);
-  if (!self->channels) {
+  // For each schema record, one more than the index of its first channel.
+  size_t *users = ARENA_NEW(&self->memory, size_t, trace->catalog.schema_count + 1);
+  if (!self->channels || !users) {
     return costep_fail_memory(err);
   }
   for (size_t i = 0; i < trace->channel_count; i++) {
     if (trace->is_wanted[i] && strcmp(trace->channels[i].encoding, "protobuf") == 0) {
-      TRY(find_type(self, i, err));
+      size_t *user = &users[osi_schema_number(trace, i)];
+      TRY(*user ? COSTEP_OK : find_type(self, i, err));
+      *user = *user ? *user : i + 1;
+      self->channels[i].first_alike = *user - 1;
+      self->channels[i].type = self->channels[*user - 1].type;
     }
   }
   return costep_decoder_new(&self->decoder, err);
@@ -54,7 +64,6 @@ void osi_decoding_close(osi_decoding *self) {
   for (size_t i = 0; self->channels && i < self->trace->channel_count; i++) {
     costep_schema_free(self->channels[i].schema);
   }
-  costep_schema_free(self->built_in);
   costep_decoder_free(self->decoder);
   arena_free(&self->memory);
 }
@@ -109,6 +118,12 @@ costep_status osi_decoding_choose(osi_decoding *self, const char *const *fields,
     if (!channel->type) {
       continue;
     }
+    if (channel->first_alike < i) {
+      channel->columns = self->channels[channel->first_alike].columns;
+      self->table_count += channel->columns.count > 0;
+      continue;
+    }
+    TRY(check_size(self, err));
     costep_error fault;
     costep_status status = add_columns(&self->memory, channel, fields, count, &fault);
     if (status == COSTEP_NO_MEMORY) {

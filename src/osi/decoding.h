@@ -8,14 +8,15 @@
 typedef struct osi_decoded_channel {
   const proto_type *type;  // NULL unless the channel is selected, and is protobuf with a schema.
   proto_columns columns;   // None unless the channel has all the fields that were asked for.
-  costep_schema *schema;   // Set for the first channel that uses it.
+  size_t first_alike;      // The first with this schema record, whose type and columns these are.
+  costep_schema *schema;   // Set for that one.
 } osi_decoded_channel;
 
 typedef struct osi_decoding {
   costep_trace *trace;
   osi_decoded_channel *channels;
   size_t table_count;  // Of channels with columns.
-  costep_schema *built_in;
+  size_t schema_bytes;
   costep_decoder *decoder;
   arena memory;
 } osi_decoding;

@@ -11,7 +11,7 @@
 
 struct osi_field_check {
   costep_findings *findings;
-  costep_schema *schema;
+  const costep_schema *schema;
   osi_rules rules;
   osi_type_plan *plans[OSI_NEWEST_RULES + 1];  // By minor version, made when first needed.
   const proto_type *moving_object;
@@ -28,14 +28,12 @@ void osi_field_check_free(osi_field_check *check) {
     buffer_free(&check->where);
     buffer_free(&check->words);
     arena_free(&check->rules.memory);
-    costep_schema_free(check->schema);
     free(check);
   }
 }
 
 static costep_status load_rules(osi_field_check *check, const char *path,
                                 const costep_observer *observer, costep_error *err) {
-  TRY(costep_schema_new_osi(&check->schema, err));
   TRY(costep_schema_type(check->schema, "osi3.MovingObject", &check->moving_object, err));
   osi_rules *rules = &check->rules;
   rules->schema = check->schema;
@@ -45,14 +43,15 @@ static costep_status load_rules(osi_field_check *check, const char *path,
   return check->walk.tallies ? COSTEP_OK : costep_fail_memory(err);
 }
 
-costep_status osi_field_check_new(const char *rules_path, const costep_observer *observer,
-                                  costep_findings *findings, osi_field_check **check,
-                                  costep_error *err) {
+costep_status osi_field_check_new(const costep_schema *schema, const char *rules_path,
+                                  const costep_observer *observer, costep_findings *findings,
+                                  osi_field_check **check, costep_error *err) {
   *check = calloc(1, sizeof **check);
   if (!*check) {
     return costep_fail_memory(err);
   }
   (*check)->findings = findings;
+  (*check)->schema = schema;
   costep_status status = load_rules(*check, rules_path, observer, err);
   if (status != COSTEP_OK) {
     osi_field_check_free(*check);

@@ -3,15 +3,17 @@
 #ifndef COSTEP_OSI_FIELD_CHECK_H
 #define COSTEP_OSI_FIELD_CHECK_H
 
+#include <costep/message.h>
+
 #include "base/findings.h"
 #include "osi/top_level.h"
 
 typedef struct osi_field_check osi_field_check;
 
-// With the rules of a file or, if `rules_path` is NULL, the built-in ones.
-costep_status osi_field_check_new(const char *rules_path, const costep_observer *observer,
-                                  costep_findings *findings, osi_field_check **check,
-                                  costep_error *err);
+// With the rules of a file or, if `rules_path` is NULL, the built-in ones. Borrows OSI's schema.
+costep_status osi_field_check_new(const costep_schema *schema, const char *rules_path,
+                                  const costep_observer *observer, costep_findings *findings,
+                                  osi_field_check **check, costep_error *err);
 
 void osi_field_check_free(osi_field_check *check);
 
@@ -23,7 +25,7 @@ typedef struct osi_checked_channel {
   bool names_topic;    // In the places of findings.
   uint64_t frame;      // The number of the message, which the caller counts.
   bool *is_described;  // For each rule, whether it has its finding.
-  const struct costep_message_type *message_type;
+  const costep_message_type *message_type;
 } osi_checked_channel;
 
 // Appends the channel and the frame, as the place of a finding.

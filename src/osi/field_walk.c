@@ -3,6 +3,8 @@
 #include "proto/path.h"
 #include "proto/value.h"
 
+enum { MOST_IDS = 1 << 21 };  // In a frame, with the references to them.
+
 // What one pass over a message's own fields found. A slot counts only if its bit is set.
 typedef struct view {
   const proto_type *type;
@@ -168,6 +170,12 @@ static bool read_id(const proto_field *field, const wire_field *stored, uint64_t
   return is_there;
 }
 
+static inline bool has_room_for_id(osi_walk *walk) {
+  size_t count = walk->holders.size / sizeof(osi_holder) + walk->references.size / sizeof(osi_site);
+  walk->has_too_many_ids |= count >= MOST_IDS;
+  return !walk->has_too_many_ids;
+}
+
 static void add_holder(osi_walk *walk, uint64_t id, const proto_type *type, size_t claim) {
   osi_holder holder = {.id = id,
                        .type = type,
@@ -178,6 +186,9 @@ static void add_holder(osi_walk *walk, uint64_t id, const proto_type *type, size
 }
 
 static void defer_one(osi_walk *walk, osi_site *site, const wire_field *stored) {
+  if (!has_room_for_id(walk)) {
+    return;
+  }
   site->lacks_value = !read_id(site->test->field, stored, &site->value);
   if (site->test->verb == OSI_REFERS_TO) {
     buffer_add(&walk->references, site, sizeof *site);
@@ -257,7 +268,9 @@ static void apply_plan(osi_walk *walk, const view *in, const osi_type_plan *plan
   }
   uint64_t id = 0;
   read_id(plan->id, &in->last[slot], &id);
-  add_holder(walk, id, in->type, OSI_NO_CLAIM);
+  if (has_room_for_id(walk)) {
+    add_holder(walk, id, in->type, OSI_NO_CLAIM);
+  }
 }
 
 static bool walk_message(osi_walk *walk, const proto_type *type, costep_bytes message, int depth);
@@ -321,6 +334,7 @@ bool osi_walk_frame(osi_walk *walk, const proto_type *type, costep_bytes frame, 
   walk->broken.size = walk->holders.size = walk->claims.size = walk->references.size = 0;
   walk->ground_truth_count = walk->scope = 0;
   walk->is_normal = is_normal;
+  walk->has_too_many_ids = false;
   if (!walk_message(walk, type, frame, 0)) {
     return false;
   }
@@ -331,6 +345,10 @@ bool osi_walk_frame(osi_walk *walk, const proto_type *type, costep_bytes frame, 
 }
 
 costep_status osi_walk_status(const osi_walk *walk, costep_error *err) {
+  if (walk->has_too_many_ids) {
+    return costep_fail(err, COSTEP_LIMIT, "it has more ids and references than the limit of %d",
+                       MOST_IDS);
+  }
   bool failed =
       walk->broken.failed || walk->holders.failed || walk->claims.failed || walk->references.failed;
   return failed ? costep_fail_memory(err) : COSTEP_OK;

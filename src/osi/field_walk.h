@@ -41,10 +41,11 @@ typedef struct osi_walk {
   uint32_t ground_truth_count;
   uint32_t scope;  // The number of the GroundTruth that the walk is in, or 0.
   bool is_normal;
+  bool has_too_many_ids;
 } osi_walk;
 
 // Fills the tallies. Returns false if the frame is damaged or, unless it `is_normal`, if it has to
-// be put into normal form first. Running out of memory shows in osi_walk_status.
+// be put into normal form first. Any other failure shows in osi_walk_status.
 bool osi_walk_frame(osi_walk *walk, const proto_type *type, costep_bytes frame, bool is_normal);
 
 costep_status osi_walk_status(const osi_walk *walk, costep_error *err);

@@ -34,7 +34,6 @@ const char *osi_describe_other(costep_bytes start) {
       {"\004\042\115\030", "lz4 data; unpack it first"},
       {"BZh9", "bzip2 data; unpack it first"},
       {"PK\003\004", "a zip archive"},
-
       {"#ROSBAG", "a ROS 1 bag"},
       {"<?xml", "XML"},
       {"version https://git-lfs", "a Git LFS pointer; fetch the file with 'git lfs pull'"},
@@ -56,7 +55,7 @@ static bool is_plain_text(const char *text, size_t size) {
   return true;
 }
 
-// start = {space | comment} name [":"] ("{" | "<")  |  {space | comment} name ":" value name
+// start = {space | comment} name ("{" | ":" and later a "{", with no comma before it on its line)
 static bool is_protobuf_text(const char *text) {
   static const char spaces[] = " \t\r\n";
   static const char name_letters[] = "abcdefghijklmnopqrstuvwxyz0123456789_";
@@ -139,11 +138,13 @@ costep_status osi_input_format(input *in, costep_trace_format *format, costep_er
     *format = is_trace ? COSTEP_TRACE_TXTH : OSI_NOT_A_TRACE;
     return COSTEP_OK;
   }
-  if (is_text && start.size > OSI_LENGTH_SIZE) {
+  *format = sniff_binary(start, in->size);
+  // A short length can pass for a character of UTF-32, or for its byte-order mark.
+  bool has_short_frame = *format == COSTEP_TRACE_OSI && start.data[OSI_LENGTH_SIZE - 1] == 0;
+  if (is_text && start.size > OSI_LENGTH_SIZE && !has_short_frame) {
     *format = named == COSTEP_TRACE_TXTH ? named : OSI_NOT_A_TRACE;
     return COSTEP_OK;
   }
-  *format = sniff_binary(start, in->size);
   if (*format == OSI_NOT_A_TRACE && in->size != INPUT_UNKNOWN_SIZE) {
     bool ends_as_mcap = false;
     TRY(mcap_has_end(in, &ends_as_mcap, err));

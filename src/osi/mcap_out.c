@@ -2,45 +2,54 @@
 
 #include "base/observer.h"
 #include "base/text.h"
-#include "proto/schema.h"
 
 // Goes in front of a name that OSI reserves but does not define, so that its content is kept.
 #define UNRESERVED_PREFIX "former."
 
-// MCAP's strings must be UTF-8. Other bytes are taken for Windows-1252, as in any text. NULL
-// becomes empty.
-static const char *keep_text(osi_mcap_out *self, const char *text, bool *has_memory) {
+// MCAP's strings must be UTF-8. Other bytes are taken for Windows-1252. NULL becomes empty.
+static const char *keep_text(arena *memory, const char *text, bool *has_memory) {
   buffer decoded = {0};
   text_decode(&decoded, TEXT_UTF8, bytes_of_string(text ? text : ""), true);
-  const char *kept = arena_copy(&self->memory, decoded.data, decoded.size);
+  const char *kept = arena_copy(memory, decoded.data, decoded.size);
   *has_memory = *has_memory && kept && !decoded.failed;
   buffer_free(&decoded);
   return kept ? kept : "";
 }
 
-// Adds to a list of entries, unless it has the key already.
-static bool keep_entry(osi_mcap_out *self, costep_entry **entries, size_t *count, const char *key,
-                       const char *value) {
+// The first value of a key stands. Running out of memory shows in the status of the entries.
+static void map_add(osi_out_map *map, const char *key, const char *value) {
   bool has_memory = true;
-  costep_entry kept = {keep_text(self, key, &has_memory), keep_text(self, value, &has_memory)};
-  if (!has_memory || osi_find_entry(*entries, *count, kept.key)) {
-    return has_memory;
+  key = keep_text(&map->memory, key, &has_memory);
+  if (name_index_get(&map->keys, key) == NAME_NOT_FOUND) {
+    mcap_add_entry(&map->entries, key, keep_text(&map->memory, value, &has_memory));
+    has_memory = has_memory && name_index_put(&map->keys, &map->memory, key, 0);
   }
-  return ARENA_APPEND(&self->memory, *entries, *count, kept);
+  map->entries.failed |= !has_memory;
 }
 
+static void map_clear(osi_out_map *map) {
+  buffer_free(&map->entries);
+  arena_free(&map->memory);
+  map->keys = (name_index){0};
+}
+
+// The result is for the record that is being made, and lasts as long.
 static const char *unreserved(osi_mcap_out *self, const char *name) {
   if (!string_starts_with(name, OSI_RESERVED_PREFIX)) {
     return name;
   }
   observer_warn(self->observer, "%s: OSI reserves the name '%s', so it becomes '%s%s'", self->path,
                 name, UNRESERVED_PREFIX, name);
-  return arena_printf(&self->memory, UNRESERVED_PREFIX "%s", name);
+  const char *changed = arena_printf(&self->entries.memory, UNRESERVED_PREFIX "%s", name);
+  self->entries.entries.failed |= !changed;
+  return changed ? changed : name;
 }
 
 costep_status osi_mcap_open(osi_mcap_out *self, output *out, const costep_writer_options *options,
                             costep_error *err) {
-  *self = (osi_mcap_out){.path = out->path, .observer = options->observer};
+  *self = (osi_mcap_out){.path = out->path,
+                         .observer = options->observer,
+                         .schemas = {.path = out->path, .observer = options->observer}};
   const costep_entry recommended[] = {{"zero_time", options->zero_time},
                                       {"creation_time", options->creation_time},
                                       {"description", options->description},
@@ -54,168 +63,93 @@ costep_status osi_mcap_open(osi_mcap_out *self, output *out, const costep_writer
                          "2026-03-01T13:00:00+01:00, and not '%s'",
                          entry->key, entry->value);
     }
-    if (entry->value &&
-        !keep_entry(self, &self->entries, &self->entry_count, entry->key, entry->value)) {
-      return costep_fail_memory(err);
+    if (entry->value) {
+      map_add(&self->trace_entries, entry->key, entry->value);
     }
   }
+  TRY(buffer_status(&self->trace_entries.entries, err));
   return mcap_writer_new(out, options->compression, "", &self->writer, err);
 }
 
-static costep_bytes keep_schema(osi_mcap_out *self, costep_bytes schema, bool *has_memory) {
-  for (size_t i = self->channel_count; i-- > 0;) {
-    if (bytes_equal(self->channels[i].given.schema, schema)) {
-      return self->channels[i].given.schema;
-    }
+static costep_status keep_channel_metadata(osi_mcap_out *self, const costep_channel *channel,
+                                           osi_out_channel *added, costep_error *err) {
+  osi_out_map *map = &self->entries;
+  map_clear(map);
+  if (channel->description) {
+    map_add(map, added->type ? OSI_CHANNEL_DESCRIPTION_KEY : "description", channel->description);
   }
-  schema.data = arena_copy(&self->memory, schema.data, schema.size);
-  *has_memory = *has_memory && schema.data;
-  return schema;
-}
-
-// An OSI channel keeps a schema of its own, which may define more than OSI does, if that is sound.
-static costep_status settle_osi_schema(osi_mcap_out *self, osi_out_channel *added,
-                                       costep_error *err) {
-  costep_channel *channel = &added->given;
-  costep_error fault;
-  costep_status status = osi_check_schema(channel, &fault);
-  channel->schema_encoding = "protobuf";
-  TRY(self->built_in ? COSTEP_OK : costep_schema_new_osi(&self->built_in, err));
-  if (status == COSTEP_OK) {
-    bool extends = false;
-    TRY(osi_schema_extends(channel->schema, self->built_in, &extends, err));
-    added->has_standard_schema = !extends;
-    return COSTEP_OK;
-  }
-  if (status != COSTEP_MALFORMED) {
-    return costep_fail(err, status, "%s", fault.message);
-  }
-  if (channel->schema.size > 0) {
-    observer_warn(self->observer, "%s: the schema of '%s' is replaced by the built-in one: %s",
-                  self->path, channel->topic, fault.message);
-  }
-  buffer_clear(&self->scratch);
-  TRY(proto_add_descriptor_set(&self->scratch, proto_find_type(self->built_in, channel->type),
-                               err));
-  channel->schema = buffer_bytes(&self->scratch);
-  added->has_standard_schema = true;
-  return COSTEP_OK;
-}
-
-static bool keep_channel_metadata(osi_mcap_out *self, costep_channel *channel, bool is_osi) {
-  costep_entry *entries = NULL;
-  size_t count = 0;
-  bool has_memory =
-      !channel->description ||
-      keep_entry(self, &entries, &count, is_osi ? OSI_CHANNEL_DESCRIPTION_KEY : "description",
-                 channel->description);
-  for (size_t i = 0; has_memory && i < channel->metadata_count; i++) {
+  for (size_t i = 0; i < channel->metadata_count; i++) {
     const char *key = channel->metadata[i].key ? channel->metadata[i].key : "";
-    if (is_osi &&
-        (strcmp(key, OSI_CHANNEL_VERSION_KEY) == 0 || strcmp(key, OSI_CHANNEL_PROTOBUF_KEY) == 0)) {
-      continue;
+    bool is_version =
+        strcmp(key, OSI_CHANNEL_VERSION_KEY) == 0 || strcmp(key, OSI_CHANNEL_PROTOBUF_KEY) == 0;
+    if (!added->type || !is_version) {
+      map_add(map, osi_is_channel_key(key) ? key : unreserved(self, key),
+              channel->metadata[i].value);
     }
-    key = osi_is_channel_key(key) ? key : unreserved(self, key);
-    has_memory = key && keep_entry(self, &entries, &count, key, channel->metadata[i].value);
   }
-  channel->metadata = entries;
-  channel->metadata_count = count;
-  return has_memory;
+  TRY(buffer_status(&map->entries, err));
+  size_t size = map->entries.size;
+  added->record.metadata = (costep_bytes){arena_copy(&self->memory, map->entries.data, size), size};
+  return added->record.metadata.data ? COSTEP_OK : costep_fail_memory(err);
+}
+
+// MCAP allows no schema without its encoding, and that of protobuf messages is plain.
+static const char *schema_encoding_of(const costep_channel *channel) {
+  bool is_plain = (channel->schema.size > 0 || osi_channel_type(channel)) &&
+                  strcmp(channel->encoding, "protobuf") == 0;
+  return !channel->schema_encoding && is_plain ? "protobuf" : channel->schema_encoding;
 }
 
 costep_status osi_mcap_add_channel(osi_mcap_out *self, const costep_channel *channel,
                                    costep_error *err) {
-  osi_out_channel added = {.given = *channel, .type = osi_channel_type(channel)};
-  costep_channel *kept = &added.given;
+  osi_out_channel added = {.type = osi_channel_type(channel)};
+  costep_channel kept = *channel;
+  arena *memory = &self->memory;
   bool has_memory = true;
-  kept->topic = kept->topic ? kept->topic : added.type ? added.type->name : "";
-  kept->topic = keep_text(self, kept->topic, &has_memory);
-  size_t namesake = name_index_get(&self->topics, kept->topic);
-  if (has_memory && namesake != NAME_NOT_FOUND && (added.type || self->channels[namesake].type)) {
+  kept.topic =
+      keep_text(memory, !kept.topic && added.type ? added.type->name : kept.topic, &has_memory);
+  kept.type = keep_text(memory, kept.type, &has_memory);
+  kept.encoding = keep_text(memory, kept.encoding ? kept.encoding : "protobuf", &has_memory);
+  kept.schema_encoding = keep_text(memory, schema_encoding_of(&kept), &has_memory);
+  TRY(has_memory ? COSTEP_OK : costep_fail_memory(err));
+  size_t namesake = name_index_get(&self->topics, kept.topic);
+  if (namesake != NAME_NOT_FOUND && (added.type || self->channels[namesake].type)) {
     return costep_fail(err, COSTEP_USAGE, "%s: two channels have the topic '%s'", self->path,
-                       kept->topic);
+                       kept.topic);
   }
-  TRY(added.type ? settle_osi_schema(self, &added, err) : COSTEP_OK);
-  kept->schema = keep_schema(self, kept->schema, &has_memory);
-  kept->type = keep_text(self, kept->type, &has_memory);
-  kept->encoding = keep_text(self, kept->encoding ? kept->encoding : "protobuf", &has_memory);
-  kept->schema_encoding = keep_text(self, kept->schema_encoding, &has_memory);
-  kept->osi_version = keep_text(self, kept->osi_version, &has_memory);
-  kept->protobuf_version = keep_text(self, kept->protobuf_version, &has_memory);
-  if (!has_memory || !keep_channel_metadata(self, kept, added.type) ||
-      !name_index_put(&self->topics, &self->memory, kept->topic, self->channel_count) ||
-      !ARENA_APPEND(&self->memory, self->channels, self->channel_count, added)) {
-    return costep_fail_memory(err);
-  }
-
-  return COSTEP_OK;
-}
-
-// OSI wants one schema record for each version of a type, whether or not their content differs.
-static costep_status define_schema(osi_mcap_out *self, const osi_out_channel *user,
-                                   osi_version version, uint64_t *id, costep_error *err) {
-  const costep_channel *channel = &user->given;
-  mcap_schema wanted = {.name = bytes_of_string(channel->type),
-                        .encoding = bytes_of_string(channel->schema_encoding),
-                        .data = channel->schema};
-  *id = 0;
-  if (wanted.name.size + wanted.encoding.size + wanted.data.size == 0) {
-    return COSTEP_OK;
-  }
-  for (size_t i = 0; i < self->schema_count; i++) {
-    const mcap_schema *known = &self->schemas[i].record;
-    bool is_alike =
-        (known->data.data == wanted.data.data && known->data.size == wanted.data.size) ||
-        (self->schemas[i].is_standard && user->has_standard_schema);
-    if (is_alike && bytes_equal(known->name, wanted.name) &&
-        bytes_equal(known->encoding, wanted.encoding) &&
-        osi_version_compare(self->schemas[i].version, version) == 0) {
-      *id = known->id;
-      return COSTEP_OK;
-    }
-  }
-  TRY(mcap_write_schema(self->writer, &wanted, err));
-  osi_out_schema *added = ARENA_PUSH(&self->memory, self->schemas, self->schema_count);
-  if (!added) {
-    return costep_fail_memory(err);
-  }
-  *added = (osi_out_schema){wanted, version, user->has_standard_schema};
-  *id = wanted.id;
-  return COSTEP_OK;
-}
-
-static void add_entries(buffer *map, const costep_entry *entries, size_t count) {
-  for (size_t i = 0; i < count; i++) {
-    mcap_add_entry(map, entries[i].key, entries[i].value);
-  }
+  added.record.topic = bytes_of_string(kept.topic);
+  added.record.message_encoding = bytes_of_string(kept.encoding);
+  osi_version_parse(channel->osi_version, &added.version);
+  osi_version_parse(channel->protobuf_version, &added.protobuf_version);
+  TRY(osi_out_schemas_add(&self->schemas, &kept, &added.schema, err));
+  TRY(keep_channel_metadata(self, channel, &added, err));
+  return name_index_put(&self->topics, memory, kept.topic, self->channel_count) &&
+                 ARENA_APPEND(memory, self->channels, self->channel_count, added)
+             ? COSTEP_OK
+             : costep_fail_memory(err);
 }
 
 // `version` is what the first message states.
 static costep_status define_channel(osi_mcap_out *self, osi_out_channel *channel,
                                     osi_version version, costep_error *err) {
-  const costep_channel *given = &channel->given;
+  mcap_channel record = channel->record;
   buffer *map = &self->scratch;
   buffer_clear(map);
   if (channel->type) {
-    osi_version protobuf;
-    osi_version_parse(given->protobuf_version, &protobuf);
-    if (!osi_version_is_known(version)) {
-      osi_version_parse(given->osi_version, &version);
-    }
+    version = osi_version_is_known(version) ? version : channel->version;
     version = osi_version_is_known(version) ? version : OSI_BUILT_IN_VERSION;
     osi_version_range_add(&self->osi_versions, version);
-    osi_version_range_add(&self->protobuf_versions, protobuf);
+    osi_version_range_add(&self->protobuf_versions, channel->protobuf_version);
     mcap_add_entry(map, OSI_CHANNEL_VERSION_KEY, osi_version_text(version).text);
-    mcap_add_entry(map, OSI_CHANNEL_PROTOBUF_KEY, osi_version_text(protobuf).text);
+    mcap_add_entry(map, OSI_CHANNEL_PROTOBUF_KEY, osi_version_text(channel->protobuf_version).text);
   }
-  add_entries(map, given->metadata, given->metadata_count);
+  buffer_add(map, record.metadata.data, record.metadata.size);
   TRY(buffer_status(map, err));
-  mcap_channel record = {.topic = bytes_of_string(given->topic),
-                         .message_encoding = bytes_of_string(given->encoding),
-                         .metadata = buffer_bytes(map)};
-  TRY(define_schema(self, channel, version, &record.schema_id, err));
+  record.metadata = buffer_bytes(map);
+  TRY(osi_out_schemas_write(&self->schemas, self->writer, channel->schema, version,
+                            &record.schema_id, err));
   TRY(mcap_write_channel(self->writer, &record, err));
-  channel->id = record.id;
+  channel->record.id = record.id;
   return COSTEP_OK;
 }
 
@@ -233,11 +167,11 @@ static uint64_t storable_time(osi_mcap_out *self, int64_t time_ns) {
 costep_status osi_mcap_write(osi_mcap_out *self, const costep_frame *frame, costep_error *err) {
   osi_out_channel *channel = &self->channels[frame->channel];
   osi_stamp stamp = channel->type ? osi_stamp_of(channel->type, frame->data) : (osi_stamp){0};
-  TRY(channel->id ? COSTEP_OK : define_channel(self, channel, stamp.version, err));
+  TRY(channel->record.id ? COSTEP_OK : define_channel(self, channel, stamp.version, err));
   if (osi_version_is_known(stamp.version)) {
     osi_version_range_add(&self->osi_versions, stamp.version);
   }
-  mcap_message message = {.channel_id = channel->id, .data = frame->data};
+  mcap_message message = {.channel_id = channel->record.id, .data = frame->data};
   message.publish_time = stamp.has_time      ? storable_time(self, stamp.time_ns)
                          : frame->has_record ? frame->publish_time_ns
                          : frame->has_time   ? storable_time(self, frame->time_ns)
@@ -248,46 +182,41 @@ costep_status osi_mcap_write(osi_mcap_out *self, const costep_frame *frame, cost
   return mcap_write_message(self->writer, &message, err);
 }
 
-static costep_status write_metadata(osi_mcap_out *self, const char *name, costep_error *err) {
-  TRY(buffer_status(&self->scratch, err));
-  mcap_metadata record = {bytes_of_string(name), buffer_bytes(&self->scratch)};
+static costep_status write_metadata(osi_mcap_out *self, const char *name, const buffer *entries,
+                                    costep_error *err) {
+  TRY(buffer_status(entries, err));
+  mcap_metadata record = {bytes_of_string(name), buffer_bytes(entries)};
   return mcap_write_metadata(self->writer, &record, err);
 }
 
-static bool merge_trace_entry(osi_mcap_out *self, const costep_entry *entry) {
-  if (osi_is_mandatory_key(entry->key)) {
-    return true;
+static costep_status merge_trace_record(osi_mcap_out *self, const costep_metadata *record,
+                                        costep_error *err) {
+  for (size_t i = 0; i < record->entry_count; i++) {
+    const char *key = record->entries[i].key ? record->entries[i].key : "";
+    const char *value = record->entries[i].value ? record->entries[i].value : "";
+    if (!osi_is_valid_entry(key, value)) {
+      observer_warn(self->observer, "%s: %s is left out, as '%s' is no date and time with a zone",
+                    self->path, key, value);
+    } else if (!osi_is_mandatory_key(key)) {
+      map_add(&self->trace_entries, key, value);
+    }
   }
-  if (!osi_is_valid_entry(entry->key, entry->value)) {
-    observer_warn(self->observer, "%s: %s is left out, as '%s' is no date and time with a zone",
-                  self->path, entry->key, entry->value);
-    return true;
-  }
-  return keep_entry(self, &self->entries, &self->entry_count, entry->key, entry->value);
+  return buffer_status(&self->trace_entries.entries, err);
 }
 
 costep_status osi_mcap_add_metadata(osi_mcap_out *self, const costep_metadata *metadata,
                                     costep_error *err) {
+  if (metadata->name && strcmp(metadata->name, OSI_TRACE_RECORD) == 0) {
+    return merge_trace_record(self, metadata, err);
+  }
+  osi_out_map *map = &self->entries;
   bool has_memory = true;
-  costep_entry *entries = NULL;
-  size_t count = 0;
-  const char *name = keep_text(self, metadata->name, &has_memory);
-  for (size_t i = 0; has_memory && i < metadata->entry_count; i++) {
-    has_memory =
-        keep_entry(self, &entries, &count, metadata->entries[i].key, metadata->entries[i].value);
+  map_clear(map);
+  const char *name = unreserved(self, keep_text(&map->memory, metadata->name, &has_memory));
+  for (size_t i = 0; i < metadata->entry_count; i++) {
+    map_add(map, metadata->entries[i].key, metadata->entries[i].value);
   }
-  if (strcmp(name, OSI_TRACE_RECORD) == 0) {
-    for (size_t i = 0; has_memory && i < count; i++) {
-      has_memory = merge_trace_entry(self, &entries[i]);
-    }
-    return has_memory ? COSTEP_OK : costep_fail_memory(err);
-  }
-  if (!has_memory || !(name = unreserved(self, name))) {
-    return costep_fail_memory(err);
-  }
-  buffer_clear(&self->scratch);
-  add_entries(&self->scratch, entries, count);
-  return write_metadata(self, name, err);
+  return has_memory ? write_metadata(self, name, &map->entries, err) : costep_fail_memory(err);
 }
 
 costep_status osi_mcap_add_attachment(osi_mcap_out *self, const costep_attachment *attachment,
@@ -300,8 +229,8 @@ costep_status osi_mcap_add_attachment(osi_mcap_out *self, const costep_attachmen
   mcap_attachment record = {
       .log_time = attachment->log_time_ns,
       .create_time = attachment->create_time_ns,
-      .name = bytes_of_string(keep_text(self, attachment->name, &has_memory)),
-      .media_type = bytes_of_string(keep_text(self, attachment->media_type, &has_memory)),
+      .name = bytes_of_string(keep_text(&self->memory, attachment->name, &has_memory)),
+      .media_type = bytes_of_string(keep_text(&self->memory, attachment->media_type, &has_memory)),
       .data = attachment->data};
   return has_memory ? mcap_write_attachment(self->writer, &record, err) : costep_fail_memory(err);
 }
@@ -317,15 +246,16 @@ static costep_status write_trace_record(osi_mcap_out *self, costep_error *err) {
   for (size_t i = 0; is_osi && i < OSI_MANDATORY_KEY_COUNT; i++) {
     mcap_add_entry(&self->scratch, osi_mandatory_keys[i], osi_version_text(versions[i]).text);
   }
-  add_entries(&self->scratch, self->entries, self->entry_count);
-  return is_osi || self->entry_count > 0
-             ? write_metadata(self, is_osi ? OSI_TRACE_RECORD : "costep.trace", err)
+  const buffer *others = &self->trace_entries.entries;
+  buffer_add(&self->scratch, others->data, others->size);
+  return is_osi || others->size > 0
+             ? write_metadata(self, is_osi ? OSI_TRACE_RECORD : "costep.trace", &self->scratch, err)
              : COSTEP_OK;
 }
 
 costep_status osi_mcap_finish(osi_mcap_out *self, costep_error *err) {
   for (size_t i = 0; i < self->channel_count; i++) {
-    if (!self->channels[i].id) {
+    if (!self->channels[i].record.id) {
       TRY(define_channel(self, &self->channels[i], (osi_version){0}, err));
     }
   }
@@ -335,7 +265,9 @@ costep_status osi_mcap_finish(osi_mcap_out *self, costep_error *err) {
 
 void osi_mcap_close(osi_mcap_out *self) {
   mcap_writer_free(self->writer);
-  costep_schema_free(self->built_in);
+  osi_out_schemas_free(&self->schemas);
+  map_clear(&self->trace_entries);
+  map_clear(&self->entries);
   buffer_free(&self->scratch);
   arena_free(&self->memory);
   *self = (osi_mcap_out){0};

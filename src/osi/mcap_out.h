@@ -2,23 +2,23 @@
 #ifndef COSTEP_OSI_MCAP_OUT_H
 #define COSTEP_OSI_MCAP_OUT_H
 
-#include "base/names.h"
-#include "mcap/writer.h"
-#include "osi/chapter.h"
+#include "osi/mcap_schemas.h"
 
 // A channel's record is written with its first message, which tells the OSI version.
 typedef struct osi_out_channel {
-  costep_channel given;  // The writer's own copy.
+  mcap_channel record;  // Its id is 0 until then, and its metadata lacks the versions.
   const osi_top_level *type;
-  bool has_standard_schema;  // It is OSI's, of whichever release, with nothing added.
-  uint64_t id;               // 0 until the record is written.
+  size_t schema;
+  osi_version version;  // As given.
+  osi_version protobuf_version;
 } osi_out_channel;
 
-typedef struct osi_out_schema {
-  mcap_schema record;
-  osi_version version;
-  bool is_standard;
-} osi_out_schema;
+// A map of strings as an MCAP stores it. A zeroed one is empty.
+typedef struct osi_out_map {
+  buffer entries;
+  name_index keys;
+  arena memory;
+} osi_out_map;
 
 // A zeroed one is closed.
 typedef struct osi_mcap_out {
@@ -28,11 +28,9 @@ typedef struct osi_mcap_out {
   osi_out_channel *channels;
   size_t channel_count;
   name_index topics;
-  osi_out_schema *schemas;
-  size_t schema_count;
-  costep_schema *built_in;
-  costep_entry *entries;  // Of the trace record, but for the mandatory ones.
-  size_t entry_count;
+  osi_out_schemas schemas;
+  osi_out_map trace_entries;  // Of the trace record, but for the mandatory ones.
+  osi_out_map entries;        // Of the record that is being made.
   osi_version_range osi_versions;
   osi_version_range protobuf_versions;
   uint64_t last_time;

@@ -8,9 +8,14 @@
 // Aliases let a small file stand for a huge or endless tree, so the visits are limited too.
 enum { LARGEST_FILE = 1 << 20, MOST_DEPTH = 64, MOST_VISITS = 1 << 18, LONGEST_WORD = 200 };
 
+// libyaml's time grows with the square of the depth, and of the number of anchors or directives.
+enum { MOST_ANCHORS = 1000 };
+
 typedef struct reader {
   osi_rules *rules;
   const char *path;
+  const char *text;
+  size_t size;
   buffer left_out;  // The warning about the rules that do not fit the schema.
   size_t left_out_count;
   yaml_document_t document;
@@ -23,8 +28,8 @@ typedef struct reader {
 static costep_status visit(reader *in, int index, const yaml_node_t **node) {
   *node = in->node = yaml_document_get_node(&in->document, index);
   if (++in->visits > MOST_VISITS || in->depth > MOST_DEPTH) {
-    return costep_fail(in->err, COSTEP_LIMIT, "it has more than %d items or %d levels", MOST_VISITS,
-                       MOST_DEPTH);
+    return costep_fail(in->err, COSTEP_LIMIT, "it goes past the limit of %d items or %d levels",
+                       MOST_VISITS, MOST_DEPTH);
   }
   return COSTEP_OK;
 }
@@ -41,7 +46,8 @@ static bool is_nothing(const yaml_node_t *node) {
     return false;
   }
   const char *text = (const char *)node->data.scalar.value;
-  return !*text || strcmp(text, "~") == 0 || strcmp(text, "null") == 0;
+  return !*text || strcmp(text, "~") == 0 || strcmp(text, "null") == 0 ||
+         strcmp(text, "Null") == 0 || strcmp(text, "NULL") == 0;
 }
 
 static costep_status read_word(reader *in, const yaml_node_t *node, const char **word) {
@@ -226,12 +232,15 @@ static costep_status read_list(reader *in, const yaml_node_t *node, role as, osi
 
 static void note_left_out(reader *in, size_t line, const char *message, const char *field,
                           const char *reason) {
-  if (in->left_out.size == 0) {
+  enum { MOST_LISTED = 100 };
+  if (in->left_out_count == 0) {
     buffer_printf(&in->left_out, "line %zu: a rule for %s.%s is left out: %s", line, message, field,
                   reason);
-  } else {
+  } else if (in->left_out_count < MOST_LISTED) {
     buffer_printf(&in->left_out, "%s %zu",
                   in->left_out_count == 1 ? "\n  Also left out: line" : ",", line);
+  } else if (in->left_out_count == MOST_LISTED) {
+    buffer_add_string(&in->left_out, " and more");
   }
   in->left_out_count++;
 }
@@ -244,12 +253,15 @@ static costep_status read_rules(reader *in, const yaml_node_t *node, const char 
     const yaml_node_t *written = NULL;
     TRY(visit(in, *item, &written));
     TRY(read_item(in, written, AS_CHECK, &rule.tests));
+    // Only the first reason is told, and finding what was meant takes time.
     costep_error fault;
-    costep_status status = osi_rules_add(in->rules, message, field, rule, &fault);
-    if (status == COSTEP_USAGE) {
+    costep_status status =
+        osi_rules_add(in->rules, message, field, rule, in->left_out_count > 0 ? NULL : &fault);
+    if (status == COSTEP_NO_MEMORY) {
+      return costep_fail_memory(in->err);
+    }
+    if (status != COSTEP_OK) {
       note_left_out(in, written->start_mark.line + 1, message, field, fault.message);
-    } else if (status != COSTEP_OK) {
-      return costep_fail(in->err, status, "%s", fault.message);
     }
   }
   return COSTEP_OK;
@@ -269,6 +281,10 @@ static costep_status read_message(reader *in, const yaml_node_t *node, const cha
     if (message && (value->type != YAML_MAPPING_NODE || (*key >= 'a' && *key <= 'z'))) {
       TRY(read_rules(in, value, message, key));
       continue;
+    }
+    if (message && strlen(message) + strlen(key) >= PROTO_LONGEST_NAME) {
+      return costep_fail(in->err, COSTEP_LIMIT, "a type's name is past the limit of %d bytes",
+                         PROTO_LONGEST_NAME);
     }
     const char *inner = message ? arena_printf(&in->rules->memory, "%s.%s", message, key) : key;
     if (!inner) {
@@ -293,9 +309,19 @@ static costep_status fail_parsing(const yaml_parser_t *parser, costep_error *err
                      is_at_tab ? "indent with spaces, and not with tabs" : parser->problem);
 }
 
-// libyaml's time grows with the square of the depth, so that is limited before it builds a tree.
-static costep_status limit_depth(yaml_parser_t *parser, reader *in) {
+static bool has_anchor(const yaml_event_t *event) {
+  return (event->type == YAML_SCALAR_EVENT && event->data.scalar.anchor) ||
+         (event->type == YAML_SEQUENCE_START_EVENT && event->data.sequence_start.anchor) ||
+         (event->type == YAML_MAPPING_START_EVENT && event->data.mapping_start.anchor);
+}
+
+// Comes before libyaml builds a tree.
+static costep_status check_limits(yaml_parser_t *parser, reader *in) {
   int depth = 0;
+  int anchors = 0;
+  for (const char *at = in->text; anchors <= MOST_ANCHORS && (at = strstr(at, "%TAG")); at++) {
+    anchors++;
+  }
   int documents = 0;
   for (yaml_event_type_t type = YAML_NO_EVENT; type != YAML_STREAM_END_EVENT;) {
     yaml_event_t event;
@@ -304,7 +330,13 @@ static costep_status limit_depth(yaml_parser_t *parser, reader *in) {
     }
     type = event.type;
     size_t line = event.start_mark.line + 1;
+    anchors += has_anchor(&event);
     yaml_event_delete(&event);
+    if (anchors > MOST_ANCHORS) {
+      return costep_fail(in->err, COSTEP_LIMIT,
+                         "line %zu: it has more anchors and tags than the limit of %d", line,
+                         MOST_ANCHORS);
+    }
     depth += type == YAML_SEQUENCE_START_EVENT || type == YAML_MAPPING_START_EVENT;
     depth -= type == YAML_SEQUENCE_END_EVENT || type == YAML_MAPPING_END_EVENT;
     documents += type == YAML_DOCUMENT_START_EVENT;
@@ -333,13 +365,12 @@ static costep_status read_document(yaml_parser_t *parser, reader *in) {
   return status;
 }
 
-static costep_status parse(const char *text, size_t size, reader *in,
-                           costep_status (*pass)(yaml_parser_t *, reader *)) {
+static costep_status parse(reader *in, costep_status (*pass)(yaml_parser_t *, reader *)) {
   yaml_parser_t parser;
   if (!yaml_parser_initialize(&parser)) {
     return costep_fail_memory(in->err);
   }
-  yaml_parser_set_input_string(&parser, (const unsigned char *)text, size);
+  yaml_parser_set_input_string(&parser, (const unsigned char *)in->text, in->size);
   costep_status status = pass(&parser, in);
   yaml_parser_delete(&parser);
   return costep_fail_within(in->err, status, "%s", in->path);
@@ -350,15 +381,16 @@ costep_status osi_rules_add_file(osi_rules *rules, const char *path,
   reader in = {.rules = rules, .path = path, .err = err};
   buffer content = {0};
   costep_status status = file_load_text(path, LARGEST_FILE, &content, err);
-  const char *text = buffer_string(&content);
+  in.text = buffer_string(&content);
+  in.size = content.size;
   if (status == COSTEP_OK) {
     status = buffer_status(&content, err);
   }
   if (status == COSTEP_OK) {
-    status = parse(text, content.size, &in, limit_depth);
+    status = parse(&in, check_limits);
   }
   if (status == COSTEP_OK) {
-    status = parse(text, content.size, &in, read_document);
+    status = parse(&in, read_document);
   }
   if (in.left_out_count > 0) {
     observer_warn(observer, "%s: %s", path, buffer_string(&in.left_out));

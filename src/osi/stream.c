@@ -33,7 +33,7 @@ static costep_status salvage_next(osi_stream *stream, costep_bytes *message, osi
     if (!is_failure(status)) {
       return status;
     }
-    if (!is_damage(status)) {
+    if (!is_damage(status) || status == COSTEP_UNSUPPORTED) {
       return costep_fail(err, status, "%s", fault.message);
     }
     note_damage(stream, &fault);
@@ -49,7 +49,10 @@ costep_status osi_stream_next(osi_stream *stream, costep_bytes *message, osi_sta
                              : formats[stream->format].read(stream, message, stamp, err);
   if (status == COSTEP_OK) {
     stream->frame_count++;
-    stream->follows_content = message->size > 0;
+    stream->empty_count = message->size > 0 ? 0 : stream->empty_count + 1;
+    if (message->size > 0) {
+      input_vouch(stream->in);
+    }
   } else if (!stream->salvage && (status == COSTEP_END || status == COSTEP_TRUNCATED)) {
     costep_status packing = input_check_end(stream->in, err);
     if (packing != COSTEP_OK) {
@@ -62,8 +65,7 @@ costep_status osi_stream_next(osi_stream *stream, costep_bytes *message, osi_sta
 
 costep_status osi_stream_rewind(osi_stream *stream, costep_error *err) {
   TRY(input_seek(stream->in, 0, err));
-  stream->frame_count = 0;
-  stream->follows_content = false;
+  stream->frame_count = stream->empty_count = stream->false_steps = 0;
   stream->loss = (costep_loss){.is_exact = true};
   stream->text.has_started = false;
   return COSTEP_OK;

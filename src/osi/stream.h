@@ -17,7 +17,7 @@ typedef struct osi_text_state {
   bool has_started;
   bool has_ended;  // All of the input is in `decoded`.
   bool is_multi_line;
-  text_encoding encoding;
+  text_decoder decoder;
   buffer decoded;
   size_t taken;
   uint64_t lines_taken;
@@ -34,7 +34,8 @@ typedef struct osi_stream {
   const costep_observer *observer;
   bool salvage;
   uint64_t frame_count;  // Read so far.
-  bool follows_content;  // The last of them was not empty.
+  uint64_t empty_count;  // Of those at their end.
+  uint64_t false_steps;  // The work that salvage has put into what then was no frame.
   costep_loss loss;
   osi_text_state text;
 } osi_stream;

@@ -7,7 +7,8 @@
 
 #include "osi/trace.h"
 
-// The frames that start from the offset `from` on, and before `until`.
+// The frames that start from the offset `from` on, and before `until`. That a frame starts at
+// `from` is a guess, which holds if the trace comes to that very offset.
 typedef struct osi_stretch {
   const input *in;
   const osi_top_level *type;
@@ -21,9 +22,6 @@ typedef struct osi_stretch {
 // Divides the rest of the trace into at most `most` shares. The first is left to the trace itself.
 // Returns how many stretches follow that, which is 0 for a short trace or one of another kind.
 size_t osi_divide(const costep_trace *trace, size_t most, osi_stretch *stretches);
-
-// Goes from length to length up to the first frame, and sets `from` to its offset.
-void osi_stretch_start(osi_stretch *stretch);
 
 // Shows the next frame, until osi_stretch_pass moves over it. Returns false where it stops.
 bool osi_stretch_peek(osi_stretch *stretch, costep_frame *frame);

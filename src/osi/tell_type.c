@@ -13,13 +13,14 @@ typedef struct fit {
 } fit;
 
 typedef struct sample {
+  const proto_type *types[OSI_TOP_LEVEL_COUNT];
   fit fits[OSI_TOP_LEVEL_COUNT];
   size_t size;
 } sample;
 
-static void set_type(osi_stream *stream, const costep_schema *schema, const osi_top_level *type) {
+static void set_type(osi_stream *stream, const sample *found, const osi_top_level *type) {
   stream->type = type;
-  stream->descriptor = proto_find_type(schema, type->full_name);
+  stream->descriptor = found->types[type - osi_top_levels];
 }
 
 // Returns COSTEP_END when the sample is complete.
@@ -41,50 +42,54 @@ static void note_version(fit *found, const osi_top_level *type, costep_bytes mes
 }
 
 // Damage only ends the sample. Whoever reads the trace will come to it.
-static costep_status sample_binary(osi_stream *stream, const costep_schema *schema, sample *found,
-                                   costep_error *err) {
+static costep_status sample_binary(osi_stream *stream, sample *found, costep_error *err) {
   costep_bytes message;
   costep_status status = COSTEP_OK;
+  stream->type = &osi_top_levels[0];
   while ((status = next_sampled(stream, &found->size, &message, err)) == COSTEP_OK) {
     for (size_t i = 0; i < OSI_TOP_LEVEL_COUNT; i++) {
       bool is_damaged = false;
-      const proto_type *type = proto_find_type(schema, osi_top_levels[i].full_name);
-      found->fits[i].unknown += osi_count_unknown(type, message, &is_damaged);
+      found->fits[i].unknown += osi_count_unknown(found->types[i], message, &is_damaged);
       note_version(&found->fits[i], &osi_top_levels[i], message);
     }
   }
   return status == COSTEP_END || is_damage(status) ? COSTEP_OK : status;
 }
 
-static costep_status sample_text(osi_stream *stream, fit *found, size_t *size, costep_error *err) {
-  size_t unknown_names = 0;
-  TRY(osi_stream_rewind(stream, err));
-  costep_status status = osi_txth_count_unknown(stream, &unknown_names, err);
+// Each frame of the sample that the type cannot read counts against it.
+static costep_status parse_sample(osi_stream *stream, sample *found, const osi_top_level *type,
+                                  costep_error *err) {
+  fit *own = &found->fits[type - osi_top_levels];
+  size_t size = 0;
+  set_type(stream, found, type);
+  costep_status status = osi_stream_rewind(stream, err);
   for (costep_bytes message; status == COSTEP_OK;) {
-    status = next_sampled(stream, size, &message, err);
+    status = next_sampled(stream, &size, &message, err);
     if (status == COSTEP_OK) {
-      note_version(found, stream->type, message);
+      note_version(own, type, message);
     }
   }
   bool is_refused = is_damage(status) && status != COSTEP_TRUNCATED;
-  found->unknown = unknown_names * SAMPLE_FRAMES + stream->loss.places +
-                   (is_refused ? SAMPLE_FRAMES - stream->frame_count : 0);
+  own->unknown -= is_refused ? (size_t)stream->frame_count : SAMPLE_FRAMES;
+  found->size = size > found->size ? size : found->size;
   return status == COSTEP_END || is_damage(status) ? COSTEP_OK : status;
 }
 
-static costep_status take_sample(osi_stream *stream, const costep_schema *schema, sample *found,
+// A name that a type lacks weighs as much as all frames, so only the best by names are parsed.
+static costep_status sample_text(osi_stream *stream, const osi_top_level *given, sample *found,
                                  costep_error *err) {
-  if (stream->format != COSTEP_TRACE_TXTH) {
-    stream->type = &osi_top_levels[0];
-    return sample_binary(stream, schema, found, err);
-  }
-  // Salvaging as a wrong type would go through the whole file.
-  stream->salvage = false;
+  size_t names[OSI_TOP_LEVEL_COUNT] = {0};
+  size_t fewest = SIZE_MAX;
+  stream->salvage = false;  // As a wrong type, that would go through the whole file.
+  TRY(osi_txth_count_unknown(stream, found->types, names, err));
   for (size_t i = 0; i < OSI_TOP_LEVEL_COUNT; i++) {
-    size_t size = 0;
-    set_type(stream, schema, &osi_top_levels[i]);
-    TRY(sample_text(stream, &found->fits[i], &size, err));
-    found->size = size > found->size ? size : found->size;
+    fewest = names[i] < fewest ? names[i] : fewest;
+  }
+  for (size_t i = 0; i < OSI_TOP_LEVEL_COUNT; i++) {
+    found->fits[i].unknown = (names[i] + 1) * SAMPLE_FRAMES;
+    if (names[i] == fewest || &osi_top_levels[i] == given) {
+      TRY(parse_sample(stream, found, &osi_top_levels[i], err));
+    }
   }
   return COSTEP_OK;
 }
@@ -142,16 +147,21 @@ static const osi_top_level *choose(const osi_stream *stream, const sample *found
 costep_status osi_tell_type(osi_stream *stream, const costep_schema *schema, osi_telling *telling,
                             costep_error *err) {
   sample found = {0};
+  for (size_t i = 0; i < OSI_TOP_LEVEL_COUNT; i++) {
+    TRY(costep_schema_type(schema, osi_top_levels[i].full_name, &found.types[i], err));
+  }
   const costep_observer *observer = stream->observer;
   bool salvage = stream->salvage;
   stream->observer = NULL;
   stream->in->keeps_all = stream->in->size == INPUT_UNKNOWN_SIZE;
-  costep_status status = take_sample(stream, schema, &found, err);
+  costep_status status = stream->format == COSTEP_TRACE_TXTH
+                             ? sample_text(stream, telling->given, &found, err)
+                             : sample_binary(stream, &found, err);
   stream->in->keeps_all = false;
   stream->observer = observer;
   stream->salvage = salvage;
   TRY(status);
-  set_type(stream, schema, choose(stream, &found, telling));
+  set_type(stream, &found, choose(stream, &found, telling));
   telling->version = found.fits[stream->type - osi_top_levels].version;
   return osi_stream_rewind(stream, err);
 }

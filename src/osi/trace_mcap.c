@@ -3,24 +3,44 @@
 #include "osi/chapter.h"
 #include "osi/trace.h"
 
+// Whoever copies a channel goes through its schema, however many other channels share that.
+#define MOST_SCHEMA_BYTES ((uint64_t)8 << 30)
+
 // The catalog ends its strings with a zero byte.
 static const char *text_of(costep_bytes string) {
   return (const char *)string.data;
 }
 
-static bool split_map(arena *memory, costep_bytes map, const costep_entry **entries,
-                      size_t *count) {
-  costep_entry *items = NULL;
-  *count = 0;
-  for (costep_bytes key, value; mcap_take_entry(&map, &key, &value);) {
-    costep_entry *entry = ARENA_PUSH(memory, items, *count);
-    if (!entry || !(entry->key = arena_copy(memory, key.data, key.size)) ||
-        !(entry->value = arena_copy(memory, value.data, value.size))) {
-      return false;
-    }
+// A zero byte would end the string, and hide what follows. It becomes U+FFFD.
+static const char *copy_text(arena *memory, costep_bytes string) {
+  if (!memchr(string.data, 0, string.size)) {
+    return arena_copy(memory, string.data, string.size);
   }
-  *entries = items;
-  return true;
+  buffer text = {0};
+  for (size_t i = 0; i < string.size; i++) {
+    buffer_add(&text, string.data[i] ? string.data + i : (const uint8_t *)"\xEF\xBF\xBD",
+               string.data[i] ? 1 : 3);
+  }
+  const char *copy = text.failed ? NULL : arena_copy(memory, text.data, text.size);
+  buffer_free(&text);
+  return copy;
+}
+
+static costep_status split_map(costep_trace *trace, costep_bytes map, const costep_entry **entries,
+                               size_t *count, costep_error *err) {
+  arena *memory = &trace->memory;
+  if (memory->total > input_limit(&trace->in)) {
+    return fail_expanding(err, "its metadata", input_limit(&trace->in));
+  }
+  *count = mcap_count_entries(MCAP_STRING_MAP, map);
+  costep_entry *entry = ARENA_NEW(memory, costep_entry, *count);
+  *entries = entry;
+  bool has_memory = entry != NULL;
+  for (costep_bytes key, value; has_memory && mcap_take_entry(&map, &key, &value); entry++) {
+    *entry = (costep_entry){copy_text(memory, key), copy_text(memory, value)};
+    has_memory = entry->key && entry->value;
+  }
+  return has_memory ? COSTEP_OK : costep_fail_memory(err);
 }
 
 static const char *known_version(const char *text) {
@@ -44,18 +64,18 @@ static const char *only_protobuf_version(const costep_trace *trace) {
   return NULL;
 }
 
-static bool describe_channel(costep_trace *trace, size_t index, const char *protobuf_version) {
+static costep_status describe_channel(costep_trace *trace, size_t index,
+                                      const char *protobuf_version, costep_error *err) {
   const mcap_channel *record = &trace->catalog.channels[index].record;
   const mcap_schema *schema = mcap_catalog_schema(&trace->catalog, record->schema_id);
   costep_channel *channel = &trace->channels[index];
-  *channel = (costep_channel){.topic = text_of(record->topic),
+  *channel = (costep_channel){.topic = copy_text(&trace->memory, record->topic),
                               .type = schema ? text_of(schema->name) : "",
                               .encoding = text_of(record->message_encoding),
                               .schema_encoding = schema ? text_of(schema->encoding) : "",
                               .schema = schema ? schema->data : (costep_bytes){0}};
-  if (!split_map(&trace->memory, record->metadata, &channel->metadata, &channel->metadata_count)) {
-    return false;
-  }
+  TRY(channel->topic ? COSTEP_OK : costep_fail_memory(err));
+  TRY(split_map(trace, record->metadata, &channel->metadata, &channel->metadata_count, err));
   const costep_entry *entries = channel->metadata;
   size_t count = channel->metadata_count;
   trace->states[index].type = osi_channel_type(channel);
@@ -67,25 +87,32 @@ static bool describe_channel(costep_trace *trace, size_t index, const char *prot
     channel->protobuf_version = own ? own : protobuf_version;
     channel->osi_version = known_version(osi_find_entry(entries, count, OSI_CHANNEL_VERSION_KEY));
   }
-  return true;
+  return COSTEP_OK;
 }
 
 costep_status osi_describe_mcap(costep_trace *trace, costep_error *err) {
   const mcap_catalog *catalog = &trace->catalog;
   trace->metadata = ARENA_NEW(&trace->memory, costep_metadata, catalog->metadata_count);
-  bool has_memory = trace->metadata != NULL;
-  for (size_t i = 0; has_memory && i < catalog->metadata_count; i++) {
+  TRY(trace->metadata ? COSTEP_OK : costep_fail_memory(err));
+  for (size_t i = 0; i < catalog->metadata_count; i++) {
     costep_metadata *record = &trace->metadata[i];
     record->name = text_of(catalog->metadata[i].name);
-    has_memory = split_map(&trace->memory, catalog->metadata[i].metadata, &record->entries,
-                           &record->entry_count);
-    trace->metadata_count += has_memory;
+    TRY(split_map(trace, catalog->metadata[i].metadata, &record->entries, &record->entry_count,
+                  err));
   }
+  trace->metadata_count = catalog->metadata_count;
   const char *protobuf_version = only_protobuf_version(trace);
-  for (size_t i = 0; has_memory && i < trace->channel_count; i++) {
-    has_memory = describe_channel(trace, i, protobuf_version);
+  uint64_t schema_bytes = 0;
+  for (size_t i = 0; i < trace->channel_count; i++) {
+    TRY(describe_channel(trace, i, protobuf_version, err));
+    schema_bytes += trace->channels[i].schema.size;
   }
-  return has_memory ? COSTEP_OK : costep_fail_memory(err);
+  return schema_bytes <= MOST_SCHEMA_BYTES
+             ? COSTEP_OK
+             : costep_fail(
+                   err, COSTEP_LIMIT,
+                   "the schemas of all its channels add up to more than the limit of %d GiB",
+                   (int)(MOST_SCHEMA_BYTES >> 30));
 }
 
 size_t costep_trace_metadata_count(const costep_trace *trace) {

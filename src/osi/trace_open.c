@@ -37,13 +37,21 @@ costep_status osi_trace_note_version(costep_trace *trace, size_t channel, osi_ve
   return *text ? COSTEP_OK : costep_fail_memory(err);
 }
 
+costep_status osi_trace_built_in(costep_trace *trace, const costep_schema **schema,
+                                 costep_error *err) {
+  TRY(trace->built_in ? COSTEP_OK : costep_schema_new_osi(&trace->built_in, err));
+  *schema = trace->built_in;
+  return COSTEP_OK;
+}
+
 static costep_status load_stream(costep_trace *trace, osi_telling *telling, costep_error *err) {
   trace->stream = (osi_stream){.in = &trace->in,
                                .format = trace->format,
                                .observer = trace->options.observer,
                                .salvage = trace->options.salvage};
-  TRY(costep_schema_new_osi(&trace->schema, err));
-  TRY(osi_tell_type(&trace->stream, trace->schema, telling, err));
+  const costep_schema *schema = NULL;
+  TRY(osi_trace_built_in(trace, &schema, err));
+  TRY(osi_tell_type(&trace->stream, schema, telling, err));
   TRY(allocate_channels(trace, 1, err));
   const osi_top_level *type = trace->states[0].type = trace->stream.type;
   trace->better_type = telling->better;
@@ -55,13 +63,24 @@ static costep_status load_stream(costep_trace *trace, osi_telling *telling, cost
   return osi_trace_note_version(trace, 0, telling->version, err);
 }
 
-// Where the file does not say, the first message may. Damage is left for whoever reads on.
-static costep_status find_missing_version(costep_trace *trace, size_t channel, costep_error *err) {
-  costep_frame frame;
-  TRY(costep_trace_select(trace, &channel, 1, err));
-  costep_status status = osi_trace_next(trace, &frame, err);
-  if (status == COSTEP_OK) {
-    return osi_trace_note_version(trace, channel, trace->stamp.version, err);
+// Where the file does not say, a channel's first message may. Damage is left for whoever reads on.
+static costep_status find_missing_versions(costep_trace *trace, costep_error *err) {
+  const mcap_catalog *catalog = &trace->catalog;
+  size_t missing = 0;
+  for (size_t i = 0; i < trace->channel_count; i++) {
+    bool is_empty = catalog->has_counts && catalog->channels[i].message_count == 0;
+    trace->is_wanted[i] = trace->channels[i].is_osi && !trace->channels[i].osi_version && !is_empty;
+    missing += trace->is_wanted[i];
+  }
+  costep_status status = missing > 0 ? costep_trace_seek_time(trace, INT64_MIN, err) : COSTEP_END;
+  while (missing > 0 && status == COSTEP_OK) {
+    costep_frame frame;
+    status = osi_trace_next(trace, &frame, err);
+    if (status == COSTEP_OK && trace->is_wanted[frame.channel]) {
+      trace->is_wanted[frame.channel] = false;
+      missing--;
+      status = osi_trace_note_version(trace, frame.channel, trace->stamp.version, err);
+    }
   }
   return status == COSTEP_END || is_damage(status) ? COSTEP_OK : status;
 }
@@ -87,12 +106,7 @@ static costep_status load_mcap(costep_trace *trace, costep_error *err) {
   TRY(mcap_reader_new(&trace->catalog, &trace->in, options.observer, &trace->reader, err));
   TRY(allocate_channels(trace, trace->catalog.channel_count, err));
   TRY(osi_describe_mcap(trace, err));
-  for (size_t i = 0; i < trace->channel_count; i++) {
-    if (trace->channels[i].is_osi && !trace->channels[i].osi_version) {
-      TRY(find_missing_version(trace, i, err));
-    }
-  }
-  return COSTEP_OK;
+  return find_missing_versions(trace, err);
 }
 
 costep_status osi_trace_load(costep_trace *trace, costep_error *err) {
@@ -161,7 +175,7 @@ void costep_trace_close(costep_trace *trace) {
   mcap_catalog_free(&trace->catalog);
   buffer_free(&trace->attachment);
   osi_stream_free(&trace->stream);
-  costep_schema_free(trace->schema);
+  costep_schema_free(trace->built_in);
   input_close(&trace->in);
   arena_free(&trace->memory);
   free(trace);

@@ -164,6 +164,22 @@ static costep_status measure_frames(costep_trace *trace, costep_error *err) {
   }
 }
 
+// Returns COSTEP_END if the file's index does not tell.
+static costep_status measure_by_index(costep_trace *trace, costep_error *err) {
+  TRY(mcap_measure(&trace->catalog, &trace->in, err));
+  for (size_t i = 0; i < trace->channel_count; i++) {
+    const mcap_listed_channel *listed = &trace->catalog.channels[i];
+    costep_extent *extent = &trace->states[i].extent;
+    *extent = (costep_extent){.messages = listed->message_count};
+    if (extent->messages > 0) {
+      widen(extent, osi_time_of_log(listed->start_time));
+      widen(extent, osi_time_of_log(listed->end_time));
+    }
+  }
+  trace->is_measured = true;
+  return COSTEP_OK;
+}
+
 // One pass measures every channel, whatever is selected.
 static costep_status measure_all(costep_trace *trace, costep_error *err) {
   int64_t from_ns = trace->from_ns;
@@ -186,10 +202,8 @@ costep_status costep_trace_measure(costep_trace *trace, size_t channel, costep_e
                                    costep_error *err) {
   TRY(check_channel(trace, channel, err));
   if (trace->reader && !trace->is_measured) {
-    costep_status status = mcap_measure(&trace->catalog, &trace->in, channel, extent, err);
-    if (status != COSTEP_END) {
-      return osi_trace_explain(trace, status, err);
-    }
+    costep_status status = measure_by_index(trace, err);
+    TRY(status == COSTEP_END ? COSTEP_OK : osi_trace_explain(trace, status, err));
   }
   TRY(trace->is_measured ? COSTEP_OK : measure_all(trace, err));
   *extent = trace->states[channel].extent;

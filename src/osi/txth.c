@@ -1,8 +1,7 @@
 #include "osi/txth.h"
 
-#include <ctype.h>
-
 #include "base/observer.h"
+#include "proto/escape.h"
 #include "proto/text.h"
 
 enum { PIECE_SIZE = 64 << 10 };
@@ -15,24 +14,40 @@ static void end_lines_at_returns(osi_text_state *text, size_t from) {
   }
 }
 
+static costep_status check_size(osi_stream *stream, costep_error *err) {
+  osi_text_state *text = &stream->text;
+  size_t limit = input_limit(stream->in);
+  limit = limit < OSI_MESSAGE_LIMIT ? limit : OSI_MESSAGE_LIMIT;
+  costep_status status =
+      text->decoded.size > limit ? fail_expanding(err, "the message's text", limit) : COSTEP_OK;
+  return costep_fail_within(err, status, "line %" PRIu64, text->lines_taken + 1);
+}
+
+// After a failure, all that is decoded is refused.
 static costep_status decode_more(osi_stream *stream, costep_error *err) {
   osi_text_state *text = &stream->text;
-  costep_bytes saved;
-  TRY(input_peek(stream->in, PIECE_SIZE, &saved, err));
-  text->has_ended = saved.size < PIECE_SIZE;
   if (text->taken > 0) {
     text->decoded.size -= text->taken;
     memmove(text->decoded.data, text->decoded.data + text->taken, text->decoded.size);
     text->taken = 0;
   }
-  if (text->decoded.size > OSI_MESSAGE_LIMIT) {
-    text->refused_size = text->decoded.size;
-    return costep_fail(err, COSTEP_LIMIT,
-                       "line %" PRIu64 ": a message is longer than the limit of %d bytes",
-                       text->lines_taken + 1, OSI_MESSAGE_LIMIT);
-  }
+  text->refused_size = text->decoded.size;
+  TRY(check_size(stream, err));
+  costep_bytes saved;
+  TRY(input_peek(stream->in, PIECE_SIZE, &saved, err));
+  bool is_last = saved.size < PIECE_SIZE;
+  size_t size = saved.size = is_last ? saved.size : PIECE_SIZE;
   size_t last = text->decoded.size - (text->decoded.size > 0);
-  input_skip(stream->in, text_decode(&text->decoded, text->encoding, saved, text->has_ended));
+  costep_error fault;
+  costep_status status =
+      text_decode_file(&text->decoder, NULL, &saved, is_last, &text->decoded, &fault);
+  if (status != COSTEP_OK) {
+    // Text in an unknown encoding is not damaged, and salvage has no way on in it.
+    status = is_damage(status) ? COSTEP_UNSUPPORTED : status;
+    return costep_fail(err, status, "%s", fault.message);
+  }
+  input_skip(stream->in, size - saved.size);
+  text->has_ended = is_last;
   buffer_room(&text->decoded, 0);
   TRY(buffer_status(&text->decoded, err));
   end_lines_at_returns(text, last);
@@ -56,7 +71,7 @@ static costep_status line_at(osi_stream *stream, size_t at, costep_bytes *line, 
 }
 
 static const uint8_t *skip_spaces(const uint8_t *at, const uint8_t *end) {
-  while (at < end && (*at == ' ' || (*at >= '\t' && *at <= '\r'))) {
+  while (at < end && proto_characters[*at] == PROTO_SPACE) {
     at++;
   }
   return at;
@@ -71,7 +86,7 @@ static const uint8_t *skip_string(const uint8_t *at, const uint8_t *end) {
 }
 
 static bool is_name_letter(uint8_t letter) {
-  return letter < 0x80 && (isalnum(letter) || letter == '_');
+  return proto_characters[letter] >= PROTO_DIGIT;
 }
 
 // Moves along a line, following its brackets, to just after the next field name outside all of
@@ -85,7 +100,8 @@ static bool next_outer_name(costep_bytes *line, int64_t *depth, costep_bytes *na
     }
     if (at > start) {
       const uint8_t *after = skip_spaces(at, end);
-      if (*depth == 0 && after < end && (*after == '{' || *after == ':' || *after == '<')) {
+      if (*depth == 0 && after < end &&
+          (*after == '{' || *after == ':' || *after == '<' || *after == '[')) {
         *name = (costep_bytes){start, (size_t)(at - start)};
         *line = (costep_bytes){at, (size_t)(end - at)};
         return true;
@@ -107,11 +123,7 @@ static bool ends_in_newline(costep_bytes line) {
 // The first line that opens a bracket tells the layout, by whether it also closes it.
 static costep_status start_text(osi_stream *stream, costep_error *err) {
   osi_text_state *text = &stream->text;
-  costep_bytes saved;
-  TRY(input_peek(stream->in, PIECE_SIZE, &saved, err));
-  size_t with_mark = saved.size;
-  text->encoding = text_detect_encoding(&saved);
-  input_skip(stream->in, with_mark - saved.size);
+  text->decoder = (text_decoder){0};
   buffer_clear(&text->decoded);
   text->taken = text->lines_taken = 0;
   text->is_multi_line = false;
@@ -243,15 +255,18 @@ costep_status osi_txth_step_over(osi_stream *stream, costep_error *err) {
   return COSTEP_OK;
 }
 
-costep_status osi_txth_count_unknown(osi_stream *stream, size_t *count, costep_error *err) {
+costep_status osi_txth_count_unknown(osi_stream *stream,
+                                     const proto_type *const types[OSI_TOP_LEVEL_COUNT],
+                                     size_t counts[OSI_TOP_LEVEL_COUNT], costep_error *err) {
   TRY(start_text(stream, err));
   int64_t depth = 0;
   costep_bytes line = {.size = 1};
-  *count = 0;
   for (size_t at = 0; line.size > 0 && at < PIECE_SIZE; at += line.size) {
     TRY(line_at(stream, at, &line, err));
     for (costep_bytes rest = line, name; next_outer_name(&rest, &depth, &name);) {
-      *count += !proto_field_named(stream->descriptor, (const char *)name.data, name.size);
+      for (size_t i = 0; i < OSI_TOP_LEVEL_COUNT; i++) {
+        counts[i] += !proto_field_named(types[i], (const char *)name.data, name.size);
+      }
     }
   }
   return COSTEP_OK;

@@ -12,7 +12,9 @@ costep_status osi_txth_read(osi_stream *stream, costep_bytes *message, osi_stamp
                             costep_error *err);
 costep_status osi_txth_step_over(osi_stream *stream, costep_error *err);
 
-// Counts the outermost field names near the start of the text that the stream's type lacks.
-costep_status osi_txth_count_unknown(osi_stream *stream, size_t *count, costep_error *err);
+// Counts, for each type, the outermost field names near the start of the text that it lacks.
+costep_status osi_txth_count_unknown(osi_stream *stream,
+                                     const proto_type *const types[OSI_TOP_LEVEL_COUNT],
+                                     size_t counts[OSI_TOP_LEVEL_COUNT], costep_error *err);
 
 #endif

@@ -28,8 +28,9 @@ struct costep_writer {
   size_t channel_count;
   uint64_t frame_count;
   osi_mcap_out mcap;
-  costep_schema *schema;  // These two are for text.
+  costep_schema *schema;  // These three are for text.
   const proto_type *type;
+  size_t text_limit;
 };
 
 static void save(costep_writer *writer) {
@@ -90,6 +91,10 @@ void osi_writer_rename(costep_writer *writer, const char *path) {
   writer->out.final_path = path;
 }
 
+void osi_writer_limit_text(costep_writer *writer, size_t limit) {
+  writer->text_limit = limit < OSI_MESSAGE_LIMIT ? limit : OSI_MESSAGE_LIMIT;
+}
+
 static costep_status choose_format(const char *path, const costep_writer_options *options,
                                    costep_trace_format *format, costep_error *err) {
   *format = options->format;
@@ -123,8 +128,9 @@ costep_status costep_writer_open(const char *path, const costep_writer_options *
   if (!*writer) {
     return costep_fail_memory(err);
   }
-  **writer =
-      (costep_writer){.lock = PTHREAD_MUTEX_INITIALIZER, .is_over = PTHREAD_COND_INITIALIZER};
+  **writer = (costep_writer){.text_limit = OSI_MESSAGE_LIMIT,
+                             .lock = PTHREAD_MUTEX_INITIALIZER,
+                             .is_over = PTHREAD_COND_INITIALIZER};
   costep_status status = start(*writer, path, options ? options : &(costep_writer_options){0}, err);
   if (status != COSTEP_OK) {
     costep_writer_close(*writer);
@@ -169,9 +175,9 @@ costep_status costep_writer_add_channel(costep_writer *writer, const costep_chan
 static costep_status write_text(costep_writer *writer, costep_bytes message, costep_error *err) {
   buffer *text = &writer->out.pending;
   size_t start = text->size;
-  costep_status status = proto_add_text(text, writer->type, message, PROTO_ONE_LINE, err);
+  costep_status status =
+      proto_add_text(text, writer->type, message, PROTO_ONE_LINE, writer->text_limit, err);
   if (status != COSTEP_OK) {
-    text->size = start;
     return costep_fail_within(err, status, "frame %" PRIu64 " of %s cannot be written as text",
                               writer->frame_count, writer->out.path);
   }

@@ -17,4 +17,7 @@ const char *osi_writer_stay_partial(costep_writer *writer);
 // Saves what can be saved, and ends the writer as output_keep_partial does.
 const char *osi_writer_keep_partial(costep_writer *writer);
 
+// Lowers the limit on the text of one message, to that of the input which the messages come from.
+void osi_writer_limit_text(costep_writer *writer, size_t limit);
+
 #endif

@@ -1,5 +1,5 @@
 // Loads a FileDescriptorSet. The first pass names every type; the second gives them their fields,
-// so the files may come in any order.
+// so the files may come in any order. Every trace needs a schema, so this is written to be quick.
 #include <stdlib.h>
 
 #include "proto/escape.h"
@@ -18,6 +18,10 @@ enum { FEATURE_PRESENCE = 1, FEATURE_REPEATED_ENCODING = 3, FEATURE_MESSAGE_ENCO
 enum { PRESENCE_IMPLICIT = 2, REPEATED_PACKED = 1, MESSAGE_DELIMITED = 2 };
 
 enum { RECORD_SIZE = FILE_SYNTAX + 1, LARGEST_TABLE = 128 };
+
+// A few bytes can stand for a long name, or for a long search. OSI's schema takes 5 times its size.
+enum { LEAST_BUDGET = 64 << 10, BUDGET_PER_BYTE = 100, GREATEST_BUDGET = 64 << 20 };
+enum { SEARCH_STEPS_PER_BYTE = 16 };
 
 // What a file's syntax or edition decides for its fields.
 typedef struct features {
@@ -44,8 +48,37 @@ typedef struct loader {
   size_t enum_count;
   name_index enum_names;
   buffer text;
+  size_t budget;  // In bytes, for both arenas and for `search_steps`.
+  size_t search_steps;
   costep_error *err;
 } loader;
+
+static costep_status check_budget(const loader *load, size_t more) {
+  size_t spent = load->schema->memory.total + load->temporary.total +
+                 load->search_steps / SEARCH_STEPS_PER_BYTE;
+  return spent + more <= load->budget
+             ? COSTEP_OK
+             : costep_fail(load->err, COSTEP_LIMIT,
+                           "loading it takes more than the limit of %d times its size, or %d MiB",
+                           BUDGET_PER_BYTE, GREATEST_BUDGET >> 20);
+}
+
+// Points `items` at zeroed memory of the schema's.
+#define TAKE(load, items, count) take(load, &(items), count, sizeof *(items))
+
+static costep_status take(loader *load, void *items_address, size_t count, size_t size) {
+  TRY(check_budget(load, count * size));
+  void *items = arena_alloc(&load->schema->memory, count, size);
+  memcpy(items_address, &items, sizeof items);
+  return items ? COSTEP_OK : costep_fail_memory(load->err);
+}
+
+static costep_status keep_text(loader *load, costep_bytes text, const char **kept) {
+  char *copy = NULL;
+  TRY(TAKE(load, copy, text.size + 1));
+  *kept = text.size > 0 ? memcpy(copy, text.data, text.size) : copy;
+  return COSTEP_OK;
+}
 
 // The last of each low-numbered field of a descriptor. An absent one is zeroed.
 typedef struct record {
@@ -90,10 +123,8 @@ static costep_status make_name(loader *load, const char *prefix, costep_bytes na
                        "a name is missing, is not an identifier or is longer than %d bytes",
                        PROTO_LONGEST_NAME);
   }
-  char *text = arena_alloc(&load->schema->memory, start + name.size + PROTO_NAME_PIECE, 1);
-  if (!text) {
-    return costep_fail_memory(load->err);
-  }
+  char *text = NULL;
+  TRY(TAKE(load, text, start + name.size + PROTO_NAME_PIECE));
   *stpcpy(text, prefix) = '.';
   memcpy(text + start, name.data, name.size);
   *made = text;
@@ -130,25 +161,29 @@ static costep_status add_enum_value(loader *load, proto_enum *owner, costep_byte
   proto_enum_value *value = &owner->values[owner->value_count];
   value->name_length = (uint32_t)name.size;
   value->number = (int32_t)number;
+  value->position = (uint32_t)owner->value_count;
+  owner->default_number = owner->values[0].number;
   owner->counted += owner->counted == owner->value_count && number == owner->counted;
   owner->value_count++;
   return make_name(load, "", name, &value->name);
 }
 
+static int compare_values(const void *left, const void *right) {
+  const proto_enum_value *a = left;
+  const proto_enum_value *b = right;
+  return a->number != b->number ? PROTO_ORDER(a->number, b->number)
+                                : PROTO_ORDER(a->position, b->position);
+}
+
 static costep_status declare_enum(loader *load, const scope *outer, costep_bytes descriptor) {
-  arena *memory = &load->schema->memory;
   record fields;
+  proto_enum *made = NULL;
   TRY(read_record(load, descriptor, &fields));
-  proto_enum *made = ARENA_NEW(memory, proto_enum, 1);
-  proto_enum **slot = ARENA_PUSH(&load->temporary, load->enums, load->enum_count);
-  if (!made || !slot) {
-    return costep_fail_memory(load->err);
-  }
-  *slot = made;
+  TRY(TAKE(load, made, 1));
   TRY(make_name(load, outer->name, fields.at[ANY_NAME].bytes, &made->name));
-  made->values = ARENA_NEW(memory, proto_enum_value, count_fields(descriptor, ENUM_VALUE));
-  if (!made->values ||
-      !name_index_put(&load->enum_names, &load->temporary, made->name, load->enum_count - 1)) {
+  TRY(TAKE(load, made->values, count_fields(descriptor, ENUM_VALUE)));
+  if (!name_index_put(&load->enum_names, &load->temporary, made->name, load->enum_count) ||
+      !ARENA_APPEND(&load->temporary, load->enums, load->enum_count, made)) {
     return costep_fail_memory(load->err);
   }
   wire_reader reader = wire_open(descriptor);
@@ -157,6 +192,8 @@ static costep_status declare_enum(loader *load, const scope *outer, costep_bytes
       TRY(add_enum_value(load, made, field.bytes));
     }
   }
+  qsort(made->values + made->counted, made->value_count - made->counted, sizeof *made->values,
+        compare_values);
   return COSTEP_OK;
 }
 
@@ -173,9 +210,9 @@ static costep_status declare_message(loader *load, const scope *outer, costep_by
   if (proto_find_type(schema, inner.name)) {
     return COSTEP_OK;  // One file under two names, such as with and without its folder.
   }
-  inner.type = ARENA_NEW(&schema->memory, proto_type, 1);
+  TRY(TAKE(load, inner.type, 1));
   proto_type **slot = ARENA_PUSH(&schema->memory, schema->types, schema->type_count);
-  if (!inner.type || !slot ||
+  if (!slot ||
       !name_index_put(&schema->type_names, &schema->memory, inner.name, schema->type_count - 1)) {
     return costep_fail_memory(load->err);
   }
@@ -193,7 +230,8 @@ static costep_status declare_message(loader *load, const scope *outer, costep_by
 
 static costep_status declare_scope(loader *load, const scope *declared, int depth) {
   if (depth > WIRE_MOST_DEPTH) {
-    return costep_fail(load->err, COSTEP_LIMIT, "types nest more than %d deep", WIRE_MOST_DEPTH);
+    return costep_fail(load->err, COSTEP_LIMIT, "types nest deeper than the limit of %d",
+                       WIRE_MOST_DEPTH);
   }
   scope *slot = ARENA_PUSH(&load->temporary, load->scopes, load->scope_count);
   if (!slot) {
@@ -215,13 +253,10 @@ static costep_status declare_file(loader *load, costep_bytes descriptor) {
   costep_schema *schema = load->schema;
   record fields;
   TRY(read_record(load, descriptor, &fields));
-  costep_bytes name = fields.at[ANY_NAME].bytes;
-  proto_file *file = ARENA_PUSH(&schema->memory, schema->files, schema->file_count);
-  if (file) {
-    *file = (proto_file){arena_copy(&schema->memory, name.data, name.size), descriptor};
-  }
-  if (!file || !file->name ||
-      !name_index_put(&schema->file_names, &schema->memory, file->name, schema->file_count - 1)) {
+  proto_file file = {.descriptor = descriptor};
+  TRY(keep_text(load, fields.at[ANY_NAME].bytes, &file.name));
+  if (!name_index_put(&schema->file_names, &schema->memory, file.name, schema->file_count) ||
+      !ARENA_APPEND(&schema->memory, schema->files, schema->file_count, file)) {
     return costep_fail_memory(load->err);
   }
   bool is_proto3 = bytes_equal(fields.at[FILE_SYNTAX].bytes, bytes_of_string("proto3"));
@@ -240,7 +275,8 @@ static costep_status declare_file(loader *load, costep_bytes descriptor) {
 // ---- Second pass
 
 // protoc writes names in full, after a dot. Other tools leave them relative to a scope around them.
-static size_t resolve(const name_index *names, const scope *within, costep_bytes name) {
+static size_t resolve(loader *load, const name_index *names, const scope *within,
+                      costep_bytes name) {
   if (!name.data || name.size == 0 || name.size > PROTO_LONGEST_NAME + 1) {
     return NAME_NOT_FOUND;
   }
@@ -250,6 +286,7 @@ static size_t resolve(const name_index *names, const scope *within, costep_bytes
   char full[2 * PROTO_LONGEST_NAME + 2];
   char *end = stpcpy(full, within->name);
   for (; end && end > full; end = memrchr(full, '.', (size_t)(end - full))) {
+    load->search_steps += (size_t)(end - full) + name.size;
     *end = '.';
     memcpy(end + 1, name.data, name.size);
     size_t found = name_index_get_sized(names, full, (size_t)(end + 1 - full) + name.size);
@@ -265,10 +302,10 @@ static costep_status set_kind(loader *load, const scope *within, const record *f
   uint64_t kind = fields->at[FIELD_TYPE].value;
   if (kind == 0 || kind == PROTO_GROUP || kind == PROTO_MESSAGE || kind == PROTO_ENUM) {
     costep_bytes name = fields->at[FIELD_TYPE_NAME].bytes;
-    size_t message =
-        kind == PROTO_ENUM ? NAME_NOT_FOUND : resolve(&load->schema->type_names, within, name);
+    size_t message = kind == PROTO_ENUM ? NAME_NOT_FOUND
+                                        : resolve(load, &load->schema->type_names, within, name);
     size_t enumeration =
-        message == NAME_NOT_FOUND ? resolve(&load->enum_names, within, name) : NAME_NOT_FOUND;
+        message == NAME_NOT_FOUND ? resolve(load, &load->enum_names, within, name) : NAME_NOT_FOUND;
     if (message != NAME_NOT_FOUND) {
       field->message = load->schema->types[message];
       bool is_group = kind == PROTO_GROUP || (is_delimited && !field->message->is_map_entry);
@@ -292,8 +329,9 @@ static costep_status set_kind(loader *load, const scope *within, const record *f
 }
 
 static costep_status set_default(loader *load, costep_bytes text, proto_field *field) {
-  if (field->enumeration && field->enumeration->value_count > 0) {
-    field->default_value = (uint64_t)(int64_t)field->enumeration->values[0].number;
+  if (field->enumeration) {
+    field->default_value = (uint64_t)(int64_t)field->enumeration->default_number;
+    load->search_steps += text.size > 0 ? field->enumeration->value_count : 0;
   }
   if (text.size == 0) {
     return COSTEP_OK;
@@ -332,15 +370,13 @@ static costep_status describe_field(loader *load, const scope *within, const rec
   field->number = (uint32_t)number;
   field->is_repeated = fields->at[FIELD_LABEL].value == LABEL_REPEATED;
   field->is_packed = own.is_packed && proto_is_packed_run(field, WIRE_LENGTH);
-  field->oneof = fields->at[FIELD_ONEOF].number ? (uint32_t)fields->at[FIELD_ONEOF].value + 1 : 0;
+  bool is_in_oneof = fields->at[FIELD_ONEOF].number && !field->is_repeated && !is_in_map;
+  field->oneof = is_in_oneof ? (uint32_t)fields->at[FIELD_ONEOF].value + 1 : 0;
   field->has_presence = !own.is_implicit || field->message || field->oneof || field->is_repeated ||
                         is_in_map || fields->at[FIELD_EXTENDEE].number;
   costep_bytes json_name = fields->at[FIELD_JSON_NAME].bytes;
   if (json_name.size > 0 && field->name[0] != '[') {
-    field->json_name = arena_copy(&load->schema->memory, json_name.data, json_name.size);
-    if (!field->json_name) {
-      return costep_fail_memory(load->err);
-    }
+    TRY(keep_text(load, json_name, &field->json_name));
   }
   return set_default(load, fields->at[FIELD_DEFAULT].bytes, field);
 }
@@ -351,23 +387,19 @@ static costep_status name_extension(loader *load, const scope *within, proto_fie
   return field->name ? COSTEP_OK : costep_fail_memory(load->err);
 }
 
-// Fields gather in temporary memory until finish_type.
+// NULL if it is not in the set. Many sets leave out descriptor.proto, which only options extend.
+static proto_type *extended_type(loader *load, const scope *within, costep_bytes extension) {
+  wire_field name;
+  wire_find(extension, FIELD_EXTENDEE, WIRE_LENGTH, &name);
+  size_t index = resolve(load, &load->schema->type_names, within, name.bytes);
+  return index == NAME_NOT_FOUND ? NULL : load->schema->types[index];
+}
+
 static costep_status add_field(loader *load, const scope *within, costep_bytes descriptor,
-                               bool is_extension) {
+                               proto_type *owner, bool is_extension) {
   record fields;
   TRY(read_record(load, descriptor, &fields));
-  proto_type *owner = within->type;
-  if (is_extension) {
-    size_t index = resolve(&load->schema->type_names, within, fields.at[FIELD_EXTENDEE].bytes);
-    owner = index == NAME_NOT_FOUND ? NULL : load->schema->types[index];
-  }
-  if (!owner) {
-    return COSTEP_OK;  // Many sets leave out descriptor.proto, which only options extend.
-  }
-  proto_field *field = ARENA_PUSH(&load->temporary, owner->fields, owner->field_count);
-  if (!field) {
-    return costep_fail_memory(load->err);
-  }
+  proto_field *field = &owner->fields[owner->field_count++];
   TRY(make_name(load, "", fields.at[ANY_NAME].bytes, &field->name));
   if (is_extension) {
     TRY(name_extension(load, within, field));
@@ -377,13 +409,28 @@ static costep_status add_field(loader *load, const scope *within, costep_bytes d
   return costep_fail_within(load->err, status, "field %s.%s", owner->name, field->name);
 }
 
+// Until a type has its array of fields, they are only counted.
 static costep_status add_fields(loader *load, const scope *within) {
   wire_reader reader = wire_open(within->descriptor);
   for (wire_field field; wire_next(&reader, &field);) {
     bool is_extension = field.number == (within->type ? MESSAGE_EXTENSION : FILE_EXTENSION);
-    if (is_extension || (within->type && field.number == MESSAGE_FIELD)) {
-      TRY(add_field(load, within, field.bytes, is_extension));
+    proto_type *owner = field.number == MESSAGE_FIELD ? within->type : NULL;
+    if (is_extension) {
+      TRY(check_budget(load, 0));
+      owner = extended_type(load, within, field.bytes);
     }
+    if (owner && owner->fields) {
+      TRY(add_field(load, within, field.bytes, owner, is_extension));
+    } else if (owner) {
+      owner->field_count++;
+    }
+  }
+  return COSTEP_OK;
+}
+
+static costep_status add_all_fields(loader *load) {
+  for (size_t i = 0; i < load->scope_count; i++) {
+    TRY(add_fields(load, &load->scopes[i]));
   }
   return COSTEP_OK;
 }
@@ -399,12 +446,12 @@ static bool has_key_and_value(const proto_type *type) {
 }
 
 static costep_status finish_type(loader *load, proto_type *type) {
-  arena *memory = &load->schema->memory;
-  proto_field *fields = arena_copy(memory, type->fields, type->field_count * sizeof *fields);
-  if (!fields) {
-    return costep_fail_memory(load->err);
+  proto_field *fields = type->fields;
+  for (size_t i = 1; i < type->field_count; i++) {
+    if (fields[i - 1].number > fields[i].number) {
+      qsort(fields, type->field_count, sizeof *fields, compare_numbers);
+    }
   }
-  qsort(fields, type->field_count, sizeof *fields, compare_numbers);
   size_t kept = 0;
   for (size_t i = 0; i < type->field_count; i++) {
     if (kept == 0 || fields[i].number != fields[kept - 1].number) {
@@ -415,13 +462,9 @@ static costep_status finish_type(loader *load, proto_type *type) {
                          type->name, fields[i].number);
     }
   }
-  type->fields = fields;
   type->field_count = kept;
   type->is_map_entry = type->is_map_entry && has_key_and_value(type);
-  type->by_number = ARENA_NEW(memory, const proto_field *, type->table_size);
-  if (!type->by_number) {
-    return costep_fail_memory(load->err);
-  }
+  TRY(TAKE(load, type->by_number, type->table_size));
   for (size_t i = 0; i < kept; i++) {
     uint64_t bit = (uint64_t)1 << (fields[i].oneof ? 63 - fields[i].oneof % 64 : i % 64);
     fields[i].once_bit = fields[i].is_repeated ? 0 : bit;
@@ -442,9 +485,13 @@ static costep_status load_set(loader *load, costep_bytes descriptor_set) {
   if (!wire_is_done(&reader)) {
     return wire_fail(&reader, load->err);
   }
-  for (size_t i = 0; i < load->scope_count; i++) {
-    TRY(add_fields(load, &load->scopes[i]));
+  TRY(add_all_fields(load));
+  for (size_t i = 0; i < load->schema->type_count; i++) {
+    proto_type *type = load->schema->types[i];
+    TRY(TAKE(load, type->fields, type->field_count));
+    type->field_count = 0;
   }
+  TRY(add_all_fields(load));
   for (size_t i = 0; i < load->schema->type_count; i++) {
     TRY(finish_type(load, load->schema->types[i]));
   }
@@ -463,6 +510,8 @@ static costep_status new_schema(costep_bytes descriptor_set, bool copies, costep
   if (!load.schema || (copies && !descriptor_set.data)) {
     status = costep_fail_memory(err);
   } else {
+    size_t budget = LEAST_BUDGET + BUDGET_PER_BYTE * descriptor_set.size;
+    load.budget = load.schema->memory.total + (budget < GREATEST_BUDGET ? budget : GREATEST_BUDGET);
     status = load_set(&load, descriptor_set);
   }
   arena_free(&load.temporary);

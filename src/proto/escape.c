@@ -26,26 +26,43 @@ static uint8_t *write_escape(uint8_t *to, uint8_t byte) {
   return to;
 }
 
-void proto_add_quoted(buffer *out, costep_bytes bytes, bool is_text) {
-  uint8_t *to = buffer_room(out, LONGEST_ESCAPE * bytes.size + 2);
-  if (!to) {
-    return;
-  }
-  *to++ = '"';
-  for (size_t at = 0; at < bytes.size;) {
-    uint8_t byte = bytes.data[at];
+// A terminal obeys U+0080 to U+009F as it does the controls of ASCII.
+static size_t printable_length(costep_bytes text) {
+  size_t length = text.data[0] >= 0x80 ? utf8_character_length(text) : 0;
+  return length == 2 && text.data[0] == 0xC2 && text.data[1] < 0xA0 ? 0 : length;
+}
+
+// Escapes the characters that start in the first `count` bytes, and takes them off `rest`.
+static uint8_t *write_piece(uint8_t *to, costep_bytes *rest, size_t count, bool is_text) {
+  const uint8_t *from = rest->data;
+  size_t at = 0;
+  while (at < count) {
+    uint8_t byte = from[at];
     if (byte >= ' ' && byte <= '~' && byte != '"' && byte != '\'' && byte != '\\') {
       *to++ = byte;
       at++;
       continue;
     }
-    costep_bytes rest = {bytes.data + at, bytes.size - at};
-    size_t length = is_text && byte >= 0x80 ? utf8_character_length(rest) : 0;
-    to = length ? mempcpy(to, rest.data, length) : write_escape(to, byte);
+    size_t length = is_text ? printable_length((costep_bytes){from + at, rest->size - at}) : 0;
+    to = length ? mempcpy(to, from + at, length) : write_escape(to, byte);
     at += length ? length : 1;
   }
-  *to++ = '"';
-  out->size = (size_t)(to - out->data);
+  *rest = (costep_bytes){from + at, rest->size - at};
+  return to;
+}
+
+void proto_add_quoted(buffer *out, costep_bytes bytes, bool is_text, size_t most_size) {
+  enum { PIECE_SIZE = 4096 };
+  buffer_add_char(out, '"');
+  while (bytes.size > 0 && out->size <= most_size) {
+    size_t count = bytes.size < PIECE_SIZE ? bytes.size : PIECE_SIZE;
+    uint8_t *to = buffer_room(out, LONGEST_ESCAPE * count);
+    if (!to) {
+      return;
+    }
+    out->size = (size_t)(write_piece(to, &bytes, count, is_text) - out->data);
+  }
+  buffer_add_char(out, '"');
 }
 
 // Reads between `least` and `most` digits.

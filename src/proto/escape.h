@@ -15,8 +15,9 @@ static inline unsigned proto_digit_value(uint8_t character) {
   return digit < 10 ? digit : letter < 26 ? letter + 10 : 36;
 }
 
-// Appends the bytes in double quotes. Valid UTF-8 stays as it is if `is_text`.
-void proto_add_quoted(buffer *out, costep_bytes bytes, bool is_text);
+// Appends the bytes in double quotes. If `is_text`, valid UTF-8 other than control characters stays
+// as it is. It stops short soon after `out` has grown past `most_size`.
+void proto_add_quoted(buffer *out, costep_bytes bytes, bool is_text, size_t most_size);
 
 // Appends what stood between quotes, with its escapes replaced. False if one is invalid.
 bool proto_unescape(buffer *out, costep_bytes text);

@@ -5,16 +5,36 @@
 #include <math.h>
 #include <time.h>
 
+#include "base/expansion.h"
 #include "base/text.h"
 #include "proto/scalar.h"
 
 typedef struct printer {
   buffer *out;
+  size_t most_size;  // Of `out` and `held` together.
+  size_t held;       // The copies of what is in each open Any.
+  bool is_too_long;
   uint64_t left_out;
   int depth;
 } printer;
 
 static void add_message(printer *state, const proto_type *type, costep_bytes message);
+
+static bool has_room(printer *state, size_t more) {
+  state->is_too_long |= state->out->size + state->held + more > state->most_size;
+  return !state->is_too_long;
+}
+
+static void add_string(printer *state, costep_bytes text) {
+  enum { LONGEST_ESCAPE = 6, NEVER_TOO_LONG = 1 << 16 };
+  size_t size = text.size;
+  for (size_t i = 0; text.size > NEVER_TOO_LONG && i < text.size; i++) {
+    size += text.data[i] < ' ' || text.data[i] >= 0x80 ? LONGEST_ESCAPE - 1 : 0;
+  }
+  if (has_room(state, size)) {
+    buffer_add_json_string(state->out, text);
+  }
+}
 
 // Returns the end. `to` may be `from`.
 static uint8_t *to_camel_case(uint8_t *to, const uint8_t *from, size_t length) {
@@ -56,7 +76,7 @@ static void add_value(printer *state, const proto_field *field, const wire_field
   if (field->message) {
     add_message(state, field->message, stored->bytes);
   } else if (field->kind == PROTO_STRING) {
-    buffer_add_json_string(out, stored->bytes);
+    add_string(state, stored->bytes);
   } else if (field->kind == PROTO_BYTES) {
     buffer_add_char(out, '"');
     buffer_add_base64(out, stored->bytes);
@@ -81,7 +101,7 @@ static void add_map_entry(printer *state, const proto_type *type, costep_bytes e
   wire_field stored;
   wire_find(entry, key->number, key->wire, &stored);
   if (key->wire == WIRE_LENGTH) {
-    buffer_add_json_string(state->out, stored.bytes);
+    add_string(state, stored.bytes);
   } else {
     add_scalar(state->out, key, stored.value, true);
   }
@@ -103,7 +123,7 @@ static void add_field(printer *state, const proto_field *field, proto_cursor *cu
     } else {
       add_value(state, field, &cursor->stored);
     }
-    *has_value = proto_next(cursor);
+    *has_value = has_room(state, 0) && proto_next(cursor);
   }
   buffer_add(state->out, is_map ? "}" : "]", field->is_repeated);
 }
@@ -184,14 +204,16 @@ static bool add_timestamp(printer *state, const proto_type *type, costep_bytes m
 
 static bool add_duration(printer *state, const proto_type *type, costep_bytes message) {
   (void)type;
+  static const int64_t longest_s = 315576000000;  // 10,000 years.
   int64_t seconds = integer_in(message, SECONDS);
   int64_t nanos = integer_in(message, NANOS);
   bool is_negative = seconds < 0 || nanos < 0;
-  if (nanos <= -BILLION || nanos >= BILLION || (is_negative && (seconds > 0 || nanos > 0))) {
+  if (seconds < -longest_s || seconds > longest_s || nanos <= -BILLION || nanos >= BILLION ||
+      (is_negative && (seconds > 0 || nanos > 0))) {
     return false;
   }
-  buffer_printf(state->out, "\"%s%" PRIu64, is_negative ? "-" : "",
-                is_negative ? -(uint64_t)seconds : (uint64_t)seconds);
+  buffer_printf(state->out, "\"%s%" PRId64, is_negative ? "-" : "",
+                is_negative ? -seconds : seconds);
   add_fraction(state->out, is_negative ? -nanos : nanos, "s");
   return true;
 }
@@ -205,7 +227,7 @@ static bool add_field_mask(printer *state, const proto_type *type, costep_bytes 
   if (paths.size > 0) {
     paths.size = (size_t)(to_camel_case(paths.data, paths.data, paths.size) - paths.data);
   }
-  buffer_add_json_string(state->out, buffer_bytes(&paths));
+  add_string(state, buffer_bytes(&paths));
   state->out->failed |= paths.failed;
   buffer_free(&paths);
   return true;
@@ -229,14 +251,15 @@ static bool add_any(printer *state, const proto_type *type, costep_bytes message
   wire_find(message, TYPE_URL, WIRE_LENGTH, &url);
   wire_find(message, VALUE, WIRE_LENGTH, &value);
   const proto_type *inner = type_at_url(type->schema, url.bytes);
-  if (!inner || state->depth > WIRE_MOST_DEPTH) {
+  if (!inner || state->depth > WIRE_MOST_DEPTH || !has_room(state, value.bytes.size)) {
     return false;
   }
   proto_normalizer memory = {0};
   costep_status status = proto_normalize(&memory, inner, value.bytes, &value.bytes, NULL);
   if (status == COSTEP_OK) {
+    state->held += value.bytes.size;
     buffer_add_string(state->out, "{\"@type\":");
-    buffer_add_json_string(state->out, url.bytes);
+    add_string(state, url.bytes);
     if (special_form_of(inner)) {
       buffer_add_string(state->out, ",\"value\":");
       add_message(state, inner, value.bytes);
@@ -244,6 +267,7 @@ static bool add_any(printer *state, const proto_type *type, costep_bytes message
       add_members(state, inner, value.bytes, false);
     }
     buffer_add_char(state->out, '}');
+    state->held -= value.bytes.size;
   }
   state->out->failed |= status == COSTEP_NO_MEMORY;
   proto_normalizer_free(&memory);
@@ -293,12 +317,14 @@ static void add_message(printer *state, const proto_type *type, costep_bytes mes
 }
 
 costep_status proto_add_json(buffer *out, proto_normalizer *memory, const proto_type *type,
-                             costep_bytes message, uint64_t *left_out, costep_error *err) {
+                             costep_bytes message, size_t limit, uint64_t *left_out,
+                             costep_error *err) {
   TRY(proto_normalize(memory, type, message, &message, err));
   size_t start = out->size;
-  printer state = {.out = out};
+  printer state = {.out = out, .most_size = start + limit};
   add_message(&state, type, message);
   *left_out += state.left_out;
-  out->size = out->failed ? start : out->size;
-  return buffer_status(out, err);
+  out->size = out->failed || state.is_too_long ? start : out->size;
+  return state.is_too_long ? fail_expanding(err, "the message's JSON", limit)
+                           : buffer_status(out, err);
 }

@@ -3,7 +3,8 @@
 //
 // In normal form, known fields are in order of number and unknown ones follow as they were. A
 // single field occurs once, with its parts merged; a oneof has one member; a field without presence
-// is left out if it is zero; map entries are complete, sorted and distinct.
+// is left out if it is zero; lists of numbers are packed; map entries are complete, sorted and
+// distinct.
 #ifndef COSTEP_PROTO_NORMAL_H
 #define COSTEP_PROTO_NORMAL_H
 

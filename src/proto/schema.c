@@ -60,7 +60,7 @@ costep_status costep_schema_type(const costep_schema *schema, const char *name,
     return COSTEP_OK;
   }
   suggestion guess = {.typed = name};
-  for (size_t i = 0; i < schema->type_count; i++) {
+  for (size_t i = 0; err && i < schema->type_count; i++) {
     suggestion_consider(&guess, schema->types[i]->name);
     suggestion_consider(&guess, schema->types[i]->in_file);
   }
@@ -96,12 +96,17 @@ const proto_enum_value *proto_enum_numbered(const proto_enum *enumeration, int32
   if ((size_t)number < enumeration->counted) {
     return &enumeration->values[number];
   }
-  for (size_t i = enumeration->counted; i < enumeration->value_count; i++) {
-    if (enumeration->values[i].number == number) {
-      return &enumeration->values[i];
+  const proto_enum_value *values = enumeration->values;
+  size_t low = enumeration->counted;
+  for (size_t high = enumeration->value_count; low < high;) {
+    size_t middle = low + (high - low) / 2;
+    if (values[middle].number < number) {
+      low = middle + 1;
+    } else {
+      high = middle;
     }
   }
-  return NULL;
+  return low < enumeration->value_count && values[low].number == number ? &values[low] : NULL;
 }
 
 const proto_enum_value *proto_enum_named(const proto_enum *enumeration, const char *name,
@@ -129,7 +134,7 @@ void proto_no_such_field(const proto_type *type, const char *name, size_t length
                          costep_status status, costep_error *err) {
   shown_name typed = show(name, length);
   suggestion guess = {.typed = typed.text};
-  for (size_t i = 0; i < type->field_count; i++) {
+  for (size_t i = 0; err && i < type->field_count; i++) {
     suggestion_consider(&guess, type->fields[i].name);
   }
   error_set(err, status, "%s has no field '%s'", type->name, typed.text);
@@ -143,7 +148,7 @@ void proto_no_such_enum_value(const proto_enum *enumeration, const char *name, s
                               costep_status status, costep_error *err) {
   shown_name typed = show(name, length);
   suggestion guess = {.typed = typed.text};
-  for (size_t i = 0; i < enumeration->value_count; i++) {
+  for (size_t i = 0; err && i < enumeration->value_count; i++) {
     suggestion_consider(&guess, enumeration->values[i].name);
   }
   error_set(err, status, "%s has no value '%s'", enumeration->name, typed.text);

@@ -36,13 +36,16 @@ typedef struct proto_enum_value {
   const char *name;
   uint32_t name_length;
   int32_t number;
+  uint32_t position;  // As declared. The first name of a number is the one that is printed.
 } proto_enum_value;
 
 typedef struct proto_enum {
   const char *name;
-  proto_enum_value *values;  // As declared, so the first name of a number comes before its aliases.
+  // The first `counted` are numbered 0, 1, 2 and so on. The rest are by number, then by position.
+  proto_enum_value *values;
   size_t value_count;
-  size_t counted;  // This many values at the start are numbered 0, 1, 2 and so on.
+  size_t counted;
+  int32_t default_number;  // That of the value which was declared first.
 } proto_enum;
 
 typedef struct costep_message_type proto_type;
@@ -118,7 +121,7 @@ const proto_enum_value *proto_enum_numbered(const proto_enum *enumeration, int32
 const proto_enum_value *proto_enum_named(const proto_enum *enumeration, const char *name,
                                          size_t length);
 
-// Each fills `err` for a name that was not found, with a suggestion.
+// Each fills `err` for a name that was not found, with a suggestion. That takes a while.
 void proto_no_such_field(const proto_type *type, const char *name, size_t length,
                          costep_status status, costep_error *err);
 void proto_no_such_enum_value(const proto_enum *enumeration, const char *name, size_t length,

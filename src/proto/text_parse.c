@@ -145,7 +145,7 @@ static costep_status parse_nested(parser *in, const proto_type *type, uint32_t n
     return fail_expecting(in, "'{'");
   }
   if (depth >= WIRE_MOST_DEPTH) {
-    return costep_fail(in->err, COSTEP_LIMIT, "messages nest more than %d deep", WIRE_MOST_DEPTH);
+    return proto_fail_too_deep(in->err);
   }
   if (wire == WIRE_GROUP) {
     wire_add_tag(in->out, number, WIRE_GROUP);
@@ -235,12 +235,12 @@ static costep_status parse_numbered(parser *in, const target *into, costep_bytes
   return COSTEP_OK;
 }
 
-// bracketed = "[" word {"/" word} "]". It goes to `joined`, without any spaces.
+// bracketed = "[" word "]", the name of an extension. It goes to `joined`, without any spaces.
 static costep_status parse_bracketed(parser *in) {
   buffer_clear(&in->joined);
   do {
     int next = peek(in);
-    bool is_sign = next == '/' || next == '-' || next == (in->joined.size == 0 ? '[' : ']');
+    bool is_sign = next == (in->joined.size == 0 ? '[' : ']');
     if (!is_sign && (next == END_OF_TEXT || proto_characters[next] < PROTO_DOT)) {
       return fail_expecting(in, "a name and ']'");
     }
@@ -248,22 +248,6 @@ static costep_status parse_bracketed(parser *in) {
     TRY(buffer_status(&in->joined, in->err));
   } while (*in->at++ != ']');
   return COSTEP_OK;
-}
-
-// any = "[" domain "/" type "]" [":"] nested, after the bracketed part
-static costep_status parse_any(parser *in, const target *into) {
-  enum { ANY_TYPE_URL = 1, ANY_VALUE = 2 };
-  in->joined.size--;
-  const char *url = buffer_string(&in->joined) + 1;
-  TRY(buffer_status(&in->joined, in->err));
-  const char *slash = strrchr(url, '/');
-  const proto_type *type = slash ? proto_find_type(into->type->schema, slash + 1) : NULL;
-  if (!type) {
-    return costep_fail(in->err, COSTEP_MALFORMED, "the schema has no type for '%s'", url);
-  }
-  wire_add_bytes(in->out, ANY_TYPE_URL, bytes_of_string(url));
-  take(in, ':');
-  return parse_nested(in, type, ANY_VALUE, WIRE_LENGTH, into->depth);
 }
 
 static const proto_field *find_field(const proto_type *type, costep_bytes name) {
@@ -298,16 +282,13 @@ static costep_status check_once(const parser *in, target *into, const proto_fiel
   return COSTEP_OK;
 }
 
-// field = (name | bracketed) values | numbered | any
+// field = (name | bracketed) values | numbered
 static costep_status parse_field(parser *in, target *into) {
   const uint8_t *first = in->at;
   costep_bytes name = word_at(in);
   if (*first == '[') {
     TRY(parse_bracketed(in));
     name = buffer_bytes(&in->joined);
-    if (strcmp(into->type->name, "google.protobuf.Any") == 0) {
-      return parse_any(in, into);
-    }
   } else if (proto_characters[*first] != PROTO_LETTER) {
     end_other_run(in, into, NULL);
     return parse_numbered(in, into, name);

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <strings.h>
 
+#include "base/expansion.h"
 #include "proto/escape.h"
 #include "proto/normal.h"
 #include "proto/scalar.h"
@@ -16,7 +17,9 @@ enum { FIELD_ROOM = 2 * WIRE_MOST_DEPTH + 3 * PROTO_SCALAR_ROOM + 64 };
 // The write position travels as `to`, and is NULL once printing has given up.
 typedef struct printer {
   buffer *out;
-  char *limit;  // Before this, there is room for a field.
+  char *limit;       // Before this, there is room for a field.
+  size_t most_size;  // Of `out`.
+  bool is_too_long;
   char separator;
   size_t indent;  // For each level.
   bool is_normal;
@@ -27,7 +30,8 @@ static void settle(printer *state, const char *to) {
 }
 
 static char *resume(printer *state) {
-  char *to = (char *)buffer_room(state->out, 2 * FIELD_ROOM);
+  state->is_too_long = state->out->size > state->most_size;
+  char *to = state->is_too_long ? NULL : (char *)buffer_room(state->out, 2 * FIELD_ROOM);
   if (!to || state->out->failed) {
     return NULL;
   }
@@ -55,7 +59,7 @@ static inline char *print_colon(char *to) {
 
 static char *print_quoted(printer *state, char *to, costep_bytes bytes, bool is_text) {
   settle(state, to);
-  proto_add_quoted(state->out, bytes, is_text);
+  proto_add_quoted(state->out, bytes, is_text, state->most_size);
   return resume(state);
 }
 
@@ -156,31 +160,40 @@ static bool print_message(printer *state, const proto_type *type, costep_bytes m
   size_t start = state->out->size;
   char *to = resume(state);
   to = to ? print_fields(state, to, type, message, 0) : NULL;
-  if (!to) {
-    state->out->size = start;
-    return false;
+  if (to) {
+    settle(state, to);
+    state->out->size -= state->out->size > start && state->separator == ' ';
+    state->is_too_long = state->out->size > state->most_size;
   }
-  settle(state, to);
-  state->out->size -= state->out->size > start && state->separator == ' ';
-  return true;
+  bool is_printed = to && !state->is_too_long;
+  state->out->size = is_printed ? state->out->size : start;
+  return is_printed;
+}
+
+static costep_status print_normalized(printer *state, const proto_type *type, costep_bytes message,
+                                      costep_error *err) {
+  proto_normalizer memory = {0};
+  costep_status status = proto_normalize(&memory, type, message, &message, err);
+  state->is_normal = true;
+  if (status == COSTEP_OK && !print_message(state, type, message)) {
+    status = state->out->failed ? costep_fail_memory(err) : proto_fail_too_deep(err);
+  }
+  proto_normalizer_free(&memory);
+  return status;
 }
 
 costep_status proto_add_text(buffer *out, const proto_type *type, costep_bytes message,
-                             proto_layout layout, costep_error *err) {
+                             proto_layout layout, size_t limit, costep_error *err) {
   bool is_one_line = layout == PROTO_ONE_LINE;
-  printer state = {
-      .out = out, .separator = is_one_line ? ' ' : '\n', .indent = is_one_line ? 0 : 2};
+  printer state = {.out = out,
+                   .most_size = out->size + limit,
+                   .separator = is_one_line ? ' ' : '\n',
+                   .indent = is_one_line ? 0 : 2};
   if (print_message(&state, type, message)) {
     return COSTEP_OK;
   }
   TRY(buffer_status(out, err));
-  proto_normalizer memory = {0};
-  costep_status status = proto_normalize(&memory, type, message, &message, err);
-  state.is_normal = true;
-  if (status == COSTEP_OK && !print_message(&state, type, message)) {
-    status = out->failed ? COSTEP_NO_MEMORY : COSTEP_LIMIT;
-    error_set(err, status, out->failed ? "out of memory" : "groups nest too deep");
-  }
-  proto_normalizer_free(&memory);
-  return status;
+  costep_status status =
+      state.is_too_long ? COSTEP_LIMIT : print_normalized(&state, type, message, err);
+  return state.is_too_long ? fail_expanding(err, "the message's text", limit) : status;
 }

@@ -1,5 +1,7 @@
 #include "proto/value.h"
 
+#include <math.h>
+
 #include "base/number.h"
 #include "proto/escape.h"
 
@@ -39,15 +41,47 @@ static bool parse_whole(const proto_field *field, const char *at, const char *en
       return false;
     }
   }
-  return at < end && proto_of_whole(field, is_negative, size, stored);
+  bool has_sign = field->family != COSTEP_FIELD_UNSIGNED && field->family != COSTEP_FIELD_BOOL;
+  return at < end && (has_sign || !is_negative) && proto_of_whole(field, is_negative, size, stored);
 }
 
-// real = a decimal number ["f"] | "inf" | "infinity" | "nan"
+static bool take_digits(const char **at, const char *end) {
+  const char *start = *at;
+  while (*at < end && proto_characters[(uint8_t) * *at] == PROTO_DIGIT) {
+    ++*at;
+  }
+  return *at > start;
+}
+
+// decimal = (digits ["." [digits]] | "." digits) [("e" | "E") ["+" | "-"] digits]
+static bool is_decimal(const char *at, const char *end) {
+  bool is_valid = take_digits(&at, end);
+  if (at < end && *at == '.') {
+    at++;
+    is_valid |= take_digits(&at, end);
+  }
+  if (at < end && (*at | 0x20) == 'e') {
+    at += 1 + (end - at > 1 && (at[1] == '+' || at[1] == '-'));
+    is_valid &= take_digits(&at, end);
+  }
+  return is_valid && at == end;
+}
+
+// real = ["-"] (decimal ["f"] | "inf" | "infinity" | "nan")
+// A leading zero would make it octal, which a real cannot be. One that is too large is infinite.
 static bool parse_real(proto_kind kind, const char *text, size_t length, uint64_t *stored) {
-  bool has_suffix = length > 1 && (text[length - 1] | 0x20) == 'f' && text[length - 2] <= '9';
-  double value = 0;
-  if (!number_parse_double(text, length - has_suffix, &value)) {
+  length -= length > 1 && (text[length - 1] | 0x20) == 'f' && text[length - 2] <= '9';
+  const char *end = text + length;
+  const char *digits = text + (length > 0 && *text == '-');
+  if (end - digits > 1 && digits[0] == '0' && proto_characters[(uint8_t)digits[1]] == PROTO_DIGIT) {
     return false;
+  }
+  double value = 0;
+  if (!number_parse_double(text, length, &value)) {
+    if (!is_decimal(digits, end)) {
+      return false;
+    }
+    value = digits > text ? -INFINITY : INFINITY;
   }
   *stored = proto_of_real(kind, value);
   return true;

@@ -102,4 +102,7 @@ static inline bool proto_is_done(const proto_cursor *cursor) {
 // in registers.
 costep_status proto_fail(proto_cursor cursor, costep_error *err);
 
+#define proto_fail_too_deep(err)                                                                   \
+  costep_fail(err, COSTEP_LIMIT, "messages nest deeper than the limit of %d", WIRE_MOST_DEPTH)
+
 #endif

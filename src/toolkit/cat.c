@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "osi/decoding.h"
+#include "osi/json_message.h"
 #include "proto/json.h"
 #include "proto/scalar.h"
 #include "proto/text.h"
@@ -28,18 +29,17 @@ static const proto_type *type_of(const costep_cat *self) {
   return self->source.channels[self->frame.channel].type;
 }
 
-static bool holds_json(const costep_cat *self) {
-  return strcmp(channel_of(self)->encoding, "json") == 0 && self->frame.data.size > 0 &&
-         utf8_is_valid(self->frame.data);
+static size_t limit_of(const costep_cat *self) {
+  return input_limit(&self->source.trace->in);
 }
 
-// Control characters can only stand between JSON's tokens.
-static void add_on_one_line(buffer *out, costep_bytes json) {
-  size_t start = out->size;
-  buffer_add(out, json.data, json.size);
-  for (size_t i = start; i < out->size; i++) {
-    out->data[i] = out->data[i] < ' ' ? ' ' : out->data[i];
-  }
+static bool is_meant_as_json(const costep_cat *self) {
+  return strcmp(channel_of(self)->encoding, "json") == 0 && self->frame.data.size > 0;
+}
+
+// Anything less would spoil the JSON that is printed around it.
+static bool holds_json(const costep_cat *self) {
+  return is_meant_as_json(self) && osi_is_json(self->frame.data);
 }
 
 // ---- Text
@@ -53,9 +53,10 @@ static costep_status print_text(costep_cat *self, costep_error *err) {
   }
   buffer_add_char(out, '\n');
   if (type_of(self)) {
-    TRY(proto_add_text(out, type_of(self), self->frame.data, PROTO_MULTI_LINE, err));
-  } else if (holds_json(self)) {
-    add_on_one_line(out, self->frame.data);
+    TRY(proto_add_text(out, type_of(self), self->frame.data, PROTO_MULTI_LINE, limit_of(self),
+                       err));
+  } else if (is_meant_as_json(self) && utf8_is_valid(self->frame.data)) {
+    osi_add_json_line(out, self->frame.data);
     buffer_add_char(out, '\n');
   } else {
     buffer_printf(out, "# %zu bytes, encoded as '", self->frame.data.size);
@@ -79,12 +80,12 @@ static void warn_of_leaving_out(costep_cat *self, const char *what) {
 
 static costep_status add_json_message(costep_cat *self, costep_error *err) {
   if (!type_of(self)) {
-    add_on_one_line(&self->lines, self->frame.data);
+    osi_add_json_line(&self->lines, self->frame.data);
     return COSTEP_OK;
   }
   uint64_t left_out = 0;
-  TRY(proto_add_json(&self->lines, &self->normalizer, type_of(self), self->frame.data, &left_out,
-                     err));
+  TRY(proto_add_json(&self->lines, &self->normalizer, type_of(self), self->frame.data,
+                     limit_of(self), &left_out, err));
   if (left_out > 0) {
     warn_of_leaving_out(self, "the fields that its schema lacks; text shows them by number");
   }
@@ -131,7 +132,8 @@ static void add_text_cell(costep_cat *self, const proto_field *field, const wire
   buffer *cell = &self->cell;
   cell->size = 0;
   if (field->message) {
-    proto_add_text(cell, field->message, stored->bytes, PROTO_ONE_LINE, &self->cell_fault);
+    proto_add_text(cell, field->message, stored->bytes, PROTO_ONE_LINE, limit_of(self),
+                   &self->cell_fault);
   } else if (field->enumeration) {
     proto_add_scalar(cell, field, stored->value);
   } else if (field->kind == PROTO_BYTES) {
@@ -160,6 +162,12 @@ static void add_cell(costep_cat *self, const proto_field *field, const wire_fiel
 
 static void add_row(void *context, const proto_columns *row) {
   costep_cat *self = context;
+  if (self->cell_fault.status == COSTEP_OK && self->lines.size > limit_of(self)) {
+    (void)fail_expanding(&self->cell_fault, "the message's rows", limit_of(self));
+  }
+  if (self->cell_fault.status != COSTEP_OK) {
+    return;
+  }
   buffer_add_string(&self->lines, self->time.text);
   if (self->source.table_count > 1) {
     buffer_add_char(&self->lines, ',');

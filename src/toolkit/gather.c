@@ -119,7 +119,6 @@ typedef struct scout {
 
 static void *run_scout(void *context) {
   scout *self = context;
-  osi_stretch_start(&self->stretch);
   for (costep_frame frame; !self->has_failed && !self->is_called_off;) {
     if (!osi_stretch_peek(&self->stretch, &frame)) {
       break;
@@ -148,7 +147,6 @@ static void dismiss(scout *ahead) {
 
 typedef struct gathering {
   scout scouts[MOST_THREADS - 1];
-  uint64_t meeting_offsets[MOST_THREADS - 1];
   size_t scout_count;
   osi_decoding source;
   size_t channel;
@@ -195,7 +193,6 @@ static costep_status send_scouts(gathering *self, costep_error *err) {
   for (size_t i = 0; i < self->scout_count; i++) {
     scout *ahead = &self->scouts[i];
     ahead->stretch = stretches[i];
-    self->meeting_offsets[i] = stretches[i].from;
     TRY(harvest_open(&ahead->found, &self->found.columns, err));
     TRY(thread_start(&ahead->thread, run_scout, ahead, err));
     ahead->is_running = true;
@@ -206,8 +203,9 @@ static costep_status send_scouts(gathering *self, costep_error *err) {
 // What a scout has failed at is done again, this time with a word on what is wrong.
 static costep_status take_over(gathering *self, scout *ahead, costep_error *err) {
   costep_trace *trace = self->source.trace;
+  ahead->is_called_off = ahead->stretch.from != input_position(&trace->in);
   wait_for(ahead);
-  if (ahead->has_failed || ahead->stretch.from != input_position(&trace->in)) {
+  if (ahead->has_failed || ahead->is_called_off) {
     return COSTEP_OK;
   }
   for (size_t i = 0; i < self->found.array_count; i++) {
@@ -238,7 +236,7 @@ static costep_status gather(gathering *self, costep_trace *trace, costep_strings
   TRY(choose_channel(self, fields, err));
   TRY(send_scouts(self, err));
   for (size_t i = 0; i < self->scout_count; i++) {
-    TRY(read_until(self, self->meeting_offsets[i], err));
+    TRY(read_until(self, self->scouts[i].stretch.from, err));
     TRY(take_over(self, &self->scouts[i], err));
   }
   return read_until(self, UINT64_MAX, err);

@@ -1,5 +1,6 @@
 """Text, JSON and CSV of messages, against Python's protobuf."""
 
+import base64
 import csv
 import io
 import json
@@ -131,6 +132,17 @@ def test_well_known_types_have_their_own_json(costep, samples, tmp_path):
     assert lines(costep("cat", "in.mcap", "--json").stdout) == wanted
 
 
+def test_a_duration_beyond_its_range_is_an_ordinary_message(costep, samples, tmp_path):
+    schema, classes = samples
+    spans = [{"seconds": seconds} for seconds in (315_576_000_000, -(2**63))]
+    payloads = [exact(classes["sample.WellKnown"](span=span)) for span in spans]
+    write_mcap(tmp_path / "in.mcap", payloads, schema_name="sample.WellKnown", schema=schema)
+    assert lines(costep("cat", "in.mcap", "--json").stdout) == [
+        {"span": "315576000000s"},
+        {"span": {"seconds": str(-(2**63))}},
+    ]
+
+
 def test_a_vendors_field_is_named_by_the_files_schema_and_else_by_number(costep, save, tmp_path):
     files = FileDescriptorSet.FromString(osi_schema("GroundTruth"))
     (own,) = (m for file in files.file for m in file.message_type if m.name == "GroundTruth")
@@ -180,6 +192,34 @@ def test_other_channels_are_shown_as_far_as_they_can_be(costep, tmp_path):
         "no selected channel"
         in costep("cat", "in.mcap", "--topic=raw", "--field", X, status=2).stderr
     )
+
+
+def test_only_json_stands_as_json_among_the_labels(costep, tmp_path):
+    valid = ['{"a": [1, -0.5e+3, true, null, "\\u00e9\\n"], "b": {}}', ' "\x9b" ', "[[]]"]
+    broken = ['1, "topic": "forged"', '{"a": 1}}', "[1,]", "{1: 2}", '"a\nb"', '"\\x"', "01", "1."]
+    broken += ["NaN", '"open', "[" * 100_000]
+
+    def add(writer, *_):
+        channel = writer.register_channel("signals", "json", 0)
+        for text in valid + broken:
+            writer.add_message(channel, 0, text.encode(), 0)
+
+    write_mcap(tmp_path / "in.mcap", [], add)
+    found = lines(costep("cat", "in.mcap", "--labels").stdout)
+    assert [line["message"] for line in found[: len(valid)]] == list(map(json.loads, valid))
+    assert [base64.b64decode(line["data"]).decode() for line in found[len(valid) :]] == broken
+    assert lines(costep("cat", "in.mcap", "--json").stdout) == list(map(json.loads, valid))
+    assert "\x9b" not in costep("cat", "in.mcap").stdout
+
+
+def test_a_string_stays_text_in_every_form(costep, save):
+    text = '=1+1,"\n} # \x1b[2J\x9b\\é' + "€" * 5000
+    message = message_class("GroundTruth")(timestamp={}, proj_string=text)
+    save(message)
+    ((_, printed, _),) = assert_agrees(costep, [message], "in.osi", "--type", "gt")
+    assert printed.replace("\n", "").isprintable()
+    assert "é" + "€" * 5000 in printed
+    assert rows(costep("cat", "in.osi", "--field", "proj_string"))[1] == ["0", "'" + text]
 
 
 def test_every_real_mcap_prints_as_python_decodes_it(costep, corpus):

@@ -6,6 +6,7 @@ import struct
 import pytest
 from google.protobuf.descriptor_pb2 import FileDescriptorSet
 from mcap.writer import CompressionType, IndexType
+from mcap_records import channel, chunk, mcap, message, record, schema, string
 from trace_files import (
     CHANNEL_KEY,
     broken_rules,
@@ -189,6 +190,40 @@ def test_no_crc_lets_damage_pass_as_whole(costep, tmp_path, part, opcode, place)
     assert "in.mcap: offset " in complaint
     assert f"the {part}" in complaint
     assert "costep recover" in complaint
+
+
+def with_keys(*keys):
+    pairs = b"".join(string(key) + string("value") for key in keys)
+    return record(4, struct.pack("<HH", 1, 0), string("t"), string("raw"), string(pairs))
+
+
+def message_index(*offsets):
+    return record(7, b"\1\0", string(b"".join(struct.pack("<QQ", 0, at) for at in offsets)))
+
+
+TWO_MESSAGES = with_keys() + chunk(message(1, b"") * 2)
+COUNTED_TWICE = record(11, struct.pack("<QHI28x", 0, 0, 1), string(struct.pack("<HQ", 1, 0) * 2))
+RECORDS = {
+    "keys in another order": (mcap(with_keys("a", "b"), with_keys("b", "a")), None),
+    "other keys": (mcap(with_keys("a", "b"), with_keys("a", "c")), "mcap.definition.differs"),
+    "a key twice": (mcap(with_keys("a", "b", "a")), "mcap.map.duplicate_key"),
+    "an id twice": (
+        mcap(with_keys(), summary=with_keys() + COUNTED_TWICE),
+        "mcap.map.duplicate_key",
+    ),
+    "one index": (mcap(TWO_MESSAGES, message_index(0, 31)), None),
+    "two indexes": (mcap(TWO_MESSAGES, message_index(0), message_index(31)), "mcap.message_index"),
+    "no schema": (mcap(schema(1, "a", b"", ""), channel(1, "t", 1)), None),
+    "no encoding": (mcap(schema(1, "a", b"x", ""), channel(1, "t", 1)), "mcap.schema.encoding"),
+}
+
+
+@pytest.mark.parametrize("case", RECORDS)
+def test_maps_and_indexes_are_judged_by_their_meaning(costep, tmp_path, case):
+    content, rule = RECORDS[case]
+    (tmp_path / "in.mcap").write_bytes(content)
+    found = {name for name in broken_rules(costep, "in.mcap") if name.startswith("mcap.")}
+    assert found == ({rule} if rule else set())
 
 
 def test_an_unknown_compression_is_named(costep, tmp_path):

@@ -395,3 +395,12 @@ def test_a_rule_file_may_come_from_windows(costep, tmp_path, views, encoding):
     assert counts(findings(costep, "drive.osi", "--rules", "rules.yml")) == {
         "osirules.sensorview.sensor_id.is_set": 10
     }
+
+
+@pytest.mark.parametrize("nothing", ["~", "null", "Null", "NULL"])
+def test_each_of_yamls_nulls_is_no_rule(costep, tmp_path, views, nothing):
+    text = f"SensorView:\n  version: {nothing}\n  sensor_id:\n    - is_set: {nothing}\n"
+    (tmp_path / "rules.yml").write_text(text)
+    assert counts(findings(costep, "drive.osi", "--rules", "rules.yml")) == {
+        "osirules.sensorview.sensor_id.is_set": 10
+    }

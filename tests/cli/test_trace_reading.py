@@ -44,6 +44,8 @@ FORMS = {
     "CRLF and a byte-order mark": ONE_LINE.replace("\n", "\r\n").encode("utf-8-sig"),
     "CR": ONE_LINE.replace("\n", "\r").encode(),
     "UTF-16": ONE_LINE.encode("utf-16"),
+    "UTF-16 without a mark": ONE_LINE.encode("utf-16-be"),
+    "UTF-32": ONE_LINE.encode("utf-32"),
     "many lines each": "".join(MULTI_LINE).encode(),
     "many lines and blank ones": "\n".join(MULTI_LINE).encode(),
     "text in xz": lzma.compress(ONE_LINE.encode()),
@@ -72,7 +74,7 @@ def test_a_long_pipe_is_read_to_its_end(costep):
 
 
 def test_a_first_length_that_looks_like_lzma_or_text_is_a_length(costep, tmp_path):
-    for size in (0x5D, 0x0A, 0x23, 0x89, 0x0A0A, 0x7B61):
+    for size in (0x5D, 0x0A, 0x23, 0x89, 0x0A0A, 0x7B61, 0xFEFF):
         for spare in range(size):
             message = stamped("GroundTruth", 0, None)
             message.proj_string = "x" * (size - spare)
@@ -110,6 +112,52 @@ def test_a_mistake_in_text_is_named_by_line(costep, tmp_path):
     complaint = costep("convert", "in.txth", "out.osi", status=2).stderr
     assert "in.txth: line 11" in complaint
     assert "'seconds'" in complaint
+
+
+@pytest.mark.parametrize(("text", "code_page"), [("Größe", "cp1252"), ("道路の地図", "cp932")])
+def test_text_in_a_code_page_is_read_right_or_refused(costep, tmp_path, text, code_page):
+    line = f'timestamp {{}} proj_string: "{text}"\n'
+    (tmp_path / "in.txth").write_bytes((ONE_LINE * 50 + line).encode(code_page))
+    is_western = code_page == "cp1252"
+    for verb in [] if is_western else ["convert", "recover"]:
+        complaint = costep(verb, "in.txth", "out.osi", status=2).stderr
+        assert "line 501: " in complaint
+        assert "COSTEP_ENCODING" in complaint
+    costep(
+        "convert", "in.txth", "out.osi", env={} if is_western else {"COSTEP_ENCODING": code_page}
+    )
+    last = read_osi(tmp_path / "out.osi")[-1]
+    assert message_class("GroundTruth").FromString(last).proj_string == text
+
+
+def test_a_list_of_messages_needs_no_colon(costep, tmp_path):
+    text = "timestamp {\n}\nmoving_object [\n{}, {}\n]\nlane {\n}\nmoving_object [\n{}\n]\n"
+    (tmp_path / "in.txth").write_text(text)
+    assert "cannot tell where one message ends" in costep("info", "in.txth", status=2).stderr
+    (tmp_path / "in.txth").write_text("timestamp {\n}\nmoving_object [\n{}, {}\n]\n" * 2)
+    assert channels_of(costep, "in.txth")[0]["messages"] == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "is_valid"),
+    [
+        ("base { position { x: 1e999 y: -1e999f z: 0.5e1 } }", True),
+        ("id { value: 010 } base { position { x: 0 y: - 10f z: .5 } }", True),
+        ("base { position { x: 010 } }", False),
+        ("base { position { x: 0x10 } }", False),
+        ("base { position { x: 1e } }", False),
+        ("id { value: -0 }", False),
+    ],
+)
+def test_numbers_are_those_of_the_text_format(costep, tmp_path, text, is_valid):
+    line = f"timestamp {{}} moving_object {{ {text} }}\n"
+    (tmp_path / "in.txth").write_text(line)
+    result = costep("convert", "in.txth", "out.osi", "--type", "gt", status=0 if is_valid else 2)
+    if is_valid:
+        wanted = text_format.Parse(line.replace("- ", "-"), message_class("GroundTruth")())
+        assert read_osi(tmp_path / "out.osi") == [wanted.SerializeToString()]
+    else:
+        assert "cannot be '" in result.stderr
 
 
 def fill(message, depth=3):
@@ -243,3 +291,18 @@ def test_text_from_a_file_cannot_steer_the_terminal(costep, tmp_path):
     )
     assert "a\\x1b[2Jb" in costep("info", "in.mcap").stdout
     assert "\x1b" not in costep("check", "in.mcap", status=1).stdout
+
+
+def test_a_zero_byte_hides_no_part_of_a_name(costep, tmp_path):
+    def add(writer, *_):
+        writer.register_channel("truth\0 not", "raw", 0, {"a\0b": "c\0d"})
+
+    write_mcap(tmp_path / "in.mcap", DRIVE, add)
+    found = channels_of(costep, "in.mcap")[1]
+    assert (found["topic"], found["metadata"]) == ("truth\ufffd not", {"a\ufffdb": "c\ufffdd"})
+
+
+def test_a_log_time_beyond_ours_does_not_turn_negative(costep, tmp_path):
+    write_mcap(tmp_path / "in.mcap", DRIVE, lambda w, *_: w.add_message(1, 2**63 + 5, DRIVE[0], 0))
+    (found,) = channels_of(costep, "in.mcap")
+    assert (found["first_ns"], found["last_ns"]) == (0, 2**63 - 1)

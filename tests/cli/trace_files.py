@@ -66,6 +66,17 @@ def drive(name="GroundTruth", frames=10, start_ns=0, **options):
     ]
 
 
+def field(number: int, content: bytes) -> bytes:
+    """A length-delimited field of protobuf."""
+    head = bytearray()
+    for value in (number << 3 | 2, len(content)):
+        while value > 127:
+            head.append(value & 127 | 128)
+            value >>= 7
+        head.append(value)
+    return bytes(head) + content
+
+
 def framed(payloads):
     return b"".join(struct.pack("<I", len(payload)) + payload for payload in payloads)
 

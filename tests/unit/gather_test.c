@@ -1,6 +1,7 @@
 // Gathering fields of a whole trace into arrays.
 #include <costep/cat.h>
 
+#include "osi/stretch.h"
 #include "proto/decoder.h"
 #include "proto/outline.h"
 #include "proto/text.h"
@@ -96,7 +97,7 @@ static void the_fields_must_be_numbers_on_one_channel(void **state) {
   costep_trace_close(trace);
 }
 
-enum { LONG_COUNT = 4000, COUNTRY_CODE = 13, PROJ_STRING = 14 };
+enum { LONG_COUNT = 4000, TIMESTAMP = 2, COUNTRY_CODE = 13, PROJ_STRING = 14 };
 
 // Enough for several threads, in frames of many sizes. One frame is `odd` instead.
 static costep_trace *open_long(scratch *place, uint64_t odd_frame, costep_bytes odd) {
@@ -109,6 +110,7 @@ static costep_trace *open_long(scratch *place, uint64_t odd_frame, costep_bytes 
     if (i == odd_frame) {
       buffer_add(&file, odd.data, odd.size);
     } else {
+      wire_add_bytes(&file, TIMESTAMP, (costep_bytes){0});
       wire_add_varint(&file, COUNTRY_CODE, i);
       wire_add_bytes(&file, PROJ_STRING,
                      (costep_bytes){filling, random_next(&seed) % sizeof filling});
@@ -138,6 +140,40 @@ static void a_long_trace_gives_every_frame_once_and_in_order(void **state) {
     costep_gathered_free(&found);
     costep_trace_close(trace);
   }
+}
+
+// Wherever a thread looks for its first frame, it comes upon those in the string.
+static void frames_inside_a_frame_are_not_taken_for_the_traces_own(void **state) {
+  enum { ODD_FRAME = LONG_COUNT / 2, INNER_COUNT = 1 << 20 };
+  static const uint8_t inner[] = {4, 0, 0, 0, TIMESTAMP << 3 | 2, 0, COUNTRY_CODE << 3, 1};
+  buffer odd = {0};
+  wire_add_varint(&odd, COUNTRY_CODE, ODD_FRAME);
+  size_t start = wire_begin(&odd, PROJ_STRING);
+  for (size_t i = 0; i < INNER_COUNT; i++) {
+    buffer_add(&odd, inner, sizeof inner);
+  }
+  wire_end(&odd, start);
+  costep_trace *trace = open_long(*state, ODD_FRAME, buffer_bytes(&odd));
+  costep_gathered found;
+  assert_ok(costep_gather(trace, FIELDS("country_code"), &found, &err));
+  assert_int_equal(found.row_count, LONG_COUNT);
+  for (uint64_t i = 0; i < found.row_count; i++) {
+    assert_int_equal(((uint64_t *)found.columns->values)[i], i);
+  }
+  costep_gathered_free(&found);
+  costep_trace_close(trace);
+  buffer_free(&odd);
+}
+
+static void a_long_trace_is_divided_between_its_frames(void **state) {
+  costep_trace *trace = open_long(*state, LONG_COUNT, (costep_bytes){0});
+  osi_stretch second;
+  assert_int_equal(osi_divide(trace, 2, &second), 1);
+  for (costep_frame frame; input_position(&trace->in) < second.from;) {
+    assert_ok(costep_trace_next(trace, &frame, &err));
+  }
+  assert_int_equal(input_position(&trace->in), second.from);
+  costep_trace_close(trace);
 }
 
 static void damage_anywhere_in_a_long_trace_is_named(void **state) {
@@ -201,6 +237,8 @@ int main(void) {
       scratch_test(fields_make_a_table_with_a_row_for_each_element),
       scratch_test(the_fields_must_be_numbers_on_one_channel),
       scratch_test(a_long_trace_gives_every_frame_once_and_in_order),
+      scratch_test(frames_inside_a_frame_are_not_taken_for_the_traces_own),
+      scratch_test(a_long_trace_is_divided_between_its_frames),
       scratch_test(damage_anywhere_in_a_long_trace_is_named),
       cmocka_unit_test(an_element_that_only_looks_like_the_last_is_read_for_what_it_is),
   };

@@ -117,7 +117,7 @@ static void check_streamed(input *in, const char *expected) {
     assert_ok(mcap_read_record(in, at, &record, &err));
     costep_bytes records = {0};
     if (record.opcode == MCAP_CHUNK) {
-      assert_ok(mcap_unpack(&codec, &record, &room, &records, &err));
+      assert_ok(mcap_unpack(&codec, &record, MCAP_RECORD_LIMIT, &room, &records, &err));
     } else if (record.opcode != MCAP_MESSAGE_INDEX) {
       add_json(&found, &record);
     }

@@ -138,6 +138,22 @@ static void a_writer_goes_on_after_a_refusal_and_discards_unless_finished(void *
   assert_int_equal(access(scratch_path(*state, "a.mcap.partial"), F_OK), -1);
 }
 
+static void a_schema_of_protobuf_messages_gets_its_encoding(void **state) {
+  costep_error err;
+  costep_writer *writer = NULL;
+  costep_trace *trace = NULL;
+  size_t index = 0;
+  const char *path = scratch_path(*state, "a.mcap");
+  costep_channel channel = {.topic = "a", .type = "a.A", .schema = bytes_of_string("\n\2\30\1")};
+  assert_ok(costep_writer_open(path, NULL, &writer, &err));
+  assert_ok(costep_writer_add_channel(writer, &channel, &index, &err));
+  assert_ok(costep_writer_finish(writer, &err));
+  costep_writer_close(writer);
+  assert_ok(costep_trace_open(path, NULL, &trace, &err));
+  assert_string_equal(costep_trace_channel(trace, 0)->schema_encoding, "protobuf");
+  costep_trace_close(trace);
+}
+
 static costep_bytes write_with_saves(scratch *place, int saves) {
   costep_error err;
   output out;
@@ -200,6 +216,7 @@ int main(void) {
       scratch_test(seeking_goes_to_any_frame_or_time_in_any_order),
       scratch_test(frames_are_counted_within_the_selection),
       scratch_test(a_writer_goes_on_after_a_refusal_and_discards_unless_finished),
+      scratch_test(a_schema_of_protobuf_messages_gets_its_encoding),
       scratch_test(saving_a_recording_leaves_no_mark_on_the_finished_file),
       scratch_test(tables_and_other_files_are_told_from_traces),
   };
