@@ -1,5 +1,7 @@
 // Small traces of each format, cut and altered at every byte.
 #include <costep/toolkit.h>
+#include <malloc.h>
+#include <stdio.h>
 
 #include "mcap/writer.h"
 #include "osi/file_kind.h"
@@ -132,6 +134,7 @@ static void cut_everywhere(sample file) {
     }
     costep_error err;
     costep_recovery recovery;
+    remove(saved);  // Replacing it would wait for the disk.
     assert_ok(costep_recover(path, saved, NULL, &recovery, &err));
     assert_in_range(recovery.messages, whole,
                     file.ends_are_exact ? whole : whole + FRAMES_IN_CHUNK);
@@ -142,6 +145,7 @@ static void cut_everywhere(sample file) {
         is_mcap ? size == file.content.size : size == (whole ? file.ends[whole - 1] : 0);
     assert_int_equal(recovery.loss.places == 0, looks_whole);
     if (!is_text) {  // A last line without its end gets only a warning.
+      remove(saved);
       assert_int_equal(costep_convert(&path, 1, saved, NULL, NULL, &err) == COSTEP_OK, looks_whole);
     }
     assert_true(!is_mcap || passes_check(path) == looks_whole);
@@ -191,6 +195,8 @@ static void an_altered_osi_trace_loses_only_messages_near_the_damage(void **stat
 }
 
 int main(void) {
+  mallopt(M_TRIM_THRESHOLD, 64 << 20);  // Or each of thousands of jobs faults its pages in again.
+  mallopt(M_MMAP_THRESHOLD, 16 << 20);
   const struct CMUnitTest tests[] = {
       scratch_test(a_cut_single_channel_trace_recovers_exactly_its_whole_messages),
       scratch_test(a_cut_mcap_recovers_exactly_its_whole_messages),

@@ -42,6 +42,7 @@ const char *scratch_path(scratch *place, const char *name) {
 
 const char *scratch_file(scratch *place, const char *name, costep_bytes content) {
   const char *path = scratch_path(place, name);
+  remove(path);  // A file system may write to the disk at once what replaces a file.
   FILE *file = fopen(path, "wb");
   assert_non_null(file);
   assert_true(content.size == 0 || fwrite(content.data, content.size, 1, file) == 1);
