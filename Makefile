@@ -65,6 +65,7 @@ races:
 lint:
 	@tools/provision lint
 	@tools/provision-python $(VENV) tools/requirements.txt
+	@tools/provision-node $(VENV)/biome tools/package.json
 	@tools/lint $(BUILD) $(VENV)
 
 format:

@@ -1,7 +1,7 @@
 // Reads or writes an MCAP with Foxglove's TypeScript library.
 //   node mcap_peer.js read FILE                 prints what the indexed and the streamed reader find
 //   node mcap_peer.js write FILE COMPRESSION    takes [{topic, time, data}] on standard input
-const fs = require("fs");
+const fs = require("node:fs");
 const { McapIndexedReader, McapStreamReader, McapWriter, TempBuffer } = require("@mcap/core");
 const lz4 = require("lz4js");
 const zstd = require("@foxglove/wasm-zstd");

@@ -144,7 +144,10 @@ class Scene {
 
   makePanel() {
     const layers = this.channels.map((channel) => {
-      const show = (isShown) => ((channel.isShown = isShown), this.update());
+      const show = (isShown) => {
+        channel.isShown = isShown;
+        this.update();
+      };
       const about = {
         title: `${channel.topic}: ${channel.type} in ${channel.source}, ${counted(channel.total, "frame")}`,
       };
@@ -152,7 +155,10 @@ class Scene {
     });
     const labels = checkbox(
       false,
-      (isOn) => ((this.hasLabels = isOn), this.paint()),
+      (isOn) => {
+        this.hasLabels = isOn;
+        this.paint();
+      },
       html("span.faint", "Show IDs"),
     );
     this.choices = html("select", {

@@ -20,7 +20,10 @@ export class Viewport {
     element.onpointerup = element.onpointerleave = (event) =>
       this.#pointers.delete(event.pointerId);
     element.onclick = (event) => this.#travel < 4 && on.click(event);
-    new ResizeObserver(() => (this.measure(), on.change())).observe(element.parentNode);
+    new ResizeObserver(() => {
+      this.measure();
+      on.change();
+    }).observe(element.parentNode);
   }
 
   measure() {
