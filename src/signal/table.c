@@ -35,7 +35,8 @@ static costep_status split_heading(table *source, size_t column, costep_error *e
   const char *unit = arena_copy(&source->memory, open + 1, (size_t)(heading + length - open) - 2);
   bool is_subscript = unit && unit[strspn(unit, "0123456789, ")] == '\0';
   bool is_operator = string_starts_with(heading, "der(") || string_starts_with(heading, "pre(");
-  if (open[-1] == ' ' || (!is_subscript && !is_operator && unit_named(unit))) {
+  bool is_known = column == source->time_column ? unit_named(unit) : unit_spelled(unit);
+  if (open[-1] == ' ' || (!is_subscript && !is_operator && is_known)) {
     while (open > heading && open[-1] == ' ') {
       open--;
     }

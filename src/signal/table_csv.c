@@ -105,7 +105,8 @@ static costep_status take_units(table *source, bool is_header_certain, bool *has
   *has_units = false;
   for (size_t i = 0; units && i < count; i++) {
     units[i] = without_brackets(&source->memory, row->cells[i]);
-    *has_units |= unit_named(units[i]) || (units[i] && strcasestr(units[i], "yy"));
+    *has_units = *has_units || (is_header_certain ? unit_named : unit_spelled)(units[i]) ||
+                 (units[i] && strcasestr(units[i], "yy"));
     units = units[i] ? units : NULL;
   }
   if (!units) {
@@ -113,7 +114,7 @@ static costep_status take_units(table *source, bool is_header_certain, bool *has
   }
   *has_units &=
       is_header_certain || (count > 1 && source->names[1][0] &&
-                            (!*units[0] || unit_named(units[0]) || strcasestr(units[0], "yy")));
+                            (!*units[0] || unit_spelled(units[0]) || strcasestr(units[0], "yy")));
   for (size_t i = 0; *has_units && i < count; i++) {
     source->columns[i].unit =
         *units[i] && !source->columns[i].unit ? units[i] : source->columns[i].unit;

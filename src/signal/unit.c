@@ -5,17 +5,20 @@
 
 #include "base/bytes.h"
 
+// In a shorter symbol, case carries meaning: mW and MW.
+enum { SHORTEST_WORD = 3, LONGEST_WORD = 24 };
+
 static const known_unit units[] = {
     {"s|sec|secs|second|seconds|", "s", 1, 1, 0},
-    {"ms|msec|milliseconds|", "s", 1, 1e3, 0},
-    {"us|µs|", "s", 1, 1e6, 0},
-    {"ns|", "s", 1, 1e9, 0},
+    {"ms|msec|millisecond|milliseconds|", "s", 1, 1e3, 0},
+    {"us|µs|\u03BCs|usec|microseconds|", "s", 1, 1e6, 0},
+    {"ns|nanoseconds|", "s", 1, 1e9, 0},
     {"min|mins|minute|minutes|", "s", 60, 1, 0},
-    {"h|hr|hrs|hour|hours|", "s", 3600, 1, 0},
+    {"h|hr|Hr|HR|hrs|hour|hours|", "s", 3600, 1, 0},
     {"d|day|days|", "s", 86400, 1, 0},
-    {"K|", "K", 1, 1, 0},
-    {"degC|DegC|DEGC|Deg C|°C|ºC|deg C|C|", "K", 1, 1, 273.15},
-    {"degF|DegF|DEGF|Deg F|°F|ºF|deg F|F|", "K", 5, 9, 459.67},
+    {"K|kelvin|", "K", 1, 1, 0},
+    {"degC|DegC|DEGC|Deg C|°C|ºC|℃|deg C|C|degrees C|Celsius|", "K", 1, 1, 273.15},
+    {"degF|DegF|DEGF|Deg F|°F|ºF|℉|deg F|F|degrees F|Fahrenheit|", "K", 5, 9, 459.67},
     {"1|-|", "1", 1, 1, 0},
     {"%|%RH|percent|", "1", 1, 100, 0},
     {"Pa|", "Pa", 1, 1, 0},
@@ -48,7 +51,7 @@ static const known_unit units[] = {
     {"deg|°|", "rad", M_PI, 180, 0},
 };
 
-const known_unit *unit_named(const char *name) {
+const known_unit *unit_spelled(const char *name) {
   size_t length = name && !strchr(name, '|') ? strlen(name) : 0;
   for (size_t i = 0; length > 0 && i < COUNT_OF(units); i++) {
     const char *all = units[i].spellings;
@@ -59,6 +62,35 @@ const known_unit *unit_named(const char *name) {
     }
   }
   return NULL;
+}
+
+static int in_lower_case(char letter) {
+  return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
+}
+
+// Whether the two differ only in case, spaces and points. `spelling` ends with a bar.
+static bool is_alike(const char *spelling, const char *name) {
+  for (size_t length = 0;; length++, spelling++, name++) {
+    spelling += strspn(spelling, " .");
+    name += strspn(name, " .");
+    if (*spelling == '|' || !*name || in_lower_case(*spelling) != in_lower_case(*name)) {
+      return *spelling == '|' && !*name && length >= SHORTEST_WORD;
+    }
+  }
+}
+
+const known_unit *unit_named(const char *name) {
+  const known_unit *exact = unit_spelled(name);
+  size_t length = name && !exact ? strlen(name) : 0;
+  for (size_t i = 0; length >= SHORTEST_WORD && length <= LONGEST_WORD && i < COUNT_OF(units);
+       i++) {
+    for (const char *at = units[i].spellings; *at; at = strchr(at, '|') + 1) {
+      if (is_alike(at, name)) {
+        return &units[i];
+      }
+    }
+  }
+  return exact;
 }
 
 double unit_convert(double number, const known_unit *from, const known_unit *to) {

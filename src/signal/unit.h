@@ -13,8 +13,11 @@ typedef struct known_unit {
   double shift;
 } known_unit;
 
-// NULL if the unit is unknown, or `name` is NULL.
+// NULL if the unit is unknown, or `name` is NULL. Case, spaces and points count only in short ones.
 const known_unit *unit_named(const char *name);
+
+// The same by the letter, for text that may as well be a name, such as "Hour" or "Min".
+const known_unit *unit_spelled(const char *name);
 
 // Both must have the same base.
 double unit_convert(double number, const known_unit *from, const known_unit *to);

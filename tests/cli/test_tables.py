@@ -122,11 +122,21 @@ def test_both_sides_of_a_comparison_share_an_origin(same):
         ("time [h],T [°C]\n0,20\n0.5,100\n", "time,T (K)\n0,293.15\n1800,373.15\n", []),
         ("time,T\nmin,degF\n0,32\n1,212\n", "time,T[degC]\n0,0\n60,100\n", []),
         ("time,V,u\n0,0.4719474432,0.5\n", "time,V [cfm],u [%]\n0,1000,50\n", ["--si"]),
+        ("Time (Hours),T (Deg. F)\n0,32\n1,212\n", "time,T [℃]\n0,0\n3600,100\n", []),
+        ("Time(MIN),p [KPA]\n0,1\n1,2\n", "time,p [Pa]\n0,1000\n60,2000\n", []),
+        ("time,T\nMinutes,DEG F\n0,32\n1,212\n", "time,T[degC]\n0,0\n60,100\n", []),
+        ("Site,7a\nSeconds,T(Min)\n0,1\n1,2\n", "time,T(Min) [K]\n0,1\n1,2\n", []),
         ("time,der(h),u[1]\n0,1,2\n", "time,der(h) [m/s],u[1] [m]\n0,1,2\n", []),
     ],
 )
 def test_units_in_or_under_the_header_are_converted(same, saved, clean, options):
     same(saved, clean, *options)
+
+
+@pytest.mark.parametrize("unit", ["H", "MS", "Years"])
+def test_a_time_in_a_doubtful_unit_is_not_taken_for_seconds(same, unit):
+    done = same(f"time ({unit}),y\n0,1\n1,2\n", "time,y\n0,1\n1,2\n", status=2)
+    assert f"found the time in '{unit}'" in done.stderr
 
 
 @pytest.mark.parametrize(
