@@ -165,7 +165,7 @@ costep_status plan_read(plan *self, const char *path, const costep_sweep_options
   }
   self->path = path;
   const char *folder = plan_printf(self, "%.*s.", (int)(path_name(path) - path), path);
-  TRY(resolve(self, folder, &self->base, err));
+  TRY(self->lacks_memory ? costep_fail_memory(err) : resolve(self, folder, &self->base, err));
   TRY(take_options(self, options, err));
 
   csv_reader reader = {0};

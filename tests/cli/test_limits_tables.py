@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from models import fmu
 from sweeps import write_plan
 from trace_files import stamped, write_mcap
 
@@ -48,6 +49,20 @@ def test_separators_at_the_end_of_a_header_cost_nothing_in_each_row(capped, tmp_
     rows = "".join(f"{i},1\n" for i in range(10**5))
     (tmp_path / "t.csv").write_text("time,y" + "," * 200000 + "\n" + rows)
     assert json.loads(capped("info", "t.csv", "--json", status=0).stdout)["rows"] == 10**5
+
+
+def test_a_reference_that_is_all_within_the_time_tolerance_is_refused(capped, tmp_path):
+    rows = "".join(f"{i}{f',{i % 2}' * 2000}\n" for i in range(20000))
+    (tmp_path / "t.csv").write_text(f"time,{names(2000)}\n{rows}")
+    (tmp_path / "r.csv").write_text(f"time,{names(2000)}\n0{',1' * 2000}\n")
+    assert "limit of 512 MiB" in capped("compare", "r.csv", "t.csv", "--time-tol=1e6").stderr
+
+
+def test_a_long_gap_beside_many_short_ones_is_refused(capped, tmp_path):
+    rows = "".join(f"{i},{(',1' if i % 2 else ',') * 2000}\n" for i in range(8000))
+    (tmp_path / "t.csv").write_text(f"time,u,{names(2000)}\n{rows}")
+    done = capped("run", fmu("ode"), "-i", "t.csv", "--stop=1", "-o", "r.csv")
+    assert "'u' passes the limit of 256 MiB" in done.stderr
 
 
 def columns(count, cell):
@@ -96,6 +111,20 @@ def test_a_page_leaves_out_surplus_channels_and_huge_json(capped, tmp_path):
     warnings = capped("report", "a.mcap", "--no-check", "-o", "p.html", status=0).stderr
     assert "only 1000 OSI channels" in warnings
     assert "'j' are not JSON, or too large" in warnings
+
+
+def test_many_channels_of_huge_messages_are_refused(capped, tmp_path):
+    truth = stamped("GroundTruth", 0)
+    truth.map_reference = "x" * (30 * MIB)
+    payload = truth.SerializeToString()
+
+    def add_channels(writer, schema, keys):
+        for i in range(15):
+            channel = writer.register_channel(f"t{i}", "protobuf", schema, keys)
+            writer.add_message(channel, i, payload, i)
+
+    write_mcap(tmp_path / "a.mcap", [], add_channels, writer={"enable_crcs": False})
+    assert "limit of 400 MiB" in capped("report", "a.mcap", "--no-check", "-o", "p.html").stderr
 
 
 def test_long_texts_do_not_swell_a_page(capped, tmp_path):

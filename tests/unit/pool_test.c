@@ -5,6 +5,7 @@
 #include <signal.h>
 #include <unistd.h>
 
+#include "base/thread.h"
 #include "support.h"
 
 // As a model does that starts a server, which in turn starts a process of its own.
@@ -47,9 +48,32 @@ static void what_leaves_a_runs_process_group_ends_with_the_pool(void **state) {
   assert_int_equal(errno, ESRCH);
 }
 
+static costep_status tell_processors(keeper *own, void *context, size_t index, costep_error *err) {
+  (void)own, (void)context, (void)index;
+  size_t count = processor_count();
+  memcpy(err->message, &count, sizeof count);
+  return COSTEP_OK;
+}
+
+static void hear_processors(void *context, size_t index, const costep_error *reason) {
+  (void)index;
+  assert_memory_equal(reason->message, context, sizeof(size_t));
+}
+
+static void only_a_long_sweep_keeps_each_job_on_one_processor(void **state) {
+  (void)state;
+  costep_error err;
+  size_t all = processor_count();
+  size_t one = 1;
+  assert_ok(pool_run(&(pool){8 * all, all, tell_processors, hear_processors, &one, NULL}, &err));
+  assert_ok(pool_run(&(pool){7 * all, all, tell_processors, hear_processors, &all, NULL}, &err));
+  assert_int_equal(processor_count(), all);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(what_leaves_a_runs_process_group_ends_with_the_pool),
+      cmocka_unit_test(only_a_long_sweep_keeps_each_job_on_one_processor),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
