@@ -114,7 +114,8 @@ COSTEP_API costep_status costep_run_record(costep_run *run, const char *pattern,
 
 // Runs to the end, once. After COSTEP_MODEL_FAILED or COSTEP_INTERRUPTED, the other models were
 // terminated, and if stepping had begun the outputs are valid files that hold what happened until
-// then. After any other failure, no output is written or replaced.
+// then. After any other failure, no output is written or replaced. If the disk or the memory
+// failed, what was recorded stays in PATH.partial, for costep_recover.
 COSTEP_API costep_status costep_run_execute(costep_run *run, costep_error *err);
 
 // Stepping by hand: instead of executing a run, start it, step it and finish it. A failure to start

@@ -72,6 +72,9 @@ static void check_members(ssp_faults *faults, const ssp_node *node, const char *
     if (!each->has_usual_method) {
       ssp_faults_add(faults, SSP_PACKAGE, node, "%s: '%s' is neither stored nor deflated", shown,
                      name);
+    } else if (each->needs_newer_zip) {
+      ssp_faults_add(faults, SSP_PACKAGE, node, "%s: '%s' needs a version of zip after 2.0", shown,
+                     name);
     }
     if (!each->is_folder && (strchr(name, '\\') || string_starts_with(name, "./"))) {
       ssp_faults_add(faults, SSP_PACKAGE, node,

@@ -6,7 +6,7 @@
 #include "base/file.h"
 #include "base/uri.h"
 
-enum { DEEPEST = 32, MOST_ELEMENTS = 100000 };
+enum { DEEPEST = 32, MOST_ELEMENTS = 100000, MOST_COMPONENTS = 10000 };
 
 static costep_status read_system(ssp_reader *in, const ssp_level *outer, ssp_element *element,
                                  const ssp_node *node, const ssp_definitions *definitions);
@@ -187,6 +187,10 @@ static costep_status read_component(ssp_reader *in, const ssp_level *level, ssp_
     return read_referenced_system(in, level, element, is_in_document);
   }
   TRY(ssp_read_connectors(in, element, element->node, level->definitions));
+  if (element->source && system->component_count == MOST_COMPONENTS) {
+    return costep_fail(in->err, COSTEP_LIMIT, "the system has more components than the limit of %d",
+                       MOST_COMPONENTS);
+  }
   if (element->source) {
     read_interface(in, element);
     ssp_read_component_step(in, element);

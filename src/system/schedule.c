@@ -55,7 +55,8 @@ static node_list nodes_behind(const graph *self, size_t *node) {
 static costep_status trace_providers(graph *self, size_t node, int depth, costep_error *err) {
   const model *taker = model_at(self, node);
   if (depth > DEEPEST_HELPER) {
-    return costep_fail(err, COSTEP_LIMIT, "%s: its value passes through more than %d conversions",
+    return costep_fail(err, COSTEP_LIMIT,
+                       "%s: its value passes through more conversions than the limit of %d",
                        taker->name, DEEPEST_HELPER);
   }
   node_list *found = &self->providers[node];

@@ -288,9 +288,15 @@ def test_other_breaches(costep, tmp_path, case):
     assert_only_the_first_breaks(costep, tmp_path, case.split()[0], BREACHES[case])
 
 
-def test_a_package_is_stored_or_deflated(costep, tmp_path):
-    with zipfile.ZipFile(tmp_path / "s.ssp", "w", zipfile.ZIP_BZIP2) as archive:
-        archive.writestr("SystemStructure.ssd", ssd())
+@pytest.mark.parametrize(
+    ("method", "is_wide"), [(zipfile.ZIP_BZIP2, False), (zipfile.ZIP_STORED, True)]
+)
+def test_a_package_is_a_plain_zip_archive(costep, tmp_path, method, is_wide):
+    with (
+        zipfile.ZipFile(tmp_path / "s.ssp", "w", method) as archive,
+        archive.open("SystemStructure.ssd", "w", force_zip64=is_wide) as member,
+    ):
+        member.write(ssd().encode())
     assert [finding["rule"] for finding in findings(costep, "s.ssp")] == ["ssp.package"]
 
 

@@ -51,6 +51,10 @@ def with_map(size):
 DESCRIPTIONS = {
     "nesting": (lambda: multiplied(1, 40), "deeper than the limit of 32"),
     "elements": (lambda: multiplied(4, 12), "more elements than the limit of 100000"),
+    "components": (
+        lambda: multiplied(4, 7, component("a", fmu("ode"))),
+        "more components than the limit of 10000",
+    ),
     "name": (lambda: ssd(system("a" * 600, system("b" * 600))), "limit of 1024 bytes"),
     "wire": (lambda: relayed(130), "more connections than the limit of 256"),
     "map": (lambda: with_map(10001), "more entries than the limit of 10000"),
