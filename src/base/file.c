@@ -6,11 +6,11 @@
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <strings.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/ascii.h"
 #include "base/text.h"
 
 const char *path_name(const char *path) {
@@ -20,8 +20,7 @@ const char *path_name(const char *path) {
 
 bool path_has_extension(const char *path, const char *extension) {
   size_t length = strlen(path);
-  return length >= strlen(extension) &&
-         strcasecmp(path + length - strlen(extension), extension) == 0;
+  return length >= strlen(extension) && ascii_alike(path + length - strlen(extension), extension);
 }
 
 const char *path_absolute(arena *memory, const char *path) {

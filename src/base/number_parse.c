@@ -3,7 +3,8 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <strings.h>
+
+#include "base/ascii.h"
 
 // No double needs more than 768 digits to be rounded correctly. Those beyond count only as "some".
 enum { MOST_DIGITS = 780, LARGEST_EXPONENT = 1000000000 };
@@ -114,7 +115,7 @@ static double to_double(scanned *number) {
 }
 
 static bool is_word(const char *at, const char *end, const char *word) {
-  return (size_t)(end - at) == strlen(word) && strncasecmp(at, word, strlen(word)) == 0;
+  return (size_t)(end - at) == strlen(word) && ascii_alike_up_to(at, word, strlen(word));
 }
 
 bool number_parse_double(const char *text, size_t length, double *value) {

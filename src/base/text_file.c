@@ -4,6 +4,7 @@
 #include <iconv.h>
 #include <stdlib.h>
 
+#include "base/ascii.h"
 #include "base/text.h"
 
 #define ENCODING_VARIABLE "COSTEP_ENCODING"
@@ -116,7 +117,7 @@ static bool is_named(const char *name, const char *list) {
   char key[32] = "|";
   size_t length = strnlen(name, sizeof key - 3);
   for (size_t i = 0; i < length; i++) {
-    key[i + 1] = (char)(name[i] >= 'A' && name[i] <= 'Z' ? name[i] - 'A' + 'a' : name[i]);
+    key[i + 1] = (char)ascii_lower(name[i]);
   }
   key[length + 1] = '|';
   return strstr(list, key) != NULL;

@@ -1,7 +1,6 @@
 #include "signal/date.h"
 
-#include <strings.h>
-
+#include "base/ascii.h"
 #include "base/bytes.h"
 #include "base/number.h"
 
@@ -25,7 +24,7 @@ static bool take_number(const char **at, size_t fewest, size_t most, int *number
 
 static bool take(const char **at, const char *word) {
   size_t length = strlen(word);
-  bool is_there = strncasecmp(*at, word, length) == 0;
+  bool is_there = ascii_alike_up_to(*at, word, length);
   *at += is_there ? length : 0;
   return is_there;
 }
@@ -41,7 +40,7 @@ static void skip(const char **at, const char *marks) {
 static int take_name(const char **at, const char *const *names, int count) {
   size_t length = **at > '9' ? count_letters(*at) : 0;
   for (int i = 0; length >= 3 && i < count; i++) {
-    if (strncasecmp(*at, names[i], length) == 0) {
+    if (ascii_alike_up_to(*at, names[i], length)) {
       *at += length;
       return i + 1;
     }

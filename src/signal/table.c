@@ -1,10 +1,10 @@
 #include "signal/table.h"
 
 #include <limits.h>
-#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/ascii.h"
 #include "base/names.h"
 #include "base/number.h"
 #include "signal/table_format.h"
@@ -184,7 +184,7 @@ const char *table_cell_text(const table *source, size_t column) {
 
 bool table_cell_is_nan(const table *source, size_t column) {
   const char *text = table_cell_text(source, column);
-  return strcasecmp(text + (*text == '-'), "nan") == 0;
+  return ascii_alike(text + (*text == '-'), "nan");
 }
 
 bool table_cell_is_word(const table *source, size_t column) {
@@ -202,7 +202,7 @@ bool table_cell_is_gap(const table *source, size_t column) {
     return false;
   }
   for (size_t i = 0; i < COUNT_OF(words); i++) {
-    if (strcasecmp(text, words[i]) == 0) {
+    if (ascii_alike(text, words[i])) {
       return true;
     }
   }

@@ -1,6 +1,6 @@
 // The layout of a CSV table: its separator, and the title, header and units above its rows.
-#include <strings.h>
 
+#include "base/ascii.h"
 #include "signal/table_format.h"
 #include "signal/table_time.h"
 
@@ -52,7 +52,7 @@ static size_t time_rank(const char *heading) {
   heading += strspn(heading, "# ");
   for (size_t i = COUNT_OF(names); i > 0; i--) {
     size_t length = strlen(names[i - 1]);
-    if (strncasecmp(heading, names[i - 1], length) == 0 &&
+    if (ascii_alike_up_to(heading, names[i - 1], length) &&
         strchr("[(", heading[length + strspn(heading + length, " ")])) {
       return i;
     }

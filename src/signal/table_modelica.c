@@ -2,8 +2,8 @@
 // follow a declaration. The format has no names for columns, so they are taken from comments.
 #include <math.h>
 #include <stdlib.h>
-#include <strings.h>
 
+#include "base/ascii.h"
 #include "base/number.h"
 #include "signal/table_format.h"
 
@@ -136,21 +136,21 @@ static costep_status set_name(table *source, size_t column, csv_cell name, coste
 // comment = ("C" | "Column") number [":"] name  |  ["Columns:"] time name...
 static costep_status take_names(table *source, char *comment, costep_error *err) {
   const matrix *self = source->state;
-  size_t word = strncasecmp(comment, "column", 6) == 0 ? 6 : comment[0] == 'C';
+  size_t word = ascii_alike_up_to(comment, "column", 6) ? 6 : comment[0] == 'C';
   char *rest = comment;
   size_t number = word > 0 ? strtoul(comment + word, &rest, 10) : 0;
   if (number > 1 && number <= source->column_count) {
     rest += strspn(rest, " \t:=-");
     return set_name(source, number - 1, (csv_cell){rest, strlen(rest)}, err);
   }
-  comment += strncasecmp(comment, "columns:", 8) == 0 ? 8 : 0;
+  comment += ascii_alike_up_to(comment, "columns:", 8) ? 8 : 0;
   const char *between = strpbrk(comment, ",;") ? ",;" : strchr(comment, '\t') ? "\t" : " ";
   if (number > 0 || split(source, comment, between) != source->column_count) {
     return COSTEP_OK;
   }
   const char *first = self->row[0].text + (self->row[0].text[0] == '"');
   bool is_header =
-      strncasecmp(first, "time", 4) == 0 || (self->row[0].length == 1 && *first == 't');
+      ascii_alike_up_to(first, "time", 4) || (self->row[0].length == 1 && *first == 't');
   for (size_t i = 1; is_header && i < source->column_count; i++) {
     TRY(set_name(source, i, self->row[i], err));
   }

@@ -1,8 +1,8 @@
 #include "signal/table_time.h"
 
 #include <math.h>
-#include <strings.h>
 
+#include "base/ascii.h"
 #include "base/number.h"
 #include "signal/date.h"
 #include "signal/table_format.h"
@@ -64,8 +64,8 @@ static costep_status take_hints(table *source, costep_error *err) {
     return costep_fail_memory(err);
   }
   for (const char *hint = NULL; (hint = strsep(&rest, "#")) != NULL;) {
-    if (strcasecmp(hint, "mdy") == 0 || strcasecmp(hint, "dmy") == 0) {
-      self->order = strcasecmp(hint, "mdy") == 0 ? MONTH_FIRST : DAY_FIRST;
+    if (ascii_alike(hint, "mdy") || ascii_alike(hint, "dmy")) {
+      self->order = ascii_alike(hint, "mdy") ? MONTH_FIRST : DAY_FIRST;
     } else if (*hint) {
       costep_status status = zone_load(hint, &source->memory, &self->zone, err);
       TRY(costep_fail_within(err, status, "%s", source->path));
@@ -169,7 +169,7 @@ static costep_status check_unit(table *source, double first, costep_error *err) 
   }
   const known_unit *unit = unit_named(column->unit);
   for (size_t i = 0; column->unit && i < COUNT_OF(doubtful); i++) {
-    if (strcasecmp(column->unit, doubtful[i]) == 0 && !unit) {
+    if (ascii_alike(column->unit, doubtful[i]) && !unit) {
       return costep_fail(err, COSTEP_UNSUPPORTED,
                          "%s: found the time in '%s' but wanted ms, s, min, h or d", source->path,
                          column->unit);

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "base/bytes.h"
+#include "base/ascii.h"
 
 // In a shorter symbol, case carries meaning: mW and MW.
 enum { SHORTEST_WORD = 3, LONGEST_WORD = 24 };
@@ -64,16 +64,12 @@ const known_unit *unit_spelled(const char *name) {
   return NULL;
 }
 
-static int in_lower_case(char letter) {
-  return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
-}
-
 // Whether the two differ only in case, spaces and points. `spelling` ends with a bar.
 static bool is_alike(const char *spelling, const char *name) {
   for (size_t length = 0;; length++, spelling++, name++) {
     spelling += strspn(spelling, " .");
     name += strspn(name, " .");
-    if (*spelling == '|' || !*name || in_lower_case(*spelling) != in_lower_case(*name)) {
+    if (*spelling == '|' || !*name || ascii_lower(*spelling) != ascii_lower(*name)) {
       return *spelling == '|' && !*name && length >= SHORTEST_WORD;
     }
   }

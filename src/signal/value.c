@@ -2,8 +2,8 @@
 
 #include <float.h>
 #include <math.h>
-#include <strings.h>
 
+#include "base/ascii.h"
 #include "base/number.h"
 
 static const struct type_facts {
@@ -39,7 +39,7 @@ const char *value_type_name(value_type type) {
 static bool parse_literal(const enum_literal *literals, size_t count, const char *word,
                           size_t length, int64_t *number) {
   for (size_t i = 0; i < count; i++) {
-    if (strlen(literals[i].name) == length && strncasecmp(literals[i].name, word, length) == 0) {
+    if (strlen(literals[i].name) == length && ascii_alike_up_to(literals[i].name, word, length)) {
       *number = literals[i].number;
       return true;
     }

@@ -1,9 +1,9 @@
 #include "signal/zone.h"
 
 #include <stdlib.h>
-#include <strings.h>
 #include <unistd.h>
 
+#include "base/ascii.h"
 #include "base/file.h"
 #include "signal/date.h"
 
@@ -111,7 +111,7 @@ costep_status zone_load(const char *name, arena *memory, const time_zone **zone,
   if (!loaded || !path) {
     return costep_fail_memory(err);
   }
-  if (strcasecmp(name, "UTC") == 0) {
+  if (ascii_alike(name, "UTC")) {
     return COSTEP_OK;
   }
   if (strchr(name, '.') || access(path, R_OK) != 0 || path_is_folder(path)) {

@@ -1,8 +1,6 @@
 #include "sweep/columns.h"
 
-#include <ctype.h>
-#include <strings.h>
-
+#include "base/ascii.h"
 #include "base/number.h"
 
 // Each word for no is followed by its yes.
@@ -42,8 +40,7 @@ const key_rule key_rules[KEY_COUNT] = {
 // What follows the word in the heading, or NULL. "Time tol" and "time_tol" are "time-tol" too.
 static const char *after_word(const char *heading, const char *word) {
   for (; word && *word; heading++, word++) {
-    if (*word == '-' ? !*heading || !strchr("-_ ", *heading)
-                     : tolower((unsigned char)*heading) != *word) {
+    if (*word == '-' ? !*heading || !strchr("-_ ", *heading) : ascii_lower(*heading) != *word) {
       return NULL;
     }
   }
@@ -80,7 +77,7 @@ int key_choice(plan_key key, const char *text) {
   const char *choice = key_rules[key].choices;
   for (int position = 1; *choice; position++) {
     size_t length = strcspn(choice, " ");
-    if (strlen(text) == length && strncasecmp(text, choice, length) == 0) {
+    if (strlen(text) == length && ascii_alike_up_to(text, choice, length)) {
       return position;
     }
     choice += length + (choice[length] == ' ');

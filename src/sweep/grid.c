@@ -3,8 +3,8 @@
 
 #include <inttypes.h>
 #include <lzma.h>
-#include <strings.h>
 
+#include "base/ascii.h"
 #include "base/number.h"
 
 enum {
@@ -44,13 +44,14 @@ static void add_label(buffer *out, const char *label) {
 // The label of the column with this heading, or NULL.
 static const char *label_for(const grid_point *point, const char *heading, size_t length) {
   if (point->made.run.name && length == strlen("name") &&
-      strncasecmp(heading, "name", length) == 0) {
+      ascii_alike_up_to(heading, "name", length)) {
     return point->made.run.name;
   }
   for (size_t i = 0; i < point->row->axis_count; i++) {
     const plan_column *column = column_of(point, i);
     if (column->key != KEY_NAME && strlen(column->heading) == length &&
-        (column->key == KEY_SET ? strncmp : strncasecmp)(column->heading, heading, length) == 0) {
+        (column->key == KEY_SET ? strncmp(column->heading, heading, length) == 0
+                                : ascii_alike_up_to(column->heading, heading, length))) {
       return picked(point, i)->label;
     }
   }

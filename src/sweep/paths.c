@@ -1,7 +1,6 @@
 // The files that a plan names. Paths start from its folder, and may end in hints after a "#".
 #include "sweep/plan.h"
 
-#include <ctype.h>
 #include <glob.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -106,8 +105,9 @@ void axis_label_paths(plan *self, axis *paths) {
 // Whether there is such a class is found out when the run is checked.
 static bool may_be_class(plan_key key, const char *path) {
   const char *dot = strrchr(path, '.');
-  return (key == KEY_MODEL || key == KEY_SOURCE) && !strchr(path, '/') &&
-         isupper((unsigned char)*(dot ? dot + 1 : path));
+  char initial = *(dot ? dot + 1 : path);
+  return (key == KEY_MODEL || key == KEY_SOURCE) && !strchr(path, '/') && initial >= 'A' &&
+         initial <= 'Z';
 }
 
 void plan_check_path(plan *self, size_t line, plan_key key, const char *path) {
