@@ -250,13 +250,17 @@ static costep_status step_over(survey *self, uint64_t *offset, costep_error *err
   return COSTEP_OK;
 }
 
-static costep_status check_effort(survey *self, const mcap_record *refused, costep_error *err) {
+static bool gives_up_at(survey *self, const mcap_record *refused) {
   self->read_in_vain += refused->body.size;
-  if (self->read_in_vain > ALWAYS_REREAD + REREADS_PER_BYTE * self->in->size) {
-    return mcap_fail_at(err, COSTEP_LIMIT, refused->offset, "%s",
-                        "the search for whole records has reached its limit of false starts");
+  if (self->read_in_vain <= ALWAYS_REREAD + REREADS_PER_BYTE * self->in->size) {
+    return false;
   }
-  return mcap_catalog_check_size(self->catalog, err);
+  observer_warn(self->options->observer,
+                "%s: offset %" PRIu64 ": the search for whole records has reached its limit of "
+                "false starts; the rest is given up",
+                self->in->path, refused->offset);
+  self->catalog->loss.bytes += self->end - refused->offset;
+  return true;
 }
 
 static costep_status list_records(survey *self, costep_error *err) {
@@ -275,7 +279,10 @@ static costep_status list_records(survey *self, costep_error *err) {
       if (self->catalog->loss.places++ < MOST_WARNINGS) {
         observer_warn(ticker.observer, "%s: %s", self->in->path, fault.message);
       }
-      TRY(check_effort(self, &record, err));
+      TRY(mcap_catalog_check_size(self->catalog, err));
+      if (gives_up_at(self, &record)) {
+        break;
+      }
       TRY(step_over(self, &at, err));
       if (at == self->end) {
         break;

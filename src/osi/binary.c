@@ -183,11 +183,15 @@ static costep_status is_frame_start(osi_stream *stream, costep_bytes bytes, bool
     return COSTEP_OK;
   }
   TRY(pay_for(stream, framed_by(bytes), err));
-  costep_status status = check_length(stream, size, NULL);
-  if (status != COSTEP_OK) {
-    return is_damage(status) ? COSTEP_OK : costep_fail(err, status, "cannot read on");
+  costep_error fault;
+  costep_status status = check_length(stream, size, &fault);
+  if (status == COSTEP_OK) {
+    status = input_peek(stream->in, OSI_LENGTH_SIZE + (size_t)size, &bytes, &fault);
+    stream->false_steps += status == COSTEP_LIMIT ? input_limit(stream->in) / 64 : 0;
   }
-  TRY(input_peek(stream->in, OSI_LENGTH_SIZE + (size_t)size, &bytes, err));
+  if (status != COSTEP_OK) {
+    return is_damage(status) ? COSTEP_OK : costep_fail(err, status, "%s", fault.message);
+  }
   costep_bytes message = {bytes.data + OSI_LENGTH_SIZE, size};
   if (bytes.size - OSI_LENGTH_SIZE >= size && osi_stamp_of(stream->type, message).is_whole) {
     bool is_damaged = false;

@@ -138,13 +138,11 @@ costep_status osi_input_format(input *in, costep_trace_format *format, costep_er
     *format = is_trace ? COSTEP_TRACE_TXTH : OSI_NOT_A_TRACE;
     return COSTEP_OK;
   }
-  *format = sniff_binary(start, in->size);
-  // A short length can pass for a character of UTF-32, or for its byte-order mark.
-  bool has_short_frame = *format == COSTEP_TRACE_OSI && start.data[OSI_LENGTH_SIZE - 1] == 0;
-  if (is_text && start.size > OSI_LENGTH_SIZE && !has_short_frame) {
+  if (is_text && start.size > OSI_LENGTH_SIZE) {
     *format = named == COSTEP_TRACE_TXTH ? named : OSI_NOT_A_TRACE;
     return COSTEP_OK;
   }
+  *format = sniff_binary(start, in->size);
   if (*format == OSI_NOT_A_TRACE && in->size != INPUT_UNKNOWN_SIZE) {
     bool ends_as_mcap = false;
     TRY(mcap_has_end(in, &ends_as_mcap, err));

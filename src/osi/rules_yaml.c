@@ -392,8 +392,11 @@ costep_status osi_rules_add_file(osi_rules *rules, const char *path,
   if (status == COSTEP_OK) {
     status = parse(&in, read_document);
   }
-  if (in.left_out_count > 0) {
-    observer_warn(observer, "%s: %s", path, buffer_string(&in.left_out));
+  const char *left_out = in.left_out_count > 0 ? buffer_string(&in.left_out) : NULL;
+  if (in.left_out.failed) {
+    status = costep_fail_memory(err);
+  } else if (left_out) {
+    observer_warn(observer, "%s: %s", path, left_out);
   }
   buffer_free(&in.left_out);
   buffer_free(&content);

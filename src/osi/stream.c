@@ -4,7 +4,7 @@
 #include "osi/binary.h"
 #include "osi/txth.h"
 
-enum { MOST_WARNINGS = 20 };
+enum { MOST_WARNINGS = 20, MOST_REFUSED_IN_A_ROW = 100000 };
 
 static const struct {
   costep_status (*read)(osi_stream *, costep_bytes *, osi_stamp *, costep_error *);
@@ -22,9 +22,26 @@ static void note_damage(osi_stream *stream, const costep_error *fault) {
   stream->loss.is_exact = false;
 }
 
+// Returns COSTEP_END at a limit of the search, so that what came before is still saved.
+static costep_status step_over(osi_stream *stream, int refused_count, costep_error *err) {
+  costep_error fault;
+  costep_status status =
+      refused_count <= MOST_REFUSED_IN_A_ROW
+          ? formats[stream->format].step_over(stream, &fault)
+          : costep_fail(&fault, COSTEP_LIMIT, "past the limit of %d damaged messages in a row",
+                        MOST_REFUSED_IN_A_ROW);
+  if (status == COSTEP_LIMIT) {
+    observer_warn(stream->observer, "%s: %s; the rest is given up", stream->in->path,
+                  fault.message);
+    return COSTEP_END;
+  }
+  return status == COSTEP_OK ? status : costep_fail(err, status, "%s", fault.message);
+}
+
 static costep_status salvage_next(osi_stream *stream, costep_bytes *message, osi_stamp *stamp,
                                   costep_error *err) {
-  for (costep_error fault;;) {
+  costep_error fault;
+  for (int refused_count = 1;; refused_count++) {
     costep_status status = formats[stream->format].read(stream, message, stamp, &fault);
     if (status == COSTEP_END && stream->loss.places == 0 &&
         input_check_end(stream->in, &fault) != COSTEP_OK) {
@@ -38,7 +55,7 @@ static costep_status salvage_next(osi_stream *stream, costep_bytes *message, osi
     }
     note_damage(stream, &fault);
     stream->loss.messages++;
-    TRY(formats[stream->format].step_over(stream, err));
+    TRY(step_over(stream, refused_count, err));
   }
 }
 

@@ -4,7 +4,7 @@
 #include "proto/escape.h"
 #include "proto/text.h"
 
-enum { PIECE_SIZE = 64 << 10 };
+enum { PIECE_SIZE = 64 << 10, MOST_BLANK_IN_A_ROW = 1 << 20 };
 
 // A carriage return by itself ends a line too. One at the very end waits for what follows it.
 static void end_lines_at_returns(osi_text_state *text, size_t from) {
@@ -155,7 +155,7 @@ static void take(osi_text_state *text, size_t size) {
 
 // Takes lines without a message, and gives the first that has one.
 static costep_status find_content(osi_stream *stream, costep_bytes *line, costep_error *err) {
-  for (;; take(&stream->text, line->size)) {
+  for (int count = 0; count <= MOST_BLANK_IN_A_ROW; count++) {
     TRY(line_at(stream, 0, line, err));
     const uint8_t *end = line->data + line->size;
     const uint8_t *first = skip_spaces(line->data, end);
@@ -166,7 +166,12 @@ static costep_status find_content(osi_stream *stream, costep_bytes *line, costep
     if (line->size == 0 || (first < end && !is_comment)) {
       return line->size > 0 ? COSTEP_OK : COSTEP_END;
     }
+    take(&stream->text, line->size);
   }
+  stream->text.refused_size = 0;
+  return costep_fail(err, COSTEP_LIMIT,
+                     "line %" PRIu64 " is past the limit of %d lines in a row without a message",
+                     stream->text.lines_taken, MOST_BLANK_IN_A_ROW);
 }
 
 // Protobuf prints fields in the order of their numbers. So a message ends before a line whose

@@ -86,10 +86,11 @@ def xz_of(head, piece, count):
     [
         (struct.pack("<I", 900 * MIB) + b"\x72\xfa\xff\xff\xc1\x03", b"x", "more than 128 MiB"),
         (b"timestamp {", b" ", "text would take more than 128 MiB"),
+        (b"timestamp {}", b"\n", "limit of 1048576 lines in a row"),
         (framed([FRAME]), b"\0", "limit of 1048576 empty messages"),
         (mcap()[:8], b"\0", "limit of 5000 times"),
     ],
-    ids=["message", "text", "zeros", "mcap"],
+    ids=["message", "text", "blank lines", "zeros", "mcap"],
 )
 def test_xz_that_expands_too_far(capped, save, head, byte, words):
     save(xz_of(head, byte * (4 * MIB), 1000), "in.xz")
@@ -158,10 +159,22 @@ def test_a_large_schema_on_many_channels(capped, save):
 # ---- Searching after damage
 
 
+def assert_gives_up(capped, name, words):
+    """The one message before the damage is still saved."""
+    result = capped("recover", name, "out.mcap", status=3)
+    assert f"{words}; the rest is given up" in result.stderr
+    assert result.stdout.startswith("recovered 1 message")
+
+
+def test_lines_that_are_all_damaged(capped, save):
+    save(b"timestamp {}\n" + b"!\n" * 200_000, "in.txth")
+    assert_gives_up(capped, "in.txth", "limit of 100000 damaged messages in a row")
+
+
 def test_frames_that_all_fail_at_their_end(capped, save):
     length_in_a_field = field(14, struct.pack("<I", 60_001))
     save(framed([FRAME]) + length_in_a_field * 200_000, "in.osi")
-    assert "limit of false starts" in capped("recover", "in.osi", "out.osi").stderr
+    assert_gives_up(capped, "in.osi", "limit of false starts")
 
 
 def test_damaged_chunks_inside_each_other(capped, save):
@@ -169,8 +182,8 @@ def test_damaged_chunks_inside_each_other(capped, save):
     for depth in range(5000):
         size = MIB + 49 * depth
         heads.append(struct.pack("<BQQQQIIQ", 6, size + 40, 0, 0, size, 1, 0, size))
-    save(mcap(*reversed(heads), bytes(MIB + 100)))
-    assert "limit of false starts" in capped("recover", "in.mcap", "out.mcap").stderr
+    save(mcap(RAW, message(1, b""), *reversed(heads), bytes(MIB + 100)))
+    assert_gives_up(capped, "in.mcap", "limit of false starts")
 
 
 # ---- Messages and schemas
