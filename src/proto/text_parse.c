@@ -3,6 +3,7 @@
 #include <strings.h>
 
 #include "base/number.h"
+#include "base/text.h"
 #include "proto/escape.h"
 #include "proto/text.h"
 #include "proto/value.h"
@@ -29,7 +30,7 @@ typedef struct target {
 } target;
 
 // Steps over spaces and comments, and returns the character after them.
-static int peek(parser *in) {
+static int skip_to_token(parser *in) {
   while (in->at < in->end) {
     if (*in->at == '#') {
       const uint8_t *line_end = memchr(in->at, '\n', (size_t)(in->end - in->at));
@@ -43,7 +44,17 @@ static int peek(parser *in) {
   return END_OF_TEXT;
 }
 
-static bool take(parser *in, int character) {
+// The same, but quick where at most one space comes first.
+static inline int peek(parser *in) {
+  if (in->end - in->at < 2) {
+    return skip_to_token(in);
+  }
+  const uint8_t *at = in->at + (*in->at == ' ');
+  in->at = at;
+  return *at > '#' ? *at : skip_to_token(in);
+}
+
+static inline bool take(parser *in, int character) {
   bool is_there = peek(in) == character;
   in->at += is_there;
   return is_there;
@@ -64,6 +75,15 @@ static costep_status fail_expecting(parser *in, const char *wanted) {
   int found = peek(in);
   if (found == END_OF_TEXT) {
     return costep_fail(in->err, COSTEP_MALFORMED, "expected %s, but the text ends", wanted);
+  }
+  size_t length = utf8_character_length((costep_bytes){in->at, (size_t)(in->end - in->at)});
+  if (length > 1) {
+    bool is_space = length == 2 && in->at[0] == 0xC2 && in->at[1] == 0xA0;
+    return is_space ? costep_fail(in->err, COSTEP_MALFORMED,
+                                  "expected %s, but found a no-break space", wanted)
+                    : costep_fail(in->err, COSTEP_MALFORMED,
+                                  "expected %s, but found '%.*s', which is not ASCII", wanted,
+                                  (int)length, in->at);
   }
   if (found < ' ' || found > '~') {
     return costep_fail(in->err, COSTEP_MALFORMED, "expected %s, but found the byte 0x%02x", wanted,

@@ -73,7 +73,7 @@ static bool parse_real(proto_kind kind, const char *text, size_t length, uint64_
   length -= length > 1 && (text[length - 1] | 0x20) == 'f' && text[length - 2] <= '9';
   const char *end = text + length;
   const char *digits = text + (length > 0 && *text == '-');
-  if (end - digits > 1 && digits[0] == '0' && proto_characters[(uint8_t)digits[1]] == PROTO_DIGIT) {
+  if (end - digits > 1 && (digits[0] == '0') & (proto_digit_value((uint8_t)digits[1]) < 10)) {
     return false;
   }
   double value = 0;

@@ -130,6 +130,18 @@ def test_text_in_a_code_page_is_read_right_or_refused(costep, tmp_path, text, co
     assert message_class("GroundTruth").FromString(last).proj_string == text
 
 
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("version\xa0{}", "a no-break space"),
+        ("proj_string: \u201ca\u201d", "'\u201c', which is not"),
+    ],
+)
+def test_what_a_word_processor_puts_into_text_is_named(costep, tmp_path, text, words):
+    (tmp_path / "in.txth").write_text(f"timestamp {{}} {text}\n")
+    assert f"but found {words}" in costep("info", "in.txth", status=2).stderr
+
+
 def test_a_list_of_messages_needs_no_colon(costep, tmp_path):
     text = "timestamp {\n}\nmoving_object [\n{}, {}\n]\nlane {\n}\nmoving_object [\n{}\n]\n"
     (tmp_path / "in.txth").write_text(text)
