@@ -72,8 +72,8 @@ def make_seeds(folder):
     for source in ROOT.glob("examples/logic/*.mo"):
         shutil.copy(source, folder / "cdl")
         shutil.copy(source, folder / "beside")
-    for source in folder.glob("cdl/*.mo"):
-        costep("convert", source, f"cxf/{source.stem}.jsonld")
+    for source in *WRITTEN.glob("cdl/*.mo"), *ROOT.glob("examples/logic/*.mo"):
+        costep("convert", f"cdl/{source.name}", f"cxf/{source.stem}.jsonld")
     costep("convert", "cdl/Mixed.mo", "cxf/dialect.jsonld", "--dialect=modelica-json")
 
     for name in "sensor", "types", "events":
