@@ -38,7 +38,7 @@ typedef struct block {
   double lead_s;   // See block_state.
 
   const cell *cells;
-  const uint32_t *inputs;  // Where in `cells` each input is. Arrays are flat and row-major.
+  const int32_t *inputs;  // How far from `cells` each input is. Arrays are flat and row-major.
   uint32_t input_count;
   cell *y;
   uint32_t output_count;

@@ -21,7 +21,8 @@ typedef enum block_trait {
   TRAIT_HISTORY = 8,   // Its update also runs at BLOCK_DEPART.
   TRAIT_BENDS = 16,    // See program_island.
   TRAIT_ANGULAR = 32,
-  TRAIT_EAGER = 64,  // In a scan its update comes before its action, unless it is on a loop.
+  TRAIT_EAGER = 64,    // In a scan its update comes before its action, unless it is on a loop.
+  TRAIT_ECHOES = 128,  // While starting, its update gives its output: see start_output.
 } block_trait;
 
 // A cell of a block's `self`, counted from 1, so that 0 is none.

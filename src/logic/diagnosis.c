@@ -12,6 +12,9 @@ static costep_error name_of(const logic_model *self, uint32_t block_index) {
 
 // Alarms
 
+// A building's alarms lie far apart, and a scan has pushed them out of the nearer caches.
+enum { ALARMS_AHEAD = 32 };
+
 static void warn_of_alarm(const logic_model *self, uint32_t island, const alarm_watch *alarm) {
   bool is_island = island < self->compiled.code.island_count;
   double time_s = is_island ? self->machine.core.islands[island].time_s : self->now_s;
@@ -29,6 +32,9 @@ void logic_check_alarms(logic_model *self, uint32_t island) {
   const island_watch *watch = &self->watches[island];
   for (size_t i = 0; i < watch->alarm_count; i++) {
     alarm_watch *alarm = &watch->alarms[i];
+    if (i + ALARMS_AHEAD < watch->alarm_count) {
+      __builtin_prefetch(&logic_cells(self)[alarm[ALARMS_AHEAD].cell]);
+    }
     bool is_on = logic_cells(self)[alarm->cell].integer;
     if (is_on && !alarm->is_on && ++alarm->count <= MOST_WARNINGS_OF_A_BLOCK) {
       warn_of_alarm(self, island, alarm);

@@ -1,15 +1,13 @@
 #include "logic/interpreter.h"
 
-// A building does not fit in the nearer caches, so what comes some blocks later is asked for now.
-enum { CELLS_AHEAD = 1024 };
-
-static inline void aim(block *b, const instruction *at, const uint32_t *operands, cell *cells) {
-  b->inputs = operands + at->inputs;
-  b->input_count = at->input_count;
-  b->y = cells + at->y;
-  b->output_count = at->self - at->y;
-  b->self = cells + at->self;
-  __builtin_prefetch(b->y + CELLS_AHEAD);
+// `b` comes from the call before, or with `y` where the routine starts.
+static inline void aim(block *b, const call_form *form) {
+  b->y += form->shift;
+  b->cells = b->y;
+  b->inputs = form->inputs;
+  b->input_count = form->input_count;
+  b->output_count = form->output_count;
+  b->self = b->y + form->output_count;
 }
 
 // With a sanitizer's checks in them, the loops below would take minutes to compile.
@@ -23,26 +21,28 @@ static inline void aim(block *b, const instruction *at, const uint32_t *operands
 #define LABEL_OF(function) &&do_##function,
 #define CODE_OF(function)                                                                          \
   do_##function:                                                                                   \
-  aim(&b, at, operands, cells);                                                                    \
+  aim(&b, form);                                                                                   \
+  __builtin_prefetch(b.y + form->ahead);                                                           \
   function(&b);                                                                                    \
   if (++at == end) {                                                                               \
     goto done;                                                                                     \
   }                                                                                                \
-  goto *labels[at->action];
+  form = call_form_at(&calls, *at);                                                                \
+  goto *labels[form->action];
 
 // Defines a loop that has every block inlined, each jumping straight to the next. What `known` sets
 // in the block is a constant there. Only where `collects` is set does the caller get anything back.
 #define DEFINE_LOOP(name, known, collects)                                                         \
-  FLATTENED static void name(const interpreter *self, program_range routine, block *moment) {      \
+  FLATTENED static void name(const interpreter *self, packed_routine routine, block *moment) {     \
     static const void *const labels[] = {&&done, BLOCK_ACTIONS(LABEL_OF)};                         \
-    const instruction *at = self->logic->instructions + routine.first;                             \
-    const instruction *end = at + routine.count;                                                   \
-    const uint32_t *operands = self->logic->operands;                                              \
-    cell *cells = self->core.cells;                                                                \
+    const packed_calls calls = self->calls;                                                        \
+    const uint32_t *at = calls.forms + routine.first;                                              \
+    const uint32_t *end = at + routine.count;                                                      \
+    const call_form *form = call_form_at(&calls, *at);                                             \
     block b = *moment;                                                                             \
-    b.cells = cells;                                                                               \
+    b.y = self->core.cells + routine.y;                                                            \
     (void)(known);                                                                                 \
-    goto *labels[at < end ? at->action : DO_NOTHING];                                              \
+    goto *labels[form->action];                                                                    \
     BLOCK_ACTIONS(CODE_OF)                                                                         \
   done:                                                                                            \
     if (collects) {                                                                                \
@@ -58,17 +58,22 @@ DEFINE_LOOP(run_flow, (b.phase = BLOCK_FLOW, b.is_scanned = false), false)
 // clang-format on
 
 // For the rarer phases.
-static void run_plainly(interpreter *self, program_range routine, block *b) {
-  for (uint32_t i = 0; i < routine.count && !b->refusal; i++) {
-    self->refused = &self->logic->instructions[routine.first + i];
-    aim(b, self->refused, self->logic->operands, self->core.cells);
-    block_run(self->refused->action, b);
+static void run_plainly(interpreter *self, packed_routine routine, block *b) {
+  b->y = self->core.cells + routine.y;
+  for (uint32_t i = routine.first; i < routine.first + routine.count && !b->refusal; i++) {
+    const call_form *form = call_form_at(&self->calls, self->calls.forms[i]);
+    self->refused = &self->logic->instructions[i];
+    aim(b, form);
+    block_run((block_action)form->action, b);
   }
 }
 
 void interpreter_run(engine *core, uint32_t routine, block *b) {
   interpreter *self = (interpreter *)core;
-  program_range range = self->logic->routines[routine];
+  packed_routine range = self->calls.routines[routine];
+  if (range.count == 0) {
+    return;
+  }
   if (b->phase == BLOCK_FLOW) {
     run_flow(self, range, b);
   } else if (b->phase != BLOCK_ROUND) {
@@ -84,13 +89,13 @@ costep_status interpreter_init(interpreter *self, const compiled_logic *logic, a
                                costep_error *err) {
   engine core = {.code = &logic->code,
                  .run = interpreter_run,
-                 .cells = ARENA_NEW(memory, cell, logic->cell_count + CELLS_AHEAD),
+                 .cells = ARENA_NEW(memory, cell, logic->cell_count + MOST_CELLS_AHEAD),
                  .islands = ARENA_NEW(memory, island_state, logic->code.island_count),
                  .work = ARENA_NEW(memory, double, logic->code.work_count)};
-  if (!core.cells || !core.islands || !core.work) {
+  *self = (interpreter){.core = core, .logic = logic};
+  if (!core.cells || !core.islands || !core.work || !pack_calls(logic, memory, &self->calls)) {
     return costep_fail_memory(err);
   }
-  *self = (interpreter){.core = core, .logic = logic};
   logic_fill_cells(logic, core.cells);
   return COSTEP_OK;
 }

@@ -2,11 +2,12 @@
 #ifndef COSTEP_LOGIC_INTERPRETER_H
 #define COSTEP_LOGIC_INTERPRETER_H
 
-#include "logic/compiled.h"
+#include "logic/packing.h"
 
 typedef struct interpreter {
   engine core;
   const compiled_logic *logic;
+  packed_calls calls;
   const instruction *refused;  // The one that gave the engine's refusal.
 } interpreter;
 

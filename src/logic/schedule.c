@@ -7,6 +7,7 @@ typedef struct scheduler {
   graph needs;      // Filled anew for each question.
   uint32_t *order;  // The blocks that run, each after those whose outputs it needs at once.
   uint32_t count;
+  uint32_t *position;  // Of each block in the order.
   bool *is_constant;
   bool *flows;
   bool *is_eager;  // See TRAIT_EAGER.
@@ -218,22 +219,63 @@ static void add_operands(scheduler *self, uint32_t index, uint32_t first_copy) {
   }
 }
 
-// The real inputs, the actions, and last the updates. Returns how many inputs there are.
+// Whether the block, and those that feed it, come no later than that position in the order.
+static bool is_fed_by(const scheduler *self, uint32_t index, uint32_t position) {
+  for (uint32_t i = 0; i < input_count(self, index); i++) {
+    uint32_t maker = logic_input_signal(self->logic, index, i)->maker;
+    if (maker != NO_NODE && self->position[maker] > position) {
+      return false;
+    }
+  }
+  return self->position[index] <= position;
+}
+
+static bool echoes(const scheduler *self, uint32_t index) {
+  return index != NO_NODE && runs(self, index) && (kind_at(self, index)->traits & TRAIT_ECHOES) &&
+         !self->is_eager[index];
+}
+
+typedef enum update_turn { UPDATE_NEVER, UPDATE_SOON, UPDATE_LAST } update_turn;
+
+// No action may see what an update writes in the same round, or the order would matter.
+static update_turn turn_of(const scheduler *self, uint32_t index) {
+  if (kind_at(self, index)->update == DO_NOTHING || self->is_eager[index]) {
+    return UPDATE_NEVER;
+  }
+  bool is_last = echoes(self, index);
+  for (uint32_t i = 0; i < input_count(self, index); i++) {
+    is_last |= echoes(self, logic_input_signal(self->logic, index, i)->maker);
+  }
+  return is_last ? UPDATE_LAST : UPDATE_SOON;
+}
+
+static void add_update(scheduler *self, uint32_t index, update_turn turn) {
+  add_call(self, index, turn_of(self, index) == turn ? kind_at(self, index)->update : DO_NOTHING);
+}
+
+// The real inputs, and then the actions. Updates follow in the same order, each as soon as it can,
+// while its cells are still in the cache. Returns how many inputs there are.
 static uint32_t write_round(scheduler *self, block_list blocks, program_island *island) {
   uint32_t first_copy = self->logic->cell_count;
   island->round = begin_routine(self);
   for (uint32_t i = 0; i < blocks.count; i++) {
     add_operands(self, blocks.items[i], first_copy);
   }
-  for (uint32_t i = 0; i < blocks.count; i++) {
+  for (uint32_t i = 0, updated = 0; i < blocks.count; i++) {
     uint32_t index = blocks.items[i];
     add_call(self, index, self->is_eager[index] ? kind_at(self, index)->update : DO_NOTHING);
     add_call(self, index, kind_at(self, index)->action);
+    island->delays += kind_at(self, index)->update != DO_NOTHING;
+    for (; updated <= i; updated++) {
+      uint32_t next = blocks.items[updated];
+      if (turn_of(self, next) == UPDATE_SOON && !is_fed_by(self, next, self->position[index])) {
+        break;
+      }
+      add_update(self, next, UPDATE_SOON);
+    }
   }
   for (uint32_t i = 0; i < blocks.count; i++) {
-    uint32_t index = blocks.items[i];
-    add_call(self, index, self->is_eager[index] ? DO_NOTHING : kind_at(self, index)->update);
-    island->delays += kind_at(self, index)->update != DO_NOTHING;
+    add_update(self, blocks.items[i], UPDATE_LAST);
   }
   return self->logic->cell_count - first_copy;
 }
@@ -391,6 +433,9 @@ static bool write_routines(scheduler *self) {
   if (!list_flowing(self, &all_flowing) || !make_room(self, all_flowing)) {
     return false;
   }
+  for (uint32_t i = 0; i < self->count; i++) {
+    self->position[self->order[i]] = i;
+  }
   program_island constants = {0};
   (void)write_round(self, take_island(self, &all, NO_NODE), &constants);
   for (uint32_t i = 0; i < code->island_count; i++) {
@@ -416,12 +461,13 @@ costep_status logic_schedule(compiled_logic *logic, arena *scratch, costep_error
       .needs = {count, logic->first_operand,
                 ARENA_NEW(scratch, uint32_t, logic->first_operand[count])},
       .order = ARENA_NEW(scratch, uint32_t, count),
+      .position = ARENA_NEW(scratch, uint32_t, count),
       .is_constant = ARENA_NEW(scratch, bool, count),
       .flows = ARENA_NEW(scratch, bool, count),
       .is_eager = ARENA_NEW(scratch, bool, count),
       .copy_of_input = ARENA_NEW(scratch, uint32_t, logic->netlist->signal_count),
   };
-  if (!self.needs.needs || !self.order || !self.is_constant || !self.flows || !self.is_eager ||
+  if (!self.needs.needs || !self.order || !self.position || !self.is_constant || !self.flows || !self.is_eager ||
       !self.copy_of_input || !put_in_order(&self)) {
     return costep_fail_memory(err);
   }

@@ -392,6 +392,15 @@ def test_a_loop_with_no_start_value_is_reported(write, costep):
     assert "never settles: slew, more; LimitSlewRate and FirstOrderHold start from" in told
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_no_order_of_declarations_gives_a_loop_a_start_value(write, costep, order):
+    """In each round the two limiters swap their values, so they never come to b = a + 1."""
+    parts = ["Reals.LimitSlewRate a(raisingSlewRate=1)", "Reals.AddParameter less(p=-1)"]
+    parts += ["Reals.LimitSlewRate b(raisingSlewRate=1)", "Reals.AddParameter more(p=1)"]
+    logic = write("\n".join(parts[::order]), "a.y > more.u, more.y > b.u, b.y > less.u, less.y > a.u")
+    assert "never settles" in costep("run", logic, status=1).stderr
+
+
 def test_a_loop_that_chatters_is_reported_with_its_blocks(write, costep):
     logic = write(
         f"""Reals.IntegratorWithReset level

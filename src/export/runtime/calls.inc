@@ -56,7 +56,7 @@ typedef char double_must_have_64_bits[sizeof(double) == 8 ? 1 : -1];
 // The same with the cells of the inputs, in the order in which the block's class declares them.
 #define RUN(action, first, count, ...)                                                             \
   do {                                                                                             \
-    static const uint32_t inputs[] = {__VA_ARGS__};                                                \
+    static const int32_t inputs[] = {__VA_ARGS__};                                                 \
     aim_block(&b, cells + (first), count, inputs, sizeof inputs / sizeof *inputs);                 \
     action(&b);                                                                                    \
   } while (0)
@@ -71,7 +71,7 @@ typedef char double_must_have_64_bits[sizeof(double) == 8 ? 1 : -1];
     }                                                                                              \
   } while (0)
 
-static inline void aim_block(block *b, cell *y, uint32_t output_count, const uint32_t *inputs,
+static inline void aim_block(block *b, cell *y, uint32_t output_count, const int32_t *inputs,
                              uint32_t input_count) {
   b->inputs = inputs;
   b->input_count = input_count;
