@@ -63,6 +63,7 @@ costep_status compiler_run(const char *command, costep_strings arguments, const 
   TRY(words ? COSTEP_OK : costep_fail_memory(err));
   pid_t child = 0;
   errno = spawn(words, log, &child);
+  TRY(errno == ENOMEM ? costep_fail_memory(err) : COSTEP_OK);
   if (errno) {
     error_set_errno(err, "an FMU needs a C compiler, but '%s' cannot be run", *words);
     error_append(err, "; install gcc or clang, or name one in the variable CC");

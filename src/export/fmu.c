@@ -5,8 +5,8 @@
 #include "export/kit_model.h"
 #include "kit/pack/pack.h"
 
+#include <errno.h>
 #include <locale.h>
-#include <stdlib.h>
 
 enum { SOURCE_COUNT = 5 };
 
@@ -49,13 +49,42 @@ static void add_kit(fmu_builder *self) {
   }
 }
 
-// The kit prints numbers with stdio, which must not follow the caller's locale.
+static ssize_t stream_write(void *to, const char *data, size_t size) {
+  buffer_add(to, data, size);
+  return (ssize_t)size;
+}
+
+// Only ftell asks.
+static int stream_seek(void *to, off64_t *offset, int whence) {
+  (void)whence;
+  *offset = (off64_t)((buffer *)to)->size;
+  return 0;
+}
+
+// The kit writes with stdio. open_memstream would drop what finds no memory, and tell nobody.
+static FILE *stream_open(buffer *to) {
+  FILE *out =
+      fopencookie(to, "w", (cookie_io_functions_t){.write = stream_write, .seek = stream_seek});
+  to->failed |= !out;
+  return out;
+}
+
+static void stream_close(FILE *out, buffer *to) {
+  bool has_failed = ferror(out);
+  has_failed |= fclose(out) != 0;
+  to->failed |= has_failed;
+}
+
+// The numbers in it must not follow the caller's locale.
 static void add_description(fmu_builder *self, const char *path, bool is_of_build) {
   exporter *owner = self->owner;
-  char *text = NULL;
-  size_t size = 0;
   locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-  FILE *out = plain ? open_memstream(&text, &size) : NULL;
+  if (!plain) {
+    owner->is_out_of_memory = true;
+    return;
+  }
+  buffer text = {0};
+  FILE *out = stream_open(&text);
   if (out) {
     locale_t before = uselocale(plain);
     if (is_of_build) {
@@ -64,15 +93,11 @@ static void add_description(fmu_builder *self, const char *path, bool is_of_buil
       kit_describe(out, &self->model, &self->packaging);
     }
     uselocale(before);
-    owner->is_out_of_memory |= ferror(out) != 0;
+    stream_close(out, &text);
   }
-  owner->is_out_of_memory |= !out || fclose(out) != 0 || !text;
-  export_file added = {path, text_of(owner, "%s", text ? text : "")};
+  freelocale(plain);
+  export_file added = {path, keep_text(owner, &text)};
   EXPORT_APPEND(owner, owner->files, owner->file_count, added);
-  free(text);
-  if (plain) {
-    freelocale(plain);
-  }
 }
 
 static const char *inside(const fmu_builder *self, const char *folder, const char *name) {
@@ -114,16 +139,20 @@ static costep_status pack(fmu_builder *self, output *to, costep_error *err) {
     kit_member added = {.name = name, .path = inside(self, "", name)};
     EXPORT_APPEND(owner, self->members, self->member_count, added);
   }
-  char *archive = NULL;
-  size_t size = 0;
-  FILE *out = owner->is_out_of_memory ? NULL : open_memstream(&archive, &size);
+  buffer archive = {0};
+  FILE *out = owner->is_out_of_memory ? NULL : stream_open(&archive);
   TRY(out ? COSTEP_OK : costep_fail_memory(err));
-  bool is_packed = kit_write_zip(out, self->members, self->member_count, err) == COSTEP_OK;
-  bool is_closed = fclose(out) == 0 && archive;
-  costep_status status = !is_closed   ? costep_fail_memory(err)
-                         : !is_packed ? costep_fail(err, COSTEP_IO, "cannot pack %s", to->path)
-                                      : output_write(to, archive, size, err);
-  free(archive);
+  costep_error why = {0};
+  errno = 0;
+  bool is_packed = kit_write_zip(out, self->members, self->member_count, &why) == COSTEP_OK;
+  archive.failed |= !is_packed && errno == ENOMEM;
+  stream_close(out, &archive);
+  costep_status status = buffer_status(&archive, err);
+  if (status == COSTEP_OK) {
+    status = is_packed ? output_write(to, archive.data, archive.size, err)
+                       : costep_fail(err, COSTEP_IO, "cannot pack %s: %s", to->path, why.message);
+  }
+  buffer_free(&archive);
   return status == COSTEP_OK ? output_commit(to, err) : status;
 }
 
