@@ -1,5 +1,6 @@
 """Logic exported as an FMU, in FMPy and in costep itself."""
 
+import re
 import shutil
 import subprocess
 
@@ -156,6 +157,34 @@ def test_odd_names_make_a_valid_fmu(costep, tmp_path):
     assert validate_fmu(tmp_path / "odd.fmu") == []
     result = fmpy.simulate_fmu(tmp_path / "odd.fmu", start_values={"time": 4, "label": "x<y"})
     assert result["""'a <b> & "c"'"""][-1] == 4
+
+
+@pytest.mark.parametrize("fmi", [2, 3])
+def test_users_text_stays_text_in_the_xml_and_out_of_the_command_line(fmi, costep, tmp_path):
+    text = '"/><b c="]]> &amp; <!-- */ ??/ %s\n#error\t\u00e9 $(x) `x` \\'
+    quoted = '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+    source = f"""block '@a -o; $(x)' {quoted}
+      type Mode = enumeration(low {quoted}, '<a "b">') {quoted};
+      parameter Mode mode = Mode.low {quoted};
+      parameter String label = {quoted};
+      CDL.Interfaces.RealInput u(unit={quoted}, quantity={quoted}) {quoted};
+      CDL.Interfaces.RealOutput y;
+      CDL.Reals.Abs size {quoted};
+    equation connect(u, size.u); connect(size.y, y);
+    end '@a -o; $(x)';"""
+    (tmp_path / "odd.mo").write_text(source)
+    (tmp_path / "cc.sh").write_text('printf "%s\\n" "$@" > words; exec cc "$@" -O0 -Werror')
+    costep("export", "odd.mo", "-o", "./-a b;$(x).fmu", f"--fmi={fmi}", env={"CC": "sh cc.sh"})
+    described = fmpy.read_model_description(tmp_path / "-a b;$(x).fmu", validate=False)
+    found = {each.name: each for each in described.modelVariables}
+    kind = found["mode"].declaredType
+    assert [item.name for item in kind.items] == ["low", """'<a "b">'"""]
+    texts = {described.description, kind.items[0].description}
+    texts |= {found["label"].start, found["u"].description, found["u"].unit, found["u"].quantity}
+    assert texts == {text}
+    words = (tmp_path / "words").read_text().splitlines()
+    assert all(re.fullmatch(r"-[\w=-]+|/.*/costep-\w+/[\w/]+\.(c|so)", word) for word in words)
+    assert any(word.endswith("/sources/a_o_x.c") for word in words)
 
 
 @pytest.mark.parametrize(
