@@ -4,14 +4,14 @@
 // Runs the island until no block asks for another round. `last` is what the last round collected.
 static engine_status iterate(engine *self, const program_island *island, block_phase phase,
                              double time_s, block *last) {
-  for (uint32_t round = 0;; round++) {
+  for (uint32_t round = 1;; round++) {
     *last = engine_moment(self, phase, time_s, 0);
     self->run(self, island->round, last);
     if (last->refusal) {
       self->refusal = last->refusal;
       return ENGINE_REFUSED;
     }
-    if (!last->is_unsettled || round == island->delays + SPARE_ROUNDS) {
+    if (!last->is_unsettled || round == MOST_ROUNDS) {
       return last->is_unsettled ? ENGINE_UNSETTLED : ENGINE_OK;
     }
   }
@@ -23,6 +23,7 @@ engine_status engine_start(engine *self, double time_s) {
                               .end_s = time_s,
                               .shown_s = time_s,
                               .last_crossing_s = -HUGE_VAL,
+                              .second_s = time_s,
                               .has_event = true};
   block last;
   const program_island constants = {.round = self->code->constants};

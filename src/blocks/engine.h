@@ -17,13 +17,14 @@
 #define ENGINE_API
 #endif
 
-enum { SPARE_ROUNDS = 1000, MOST_EVENTS_IN_A_BURST = 1000 };
+enum { MOST_ROUNDS = 2000, MOST_EVENTS_IN_A_BURST = 1000, MOST_STEPS_IN_A_SECOND = 100000 };
 
 typedef enum engine_status {
   ENGINE_OK,
   ENGINE_REFUSED,     // A block cannot work with its parameters: see `refusal`.
-  ENGINE_UNSETTLED,   // An event, or the initialisation, has used up its SPARE_ROUNDS.
+  ENGINE_UNSETTLED,   // An event, or the initialisation, has used up its MOST_ROUNDS.
   ENGINE_CHATTERING,  // State events follow one another with next to no time between them.
+  ENGINE_STALLED,     // Steps stay so short that time hardly passes.
   ENGINE_DIVERGED,    // The states of a loop have no solution, however short the step.
 } engine_status;
 
@@ -35,6 +36,8 @@ typedef struct island_state {
   double end_s;    // Where the planned step ends.
   double shown_s;  // The time that the cells are of.
   double last_crossing_s;
+  double second_s;  // Since when `steps` counts.
+  uint32_t steps;   // Those that ended short of where the engine was going.
   uint32_t burst;   // How many state events have come in a row.
   bool has_event;   // At `end_s`.
   bool is_flowing;  // Margins and rates are up to date. An event ends that.
@@ -97,6 +100,16 @@ static inline block engine_moment(const engine *self, block_phase phase, double 
              .deadline_s = HUGE_VAL,
              .pace_s = HUGE_VAL};
   return b;
+}
+
+// For the user. A refusal has words of its own.
+static inline const char *engine_failure_text(engine_status failure) {
+  static const char *const texts[] = {
+      [ENGINE_UNSETTLED] = "a loop never settles",
+      [ENGINE_CHATTERING] = "a loop switches back and forth with no time passing",
+      [ENGINE_STALLED] = "steps are so short that time hardly passes",
+      [ENGINE_DIVERGED] = "a loop cannot be integrated"};
+  return texts[failure];
 }
 
 static inline engine_status engine_fail(engine *self, uint32_t island, engine_status status) {

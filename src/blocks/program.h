@@ -29,7 +29,6 @@ typedef struct program_segment {
 typedef struct program_island {
   uint32_t round;   // The routine of all its blocks.
   uint32_t depart;  // The routine of those that keep a history, or NO_ROUTINE.
-  uint32_t delays;  // How many of its blocks can each put off a change by a round.
   program_range segments;
   program_range states;   // Where each block_state starts.
   program_range margins;  // See margin_of.

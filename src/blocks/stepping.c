@@ -145,6 +145,23 @@ static void locate_crossing(const trial *self) {
   }
 }
 
+// Counts the planned step, and tells whether the island is getting nowhere.
+static engine_status count_step(island_state *state, bool crosses, double limit_s) {
+  if (crosses) {
+    bool is_in_row = state->end_s - state->last_crossing_s < burst_gap(state->end_s);
+    state->burst = is_in_row ? state->burst + 1 : 0;
+    state->last_crossing_s = state->end_s;
+  }
+  if (state->end_s - state->second_s >= 1) {
+    state->second_s = state->end_s;
+    state->steps = 0;
+  }
+  state->steps += state->end_s < limit_s;
+  return state->burst >= MOST_EVENTS_IN_A_BURST  ? ENGINE_CHATTERING
+         : state->steps > MOST_STEPS_IN_A_SECOND ? ENGINE_STALLED
+                                                 : ENGINE_OK;
+}
+
 engine_status island_plan(engine *self, uint32_t island, double limit_s) {
   trial attempt = trial_of(self, island);
   island_state *state = attempt.state;
@@ -160,13 +177,10 @@ engine_status island_plan(engine *self, uint32_t island, double limit_s) {
     locate_crossing(&attempt);
     // A crossing within rounding of the step's end is one event with whatever else happens there.
     state->end_s = full_s - state->end_s <= time_resolution(full_s) ? full_s : state->end_s;
-    bool is_in_row = state->end_s - state->last_crossing_s < burst_gap(state->end_s);
-    state->burst = is_in_row ? state->burst + 1 : 0;
-    state->last_crossing_s = state->end_s;
   }
   state->has_event = crosses || state->deadline_s <= state->end_s + time_resolution(state->end_s);
-  return state->burst < MOST_EVENTS_IN_A_BURST ? ENGINE_OK
-                                               : engine_fail(self, island, ENGINE_CHATTERING);
+  engine_status status = count_step(state, crosses, limit_s);
+  return status == ENGINE_OK ? status : engine_fail(self, island, status);
 }
 
 void island_show(engine *self, uint32_t island, double time_s) {

@@ -61,7 +61,7 @@ static bool search_reference(search *self, const cdl_instance *scope,
 
 static bool search_expression(search *self, const cdl_instance *scope,
                               const cdl_expression *given) {
-  if (!given || !scope) {
+  if (!given || !scope || !enter_expression(self->owner)) {
     return false;
   }
   bool depends =
@@ -71,6 +71,7 @@ static bool search_expression(search *self, const cdl_instance *scope,
   for (size_t i = is_size; i < given->count && !depends; i++) {
     depends = search_expression(self, scope, given->operands[i]);
   }
+  self->owner->depth--;
   return depends;
 }
 

@@ -111,14 +111,20 @@ static costep_status choose_name(exporter *self, costep_error *err) {
   const char *given = self->options.name;
   self->name = given ? given : default_name(self);
   const char *longer = text_of(self, "%s_state", self->name);
-  if (given && (strcmp(c_identifier(self, &(name_index){0}, longer), longer) != 0 ||
-                strlen(given) > LONGEST_NAME)) {
+  bool is_identifier = strcmp(c_identifier(self, &(name_index){0}, longer), longer) == 0;
+  bool is_taken = given && is_name_taken(self, given);
+  TRY(self->is_out_of_memory ? costep_fail_memory(err) : COSTEP_OK);
+  if (given && strlen(given) > LONGEST_NAME) {
+    return costep_fail(err, COSTEP_USAGE, "the name is longer than the limit of %d characters",
+                       LONGEST_NAME);
+  }
+  if (given && !is_identifier) {
     return costep_fail(err, COSTEP_USAGE,
                        "the name '%s' must start with a letter, and hold only letters, digits and "
                        "single underscores between them",
                        given);
   }
-  return given && is_name_taken(self, given)
+  return is_taken
              ? costep_fail(err, COSTEP_USAGE, "the name '%s' is taken by C or by the blocks", given)
              : COSTEP_OK;
 }
@@ -137,6 +143,20 @@ static void tell_of_fixed(const exporter *self) {
   }
 }
 
+static costep_status check_limits(const exporter *self, costep_error *err) {
+  if (self->is_too_deep) {
+    return costep_fail(err, COSTEP_LIMIT,
+                       "parameters depend on one another more deeply than the limit of %d",
+                       MOST_BINDING_DEPTH);
+  }
+  return self->has_too_many_terms
+             ? costep_fail(err, COSTEP_LIMIT,
+                           "the parameters that can be set take part in more operations than the "
+                           "limit of %d; declare some of them final",
+                           MOST_TERMS)
+             : COSTEP_OK;
+}
+
 // Writing a binding can show that a parameter must be fixed, which changes the interface.
 static costep_status generate(exporter *self, costep_error *err) {
   self->is_settable = EXPORT_NEW(self, bool, self->netlist->top->layout->field_count);
@@ -152,11 +172,12 @@ static costep_status generate(exporter *self, costep_error *err) {
     buffer text = {0};
     write_parameters(self, &text);
     parameters = keep_text(self, &text);
+    TRY(check_limits(self, err));
   } while (self->has_fixed_more);
   add_file(self, text_of(self, "%s.h", self->name), header_text(self));
   add_file(self, text_of(self, "%s.c", self->name), source_text(self, parameters));
   bool has_failed = self->is_out_of_memory || self->netlist->library->report.is_out_of_memory;
-  return has_failed ? costep_fail_memory(err) : COSTEP_OK;
+  return has_failed ? costep_fail_memory(err) : check_limits(self, err);
 }
 
 static costep_status export(exporter *self, const char *source, const char *output,

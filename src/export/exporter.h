@@ -63,6 +63,8 @@ typedef struct exporter {
   bool *is_settable;       // For each member of the top.
   name_index dependences;  // What dependence.c has found out.
   bool has_fixed_more;
+  int depth;  // Of the expressions that are being followed, through all their bindings.
+  bool is_too_deep, has_too_many_terms;  // Both are sticky.
 
   variable_list variables;
   supplied_block *supplied;
@@ -137,6 +139,16 @@ const char *instance_name(exporter *self, const cdl_instance *instance);
 const char *member_name(exporter *self, const cdl_instance *instance, const cdl_member *member);
 
 // dependence.c
+
+enum { MOST_BINDING_DEPTH = 2000, MOST_TERMS = 1000000 };
+
+// Goes a level deeper, unless a limit has been met. Afterwards the caller lowers `depth` again.
+static inline bool enter_expression(exporter *self) {
+  self->is_too_deep |= self->depth == MOST_BINDING_DEPTH;
+  bool may_enter = !self->is_too_deep && !self->has_too_many_terms;
+  self->depth += may_enter;
+  return may_enter;
+}
 
 // Finds the top's parameters that may be set, as far as the structure of the logic tells.
 void choose_settable(exporter *self);

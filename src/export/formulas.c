@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-enum { LONGEST_TERM = 200, MOST_TERMS = 1000000 };
+enum { LONGEST_TERM = 200 };
 
 #define NO_FORMULA ((formula){0})
 
@@ -139,6 +139,10 @@ static bool gives_real(const operation *kind, const formula *a, const formula *b
 
 static const char *apply(translator *self, const operation *kind, bool is_real, const char *a,
                          const char *b) {
+  if (++self->term_count > MOST_TERMS) {
+    self->owner->has_too_many_terms = true;
+    return a;
+  }
   const char *code = text_of(self->owner, kind->format, a, b);
   bool is_whole = kind->rule == MAY_BE_ZERO && !is_real;
   return shortened(self, is_whole ? text_of(self->owner, "whole(%s)", code) : code);
@@ -432,7 +436,7 @@ static formula translate_reference(const site *at, const cdl_expression *node,
   return stack(at, node, &all, chosen.shape);
 }
 
-static formula translate(const site *at, const cdl_expression *node) {
+static formula translate_by_form(const site *at, const cdl_expression *node) {
   if (node->form == CDL_FOR) {
     return comprehend(at, node, node->count - 1);
   }
@@ -456,6 +460,15 @@ static formula translate(const site *at, const cdl_expression *node) {
     return node->form >= CDL_NOT && node->form <= CDL_POWER_EACH ? translate_operation(at, node)
                                                                  : NO_FORMULA;
   }
+}
+
+static formula translate(const site *at, const cdl_expression *node) {
+  if (!enter_expression(at->job->owner)) {
+    return NO_FORMULA;
+  }
+  formula made = translate_by_form(at, node);
+  at->job->owner->depth--;
+  return made;
 }
 
 // Parameters

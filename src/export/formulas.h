@@ -19,6 +19,7 @@ typedef struct translator {
   formula **formulas;
   size_t formula_count;
   size_t temporary_count;
+  size_t term_count;
 } translator;
 
 // A parameter's value. If its binding cannot be translated, what that depends on becomes fixed.

@@ -137,8 +137,7 @@ static void write_islands(const program *code, buffer *out) {
   buffer_add_string(out, "static const program_island islands[] = {\n");
   for (uint32_t i = 0; i < code->island_count; i++) {
     const program_island *island = &code->islands[i];
-    buffer_printf(out, "    {.round = %u, .delays = %u, .work = %u, ", island->round,
-                  island->delays, island->work);
+    buffer_printf(out, "    {.round = %u, .work = %u, ", island->round, island->work);
     buffer_printf(out, island->depart == NO_ROUTINE ? ".depart = NO_ROUTINE" : ".depart = %u",
                   island->depart);
     write_range("segments", island->segments, out);
@@ -194,8 +193,7 @@ static void write_alarms(exporter *self, buffer *out) {
     const placed_block *placed = &self->logic.blocks[i];
     if (placed->kind && placed->kind->alarm) {
       const cdl_instance *instance = self->netlist->blocks[i].instance;
-      const char *text = placed->kind->warning;
-      text = text ? text : cdl_member_value(cdl_instance_member(instance, "message")).items->string;
+      const char *text = logic_alarm_text(&self->logic, (uint32_t)i);
       buffer_printf(out, "    {%s, %s,\n     %s},\n",
                     cell_code(self, slot_cell(placed, placed->kind->alarm)),
                     c_string(self, instance_name(self, instance)), c_string(self, text));

@@ -155,6 +155,42 @@ static void write_init(exporter *self, buffer *out) {
   buffer_add_string(out, "}\n\n");
 }
 
+// Yields NULL if memory runs out.
+static const bool *find_blocks_on_loops(exporter *self) {
+  const compiled_logic *logic = &self->logic;
+  uint32_t count = (uint32_t)self->netlist->block_count;
+  graph wires = {count, logic->first_operand,
+                 EXPORT_NEW(self, uint32_t, logic->first_operand[count])};
+  for (uint32_t index = 0; wires.needs && index < count; index++) {
+    for (uint32_t i = 0; i < self->netlist->blocks[index].input_count; i++) {
+      wires.needs[wires.first[index] + i] =
+          logic->blocks[index].kind ? logic_input_signal(logic, index, i)->maker : NO_NODE;
+    }
+  }
+  node_groups loops;
+  bool has_room = wires.needs && graph_find_loops(&wires, &self->memory, &loops);
+  self->is_out_of_memory |= !has_room;
+  return has_room ? loops.is_on_loop : NULL;
+}
+
+// A controller has no room to find out which loop fails. But each loop has a block with an update.
+static void write_loop_blocks(exporter *self, buffer *out) {
+  const bool *is_on_loop = find_blocks_on_loops(self);
+  buffer names = {0};
+  size_t count = 0;
+  for (size_t i = 0; is_on_loop && i < self->netlist->block_count; i++) {
+    if (is_on_loop[i] && self->logic.blocks[i].kind->update != DO_NOTHING &&
+        count++ < MOST_NAMED_BLOCKS) {
+      buffer_printf(&names, "%s%s", count > 1 ? " or " : "",
+                    instance_name(self, self->netlist->blocks[i].instance));
+    }
+  }
+  buffer_add_string(&names, count > MOST_NAMED_BLOCKS ? " or another" : "");
+  const char *text = keep_text(self, &names);
+  buffer_printf(out, "// The blocks that close loops.\n#define LOOP_BLOCKS %s\n\n",
+                c_string(self, count > 0 ? text : NULL));
+}
+
 const char *source_text(exporter *self, const char *parameters) {
   buffer out = {0};
   buffer_printf(&out,
@@ -170,6 +206,7 @@ const char *source_text(exporter *self, const char *parameters) {
   write_outputs(self, &out);
   write_extensions(self, &out);
   write_routines(self, &out);
+  write_loop_blocks(self, &out);
   include_block_file(self, "driver.inc", &out);
   include_block_file(self, self->options.scan ? "scans.inc" : "events.inc", &out);
   return keep_text(self, &out);

@@ -141,8 +141,8 @@ static void type_signals(const cdl_instance *instance, cdl_role role, placed_sig
 static costep_status take_cells(compiled_logic *logic, size_t count, uint32_t *first,
                                 costep_error *err) {
   if (count > MOST_CELLS - logic->cell_count) {
-    return costep_fail(err, COSTEP_LIMIT, "the logic needs more than %d values of memory",
-                       MOST_CELLS);
+    return costep_fail(err, COSTEP_LIMIT,
+                       "the logic needs more values of memory than the limit of %d", MOST_CELLS);
   }
   *first = logic->cell_count;
   logic->cell_count += (uint32_t)count;

@@ -30,6 +30,12 @@ uint32_t logic_block_at(const compiled_logic *logic, uint32_t cell_index) {
   return after == 0 || after > logic->netlist->block_count ? NO_NODE : after - 1;
 }
 
+const char *logic_alarm_text(const compiled_logic *logic, uint32_t block_index) {
+  const cdl_instance *instance = logic->netlist->blocks[block_index].instance;
+  const char *text = logic->blocks[block_index].kind->warning;
+  return text ? text : cdl_member_value(cdl_instance_member(instance, "message")).items->string;
+}
+
 void error_append_block(costep_error *err, const compiled_logic *logic, uint32_t block_index) {
   const cdl_instance *instance = logic->netlist->blocks[block_index].instance;
   buffer path = {0};

@@ -76,6 +76,9 @@ void logic_visit_parameters(const compiled_logic *logic, uint32_t block_index,
 // The block that a cell belongs to, or NO_NODE. That of an instruction is the one of its `y`.
 uint32_t logic_block_at(const compiled_logic *logic, uint32_t cell_index);
 
+// What it means that the block's alarm goes off.
+const char *logic_alarm_text(const compiled_logic *logic, uint32_t block_index);
+
 // The signal at one of a block's inputs.
 static inline const placed_signal *logic_input_signal(const compiled_logic *logic,
                                                       uint32_t block_index, uint32_t input) {
@@ -100,6 +103,8 @@ static inline cell cell_of_scalar(cdl_type type, cdl_scalar scalar) {
 // The two halves of logic_compile.
 costep_status logic_place_cells(compiled_logic *logic, costep_error *err);
 costep_status logic_schedule(compiled_logic *logic, arena *scratch, costep_error *err);
+
+enum { MOST_NAMED_BLOCKS = 20 };  // In one message.
 
 // Ends the message with the block's path, or with its class if it is the top.
 void error_append_block(costep_error *err, const compiled_logic *logic, uint32_t block_index);

@@ -2,7 +2,7 @@
 #include "base/number.h"
 #include "logic/running.h"
 
-enum { MOST_WARNINGS_OF_A_BLOCK = 10, MOST_NAMED_BLOCKS = 20, PROBED_EVENTS = 4 };
+enum { MOST_WARNINGS_OF_A_BLOCK = 10, PROBED_EVENTS = 4 };
 
 static costep_error name_of(const logic_model *self, uint32_t block_index) {
   costep_error name = {0};
@@ -18,11 +18,7 @@ enum { ALARMS_AHEAD = 32 };
 static void warn_of_alarm(const logic_model *self, uint32_t island, const alarm_watch *alarm) {
   bool is_island = island < self->compiled.code.island_count;
   double time_s = is_island ? self->machine.core.islands[island].time_s : self->now_s;
-  const char *text = self->compiled.blocks[alarm->block].kind->warning;
-  if (!text) {
-    const cdl_instance *instance = self->netlist->blocks[alarm->block].instance;
-    text = cdl_member_value(cdl_instance_member(instance, "message")).items->string;
-  }
+  const char *text = logic_alarm_text(&self->compiled, alarm->block);
   observer_warn(self->observer, "%s.%s at t = %s s: %s", self->base.name,
                 name_of(self, alarm->block).message, number_text(logic_rounded_time(time_s)).text,
                 text);
@@ -153,7 +149,9 @@ static void run_and_compare(engine *core, uint32_t routine, block *b) {
   interpreter_run(core, routine, b);
   self->traced_round++;
   for (uint32_t i = 0; i < range.count; i++) {
-    if (calls[i].action != DO_source_input && calls[i].self > calls[i].y) {
+    size_t size = (calls[i].self - calls[i].y) * sizeof(cell);
+    if (calls[i].action != DO_source_input &&
+        memcmp(self->seen + calls[i].y, core->cells + calls[i].y, size) != 0) {
       compare_outputs(self, b, &calls[i]);
     }
   }
@@ -178,7 +176,8 @@ static void probe(logic_model *self, engine_status failure) {
   if (failure == ENGINE_UNSETTLED) {
     (void)(self->is_initialised ? island_settle(core, island) : engine_start(core, state->time_s));
   }
-  for (int i = 0; failure == ENGINE_CHATTERING && i < PROBED_EVENTS; i++) {
+  bool has_events = failure == ENGINE_CHATTERING || failure == ENGINE_STALLED;
+  for (int i = 0; has_events && i < PROBED_EVENTS; i++) {
     island_commit(core, island);
     (void)island_settle(core, island);
     (void)island_plan(core, island, state->time_s + 1 + fabs(state->time_s) * 1e-9);
@@ -218,6 +217,18 @@ static void keep_loops(logic_model *self, engine_status failure) {
   }
 }
 
+// What takes short steps without any event shows no change, so all of its island is named.
+static void keep_island(logic_model *self) {
+  bool has_any = false;
+  for (uint32_t i = 0; i < self->netlist->block_count; i++) {
+    self->has_changed[i] &= self->compiled.blocks[i].island == self->machine.core.failed_island;
+    has_any |= self->has_changed[i];
+  }
+  for (uint32_t i = 0; i < self->netlist->block_count && !has_any; i++) {
+    self->has_changed[i] = self->compiled.blocks[i].island == self->machine.core.failed_island;
+  }
+}
+
 static void append_changed_blocks(const logic_model *self, costep_error *err) {
   size_t count = 0;
   for (uint32_t i = 0; i < self->netlist->block_count; i++) {
@@ -240,14 +251,17 @@ static costep_status explain_refusal(const logic_model *self, costep_error *err)
 
 costep_status logic_explain(logic_model *self, engine_status failure, costep_error *err) {
   static const struct {
-    const char *what, *advice;
+    const char *advice;
+    int limit;
+    const char *unit;
   } words[] = {
-      [ENGINE_UNSETTLED] = {"never settles",
-                            "Pre delays by a round, not by time: use UnitDelay, or --scan"},
-      [ENGINE_CHATTERING] = {"switches back and forth with no time passing",
-                             "give the comparison a hysteresis"},
-      [ENGINE_DIVERGED] = {"cannot be integrated",
-                           "its states grow without bound or are not numbers"},
+      [ENGINE_UNSETTLED] = {"Pre delays by a round, not by time: use UnitDelay, or --scan",
+                            MOST_ROUNDS, "rounds"},
+      [ENGINE_CHATTERING] = {"give the comparison a hysteresis", MOST_EVENTS_IN_A_BURST,
+                             "events in a row"},
+      [ENGINE_STALLED] = {"look for a tiny period or a very fine rounding, or use --scan",
+                          MOST_STEPS_IN_A_SECOND, "steps in one second"},
+      [ENGINE_DIVERGED] = {"its states grow without bound or are not numbers", 0, NULL},
   };
   if (failure == ENGINE_REFUSED) {
     return explain_refusal(self, err);
@@ -256,12 +270,19 @@ costep_status logic_explain(logic_model *self, engine_status failure, costep_err
   self->has_changed = ARENA_NEW(&self->base.memory, bool, self->netlist->block_count);
   TRY(self->has_changed ? logic_trace_rounds(self, err) : costep_fail_memory(err));
   probe(self, failure);
-  keep_loops(self, failure);
-  error_set(err, COSTEP_MODEL_FAILED, "at t = %s s a loop %s",
-            number_text(logic_rounded_time(time_s)).text, words[failure].what);
+  if (failure == ENGINE_STALLED) {
+    keep_island(self);
+  } else {
+    keep_loops(self, failure);
+  }
+  error_set(err, COSTEP_MODEL_FAILED, "at t = %s s %s",
+            number_text(logic_rounded_time(time_s)).text, engine_failure_text(failure));
   append_changed_blocks(self, err);
   error_append(err, "; %s",
                self->is_initialised ? words[failure].advice
                                     : "LimitSlewRate and FirstOrderHold start from their input");
+  if (words[failure].unit) {
+    error_append(err, " (the limit is %d %s)", words[failure].limit, words[failure].unit);
+  }
   return COSTEP_MODEL_FAILED;
 }

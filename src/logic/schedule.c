@@ -265,7 +265,6 @@ static uint32_t write_round(scheduler *self, block_list blocks, program_island *
     uint32_t index = blocks.items[i];
     add_call(self, index, self->is_eager[index] ? kind_at(self, index)->update : DO_NOTHING);
     add_call(self, index, kind_at(self, index)->action);
-    island->delays += kind_at(self, index)->update != DO_NOTHING;
     for (; updated <= i; updated++) {
       uint32_t next = blocks.items[updated];
       if (turn_of(self, next) == UPDATE_SOON && !is_fed_by(self, next, self->position[index])) {
@@ -467,8 +466,8 @@ costep_status logic_schedule(compiled_logic *logic, arena *scratch, costep_error
       .is_eager = ARENA_NEW(scratch, bool, count),
       .copy_of_input = ARENA_NEW(scratch, uint32_t, logic->netlist->signal_count),
   };
-  if (!self.needs.needs || !self.order || !self.position || !self.is_constant || !self.flows || !self.is_eager ||
-      !self.copy_of_input || !put_in_order(&self)) {
+  if (!self.needs.needs || !self.order || !self.position || !self.is_constant || !self.flows ||
+      !self.is_eager || !self.copy_of_input || !put_in_order(&self)) {
     return costep_fail_memory(err);
   }
   classify_all(&self);

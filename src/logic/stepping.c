@@ -80,10 +80,10 @@ costep_status logic_start(model *base, const experiment *plan, outcome *result, 
   self->is_initialised = true;
   if (self->compiled.code.is_scanned) {
     engine_scan(&self->machine.core, self->now_s);
-    check_all_alarms(self);
   } else {
     TRY(settle_all(self, err));
   }
+  check_all_alarms(self);
   show_all(self);
   result->has_ended = self->has_ended;
   return COSTEP_OK;

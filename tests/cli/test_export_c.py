@@ -350,3 +350,11 @@ def test_logic_refuses_to_step_before_a_start_or_back_in_time(gain, export):
     logic.call("start", 5)
     with pytest.raises(RuntimeError, match="must not go back"):
         logic.call("step", 4)
+
+
+def test_a_loop_that_never_settles_is_named(export, tmp_path):
+    parts = "Logical.Pre late\nLogical.Not flip\nLogical.Pre bystander"
+    wires = "late.y > flip.u > bystander.u, flip.y > late.u"
+    (tmp_path / "Circuit.mo").write_text(circuit(parts, wires))
+    with pytest.raises(RuntimeError, match=r"^late: a loop never settles"):
+        export()().call("start", 0)

@@ -397,7 +397,9 @@ def test_no_order_of_declarations_gives_a_loop_a_start_value(write, costep, orde
     """In each round the two limiters swap their values, so they never come to b = a + 1."""
     parts = ["Reals.LimitSlewRate a(raisingSlewRate=1)", "Reals.AddParameter less(p=-1)"]
     parts += ["Reals.LimitSlewRate b(raisingSlewRate=1)", "Reals.AddParameter more(p=1)"]
-    logic = write("\n".join(parts[::order]), "a.y > more.u, more.y > b.u, b.y > less.u, less.y > a.u")
+    logic = write(
+        "\n".join(parts[::order]), "a.y > more.u, more.y > b.u, b.y > less.u, less.y > a.u"
+    )
     assert "never settles" in costep("run", logic, status=1).stderr
 
 
@@ -440,6 +442,12 @@ def test_assert_warns_with_time_and_instance_and_the_run_goes_on(write, costep):
         f"{t}.5" for t in range(1, 20, 2)
     ]
     assert "guard warned 25 times" in told
+
+
+def test_an_assert_on_a_constant_warns_at_the_start(write, costep):
+    parts = 'Logical.Sources.Constant no(k=false)\nUtilities.Assert guard(message="off")'
+    told = costep("run", write(parts, "no.y > guard.u"), "--stop=5", "--step=5").stderr
+    assert re.findall(r"guard at t = (\S+) s", told) == ["0"]
 
 
 def test_assert_ignores_what_lasts_only_a_round(write, costep):

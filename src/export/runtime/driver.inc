@@ -37,12 +37,11 @@ static bool may_step(logic *self, double time_s) {
 }
 
 static bool judge(logic *self, engine_status status, const char *refusal) {
-  static const char *const errors[] = {
-      [ENGINE_UNSETTLED] = "a loop never settles",
-      [ENGINE_CHATTERING] = "a loop switches back and forth with no time passing",
-      [ENGINE_DIVERGED] = "a loop cannot be integrated"};
+  if (status == ENGINE_REFUSED) {
+    return fail(self, self->error_place, refusal);
+  }
   return status == ENGINE_OK ||
-         fail(self, self->error_place, status == ENGINE_REFUSED ? refusal : errors[status]);
+         fail(self, status == ENGINE_STALLED ? NULL : LOOP_BLOCKS, engine_failure_text(status));
 }
 
 static bool initialise_blocks(logic *self);

@@ -11,10 +11,9 @@ static void log_warning(void *context, double time_s, const char *name, const ch
 }
 
 static costep_status explain(const logic *failed, costep_error *err) {
-  if (failed->error_place) {
-    return costep_kit_fail(err, "%s: %s", failed->error_place, failed->error);
-  }
-  return costep_kit_fail(err, "after t = %.15g s: %s", failed->time_s, failed->error);
+  const char *place = failed->error_place;
+  return costep_kit_fail(err, "after t = %.15g s: %s%s%s", failed->time_s, place ? place : "",
+                         place ? ": " : "", failed->error);
 }
 
 static costep_status create(void *state, const costep_kit_run *run, costep_error *err) {

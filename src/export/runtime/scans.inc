@@ -5,8 +5,8 @@ static block moment_of(const logic *self, block_phase phase, double lead_s) {
   return engine_moment(&core, phase, self->time_s, lead_s);
 }
 
-static bool initialise_routine(logic *self, uint32_t routine, uint32_t delays) {
-  for (uint32_t round = 0; round < delays + SPARE_ROUNDS; round++) {
+static bool initialise_routine(logic *self, uint32_t routine) {
+  for (uint32_t round = 0; round < MOST_ROUNDS; round++) {
     block b = moment_of(self, BLOCK_START, 0);
     run_routine(self, memory_of(self)->cells, routine, &b);
     if (b.refusal || !b.is_unsettled) {
@@ -17,8 +17,7 @@ static bool initialise_routine(logic *self, uint32_t routine, uint32_t delays) {
 }
 
 static bool initialise_blocks(logic *self) {
-  return initialise_routine(self, code.constants, 0) &&
-         initialise_routine(self, islands->round, islands->delays);
+  return initialise_routine(self, code.constants) && initialise_routine(self, islands->round);
 }
 
 static bool scan(logic *self, double time_s) {
