@@ -41,6 +41,12 @@ bool cdl_expect_buffer(cdl_library *library, const buffer *scratch) {
          cdl_affords(library, scratch->capacity + scratch->capacity / 2);
 }
 
+const char *cdl_text_of(cdl_library *library, buffer *scratch) {
+  const char *text = buffer_string(scratch);
+  cdl_expect_buffer(library, scratch);
+  return text;
+}
+
 bool cdl_hold(cdl_library *library, size_t bytes) {
   library->bytes_held += bytes;
   return cdl_affords(library, 0);

@@ -23,6 +23,9 @@ bool cdl_expect_memory(cdl_library *library, bool is_there);
 // For scratch that grows with the input: whether the buffer is sound, and could grow once more.
 bool cdl_expect_buffer(cdl_library *library, const buffer *scratch);
 
+// buffer_string, after which the report knows if the buffer has failed.
+const char *cdl_text_of(cdl_library *library, buffer *scratch);
+
 // Counts memory that is no arena's, from now until it is let go.
 bool cdl_hold(cdl_library *library, size_t bytes);
 void cdl_let_go(cdl_library *library, size_t bytes);

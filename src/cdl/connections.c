@@ -31,11 +31,11 @@ static const cdl_selection *element_of(const side *of, size_t index) {
   return (const cdl_selection *)(const void *)of->elements.data + index;
 }
 
-static cdl_phrase text_of(const cdl_expression *end) {
+static cdl_phrase text_of(const context *in, const cdl_expression *end) {
   buffer text = {0};
   cdl_phrase phrase;
   cdl_expression_print(end, &text);
-  snprintf(phrase.text, sizeof phrase.text, "%s", buffer_string(&text));
+  snprintf(phrase.text, sizeof phrase.text, "%s", cdl_text_of(in->netlist->library, &text));
   buffer_free(&text);
   return phrase;
 }
@@ -119,7 +119,7 @@ static const cdl_member *block_named(const context *in, const cdl_expression *en
              (member->field->role != CDL_ROLE_BLOCK || end->count > 2)) {
     (void)fault(in, "cdl.connector.unknown", end,
                 "'%s' is no connector of this block or of one of its own blocks",
-                text_of(end).text);
+                text_of(in, end).text);
     return NULL;
   }
   return member && member->field->role == CDL_ROLE_BLOCK ? member : NULL;
@@ -189,8 +189,8 @@ static bool types_agree(const context *in, const cdl_connection *connection, con
   complain(in->netlist,
            (complaint){is_dormant ? CDL_DEPARTURE : CDL_BROKEN, "cdl.connection.type",
                        connection->place, NULL, NULL},
-           "'%s' is %s, but '%s' is %s%s", text_of(connection->ends[0]).text,
-           cdl_type_name(ends[0].field->type), text_of(connection->ends[1]).text,
+           "'%s' is %s, but '%s' is %s%s", text_of(in, connection->ends[0]).text,
+           cdl_type_name(ends[0].field->type), text_of(in, connection->ends[1]).text,
            cdl_type_name(ends[1].field->type),
            is_old_switch(ends) ? "; the switch for Reals is now called Reals.Switch" : "");
   return is_dormant;
@@ -205,9 +205,9 @@ static bool sizes_agree(const context *in, const cdl_connection *connection, con
   complain(in->netlist,
            (complaint){is_clear ? CDL_DEPARTURE : CDL_BROKEN, "cdl.connection.size",
                        connection->place, NULL, NULL},
-           "'%s' is %s, but '%s' is %s", text_of(connection->ends[0]).text,
+           "'%s' is %s, but '%s' is %s", text_of(in, connection->ends[0]).text,
            cdl_describe(ends[0].field->type, NULL, &ends[0].shape).text,
-           text_of(connection->ends[1]).text,
+           text_of(in, connection->ends[1]).text,
            cdl_describe(ends[1].field->type, NULL, &ends[1].shape).text);
   return is_clear;
 }

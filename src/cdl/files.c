@@ -1,5 +1,6 @@
 // Classes on disk. Modelica 3.6, section 13.4.
 #include <dirent.h>
+#include <errno.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -285,6 +286,13 @@ static bool load_any(cdl_library *library, const char *stem, const char *full_na
   return false;
 }
 
+// NULL if the folder cannot be listed. An empty path is the working folder.
+static DIR *open_listing(cdl_library *library, const char *folder) {
+  DIR *listing = opendir(*folder ? folder : ".");
+  cdl_expect_memory(library, listing || errno != ENOMEM);
+  return listing;
+}
+
 static const struct dirent *next_item(cdl_library *library, DIR *listing) {
   enum { STEPS_OF_ITEM = 40 };
   return listing && cdl_spend(library, STEPS_OF_ITEM) ? readdir(listing) : NULL;
@@ -292,7 +300,7 @@ static const struct dirent *next_item(cdl_library *library, DIR *listing) {
 
 // A library's folder may have its version after a space: "Buildings 12.1.0". The newest counts.
 static bool load_versioned(cdl_library *library, const mount *where, const char *name) {
-  DIR *listing = *where->package ? NULL : opendir(*where->folder ? where->folder : ".");
+  DIR *listing = *where->package ? NULL : open_listing(library, where->folder);
   const char *newest = NULL;
   for (const struct dirent *item; (item = next_item(library, listing));) {
     if (string_starts_with(item->d_name, name) && item->d_name[strlen(name)] == ' ') {
@@ -380,7 +388,7 @@ bool files_suggest(cdl_library *library, const char *package, suggestion *guess)
   for (size_t i = 0; i < library->shelves->mount_count; i++) {
     char path[PATH_MAX];
     DIR *listing =
-        path_in(&library->shelves->mounts[i], package, path) ? opendir(*path ? path : ".") : NULL;
+        path_in(&library->shelves->mounts[i], package, path) ? open_listing(library, path) : NULL;
     if (listing) {
       for (const struct dirent *item; (item = next_item(library, listing));) {
         suggest_file(library, item->d_name, guess);

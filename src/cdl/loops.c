@@ -79,7 +79,8 @@ static void report_loop(loop_search *search, uint32_t signal) {
   }
   const cdl_connection *closing = search->wired->connections[pin_that_led_on(search, first)];
   complain(netlist, (complaint){CDL_UNRUNNABLE, "cdl.loop", closing->place, NULL, "loop"},
-           "these connections form an algebraic loop: %s; break it with %s", buffer_string(&text),
+           "these connections form an algebraic loop: %s; break it with %s",
+           cdl_text_of(netlist->library, &text),
            has_boolean ? "Logical.Pre" : "Discrete.UnitDelay");
   buffer_free(&text);
   search->loop_count++;

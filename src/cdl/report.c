@@ -125,16 +125,19 @@ costep_status cdl_report_conclude(const cdl_report *report, cdl_grade refused,
   buffer line = {0};
   buffer errors = {0};
   size_t left_out = 0;
-  for (size_t i = 0; i < report->count; i++) {
+  for (size_t i = 0; i < report->count && !errors.failed; i++) {
     const cdl_problem *problem = &report->problems[i];
     print_problem(problem, &line);
-    if (problem->grade < refused) {
+    const char *text = buffer_string(&line);
+    if (line.failed) {
+      errors.failed = true;
+    } else if (problem->grade < refused) {
       if (problem->grade >= CDL_DOUBT) {
-        observer_warn(observer, "%s", buffer_string(&line));
+        observer_warn(observer, "%s", text);
       }
     } else if (errors.size == 0 ||
                errors.size + line.size + ROOM_FOR_THE_REST < sizeof err->message) {
-      buffer_printf(&errors, "%s%s", errors.size > 0 ? "\n" : "", buffer_string(&line));
+      buffer_printf(&errors, "%s%s", errors.size > 0 ? "\n" : "", text);
     } else {
       left_out++;
     }
@@ -143,10 +146,11 @@ costep_status cdl_report_conclude(const cdl_report *report, cdl_grade refused,
     buffer_printf(&errors, "\nand %s%zu more", has_left_out(report, refused) ? "at least " : "",
                   left_out);
   }
-  costep_status status = COSTEP_OK;
-  if (cdl_report_reaches(report, refused)) {
+  const char *message = errors.size > 0 ? buffer_string(&errors) : "";
+  costep_status status = buffer_status(&errors, err);
+  if (status == COSTEP_OK && cdl_report_reaches(report, refused)) {
     status = report->failure != COSTEP_OK ? report->failure : COSTEP_MALFORMED;
-    error_set(err, status, "%s", errors.failed ? "out of memory" : buffer_string(&errors));
+    error_set(err, status, "%s", message);
   }
   buffer_free(&line);
   buffer_free(&errors);

@@ -161,7 +161,7 @@ static bool bind_setting(cdl_netlist *netlist, setting *given, const cdl_instanc
     buffer why = {0};
     buffer_add_string(&why, "it is final, with the value ");
     cdl_expression_print(written.expression, &why);
-    refuse(netlist, given, buffer_string(&why));
+    refuse(netlist, given, cdl_text_of(netlist->library, &why));
     buffer_free(&why);
   } else {
     made.owner = netlist->top->layout->definition;

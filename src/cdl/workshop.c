@@ -55,8 +55,8 @@ cdl_phrase name_from(const cdl_netlist *netlist, const cdl_instance *viewer,
   cdl_spend(netlist->library, 50 + name.size);
   cdl_phrase phrase;
   size_t cut = name.size < sizeof phrase.text ? 0 : name.size - sizeof phrase.text + sizeof "...";
-  snprintf(phrase.text, sizeof phrase.text, "%s%s", cut ? "..." : "",
-           name.failed ? "" : buffer_string(&name) + cut);
+  const char *whole = cdl_text_of(netlist->library, &name);
+  snprintf(phrase.text, sizeof phrase.text, "%s%s", cut ? "..." : "", *whole ? whole + cut : "");
   buffer_free(&name);
   return phrase;
 }

@@ -200,8 +200,7 @@ static const char *content_of(cdl_library *library, const cdl_class *made, buffe
   buffer_printf(text, "%s %s ", made->full_name, made->fmu_path ? made->fmu_path : "");
   cdl_class_print(&bare, false, text);
   cdl_spend(library, text->size);
-  cdl_expect_buffer(library, text);
-  return buffer_string(text);
+  return cdl_text_of(library, text);
 }
 
 // Most classes have one variant, so the first is filed under its name alone until a second comes.

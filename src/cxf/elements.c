@@ -27,11 +27,10 @@ const char *cxf_element_name(cdl_library *library, const cdl_member *member, siz
   buffer subscripts = {0};
   buffer flat = {0};
   cdl_print_subscripts(member->shape, element, &subscripts);
-  cxf_add_flattened(&flat, buffer_string(&subscripts));
-  cdl_expect_memory(library, !subscripts.failed && !flat.failed);
-  const char *name = keeps_brackets
-                         ? cdl_join(library, member->field->name, buffer_string(&subscripts), "")
-                         : cxf_suffixed(library, member->field->name, buffer_string(&flat));
+  cxf_add_flattened(&flat, cdl_text_of(library, &subscripts));
+  const char *name =
+      keeps_brackets ? cdl_join(library, member->field->name, cdl_text_of(library, &subscripts), "")
+                     : cxf_suffixed(library, member->field->name, cdl_text_of(library, &flat));
   buffer_free(&subscripts);
   buffer_free(&flat);
   return name;

@@ -61,14 +61,13 @@ static group *group_of_path(gathering *job, const cxf_path *path) {
     buffer_add_char(&reader->text, '.');
     buffer_add_string(&reader->text, path->steps[i].name);
   }
-  size_t known = name_index_get(&job->index, buffer_string(&reader->text));
+  size_t known = name_index_get(&job->index, cdl_text_of(library, &reader->text));
   if (known != NAME_NOT_FOUND) {
     return &job->groups[known];
   }
   const char *key = cdl_keep_in(library, memory, reader->text.data, reader->text.size);
   group added = {CDL_NEW_IN(library, memory, const char *, path->count), path->count - 1, NULL, 0};
-  if (!added.names || !cdl_expect_buffer(library, &reader->text) ||
-      !CDL_APPEND_IN(library, memory, job->groups, job->group_count, added) ||
+  if (!added.names || !CDL_APPEND_IN(library, memory, job->groups, job->group_count, added) ||
       !cdl_index_in(library, memory, &job->index, key, job->group_count - 1)) {
     return NULL;
   }

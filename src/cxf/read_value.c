@@ -354,7 +354,7 @@ static void add_vendor_note(const cxf_site *site, cdl_note **notes) {
   if (rest) {
     buffer_printf(&text, "%s%s", text.size > 0 ? ", " : "", rest);
   }
-  if (text.size > 0 &&
+  if (cdl_expect_buffer(library, &text) && text.size > 0 &&
       !cdl_notes_add(library, notes,
                      cdl_printf(library, "__cdl(%s)", cdl_keep_buffer(library, &text)),
                      site->place)) {

@@ -202,7 +202,7 @@ static const cdl_expression *refer_to_element(void *context, const cdl_expressio
   buffer written = {0};
   buffer flat = {0};
   cdl_expression_print(reference, &written);
-  cxf_add_flattened(&flat, buffer_string(&written));
+  cxf_add_flattened(&flat, cdl_text_of(piece->library, &written));
   const char *name = cdl_keep_buffer(piece->library, &flat);
   buffer_free(&written);
   buffer_free(&flat);

@@ -37,8 +37,7 @@ static void add_escaped(buffer *out, const char *text, size_t longest) {
 // Moves the line that was being made into the label.
 static void end_line(drawing *job, const char *before) {
   buffer_add_string(job->out, before);
-  add_escaped(job->out, buffer_string(&job->line), LONGEST_LINE);
-  cdl_expect_buffer(job->library, &job->line);
+  add_escaped(job->out, cdl_text_of(job->library, &job->line), LONGEST_LINE);
   cdl_spend(job->library, job->line.size);
   buffer_clear(&job->line);
 }
@@ -103,7 +102,7 @@ static void add_port(drawing *job, const char *key, const cdl_expression *end) {
     buffer_printf(&job->line, "%s%s", job->line.size > 0 ? "." : "", i > 0 ? part->text : "");
     add_subscripts(&job->line, part->operands, part->count);
   }
-  if (job->line.size > 0) {
+  if (job->line.size > 0 || job->line.failed) {
     buffer_printf(job->out, ", %s=\"", key);
     end_line(job, "");
     buffer_add_char(job->out, '"');

@@ -38,9 +38,7 @@ static const char *id_inside(const sheet *page, const char *outer, const char *m
   buffer_add_string(id, outer);
   buffer_add_string(id, mark);
   buffer_add_string(id, name);
-  const char *text = buffer_string(id);
-  cdl_expect_memory(page->library, !id->failed);
-  return text;
+  return cdl_text_of(page->library, id);
 }
 
 static const char *keep(sheet *page, const char *text) {
@@ -141,7 +139,7 @@ static const char *name_of_part(const sheet *page, const cdl_expression *part) {
     cdl_expression_print(part->operands[i], &subscripts);
   }
   buffer_add_char(&subscripts, ']');
-  cxf_add_flattened(&flat, buffer_string(&subscripts));
+  cxf_add_flattened(&flat, cdl_text_of(page->library, &subscripts));
   const char *name =
       page->writer->translation->flattens
           ? cxf_suffixed(page->library, part->text, cdl_keep_buffer(page->library, &flat))

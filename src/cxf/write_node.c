@@ -174,8 +174,7 @@ void cxf_put_value(cxf_writer *writer, cxf_term term, const cdl_expression *valu
   } else {
     buffer_clear(&writer->text);
     cdl_expression_print(value, &writer->text);
-    cxf_put_text(writer, term, buffer_string(&writer->text));
-    cdl_expect_buffer(writer->library, &writer->text);
+    cxf_put_text(writer, term, cdl_text_of(writer->library, &writer->text));
   }
 }
 

@@ -20,5 +20,7 @@ configure_file(chain.ssd chain.ssd COPYONLY)
 target_link_options(failure_test PRIVATE
   LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=write,--wrap=rename)
 
+target_link_options(logic_failure_test PRIVATE LINKER:--wrap=realloc,--wrap=cdl_library_new)
+
 add_custom_command(OUTPUT tr_TR/LC_NUMERIC COMMAND localedef -i tr_TR -f ISO-8859-9 ./tr_TR)
 target_sources(locale_test PRIVATE tr_TR/LC_NUMERIC)
