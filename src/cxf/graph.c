@@ -24,6 +24,7 @@ typedef struct expander {
   cdl_library *library;
   buffer iri;
   size_t blank_count;
+  size_t subject_cursor, link_cursor;
   int depth;
   bool has_aliases;  // Some context gives a keyword another name.
   const context *keys_scope;
@@ -154,18 +155,33 @@ static const char *local_name(const char *iri) {
   return local;
 }
 
+cxf_node *cxf_graph_find(const cxf_graph *graph, const char *iri, size_t length, size_t *cursor) {
+  for (size_t i = *cursor; i <= *cursor + 1 && i < graph->node_count; i++) {
+    const char *known = graph->nodes[i]->iri;
+    if (strncmp(known, iri, length) == 0 && !known[length]) {
+      *cursor = i;
+      return graph->nodes[i];
+    }
+  }
+  size_t number = name_index_get_sized(&graph->by_iri, iri, length);
+  if (number == NAME_NOT_FOUND) {
+    return NULL;
+  }
+  *cursor = number;
+  return graph->nodes[number];
+}
+
 static costep_status node_named(expander *x, const context *scope, const char *id, bool is_word,
-                                cxf_node **found) {
+                                size_t *cursor, cxf_node **found) {
   cxf_graph *graph = x->graph;
   TRY(expand(x, scope, id, is_word));
   decode_percents(&x->iri);
   const char *iri = buffer_string(&x->iri);
-  size_t number = name_index_get(&graph->by_iri, iri);
-  if (number != NAME_NOT_FOUND) {
-    *found = graph->nodes[number];
+  *found = cxf_graph_find(graph, iri, x->iri.size, cursor);
+  if (*found) {
     return COSTEP_OK;
   }
-  cxf_node *node = CDL_NEW_IN(x->library, &graph->memory, cxf_node, 1);
+  cxf_node *node = CDL_NEW_IN(x->library, &graph->node_memory, cxf_node, 1);
   iri = cdl_keep_in(x->library, &graph->memory, iri, x->iri.size);
   id = cdl_keep(x->library, id, strlen(id));
   if (!node || !cdl_index_in(x->library, &graph->memory, &graph->by_iri, iri, graph->node_count) ||
@@ -219,6 +235,23 @@ static costep_status enter_context(expander *x, const json_value *local, const c
   return COSTEP_OK;
 }
 
+static costep_status reserve_values(expander *x, cxf_node *node, uint32_t more) {
+  if (node->value_capacity - node->value_count >= more) {
+    return COSTEP_OK;
+  }
+  uint32_t capacity = 2 * node->value_count + more;
+  cxf_value *values = CDL_NEW_IN(x->library, &x->graph->memory, cxf_value, capacity);
+  if (!values) {
+    return costep_fail_memory(x->err);
+  }
+  if (node->value_count > 0) {
+    memcpy(values, node->values, node->value_count * sizeof *values);
+  }
+  node->values = values;
+  node->value_capacity = capacity;
+  return COSTEP_OK;
+}
+
 static costep_status add_statement(expander *x, cxf_node *subject, cxf_value value) {
   if (value.term == CXF_TYPE) {
     unsigned traits = value.node ? cxf_traits_of(value.node->iri) : 0;
@@ -228,8 +261,8 @@ static costep_status add_statement(expander *x, cxf_node *subject, cxf_value val
     return COSTEP_OK;
   }
   x->graph->uses_standard = true;
-  TRY(status_of(x, CDL_APPEND_IN(x->library, &x->graph->memory, subject->values,
-                                 subject->value_count, value)));
+  TRY(reserve_values(x, subject, 1));
+  subject->values[subject->value_count++] = value;
   subject->terms |= (uint64_t)1 << value.term;
   return COSTEP_OK;
 }
@@ -282,7 +315,7 @@ static costep_status add_values(expander *x, const context *scope, cxf_node *sub
     }
     TRY(add_node(x, scope, json, &target));
   } else if (json->kind == JSON_IS_STRING && cxf_term_takes_links(term)) {
-    TRY(node_named(x, scope, json->text, term == CXF_TYPE, &target));
+    TRY(node_named(x, scope, json->text, term == CXF_TYPE, &x->link_cursor, &target));
   } else {
     return add_literal(x, subject, term, json, NULL);
   }
@@ -352,8 +385,10 @@ static costep_status add_node(expander *x, const context *scope, const json_valu
     x->culprit = x->graph->node_count > 0 ? x->graph->nodes[x->graph->node_count - 1] : NULL;
     return costep_fail(x->err, COSTEP_MALFORMED, "the next @id is not a string");
   }
+  bool is_link = given && object->count == 1;
   const char *id = given ? given->text : cdl_printf(x->library, "_:unnamed%zu", ++x->blank_count);
-  TRY(node_named(x, scope, id, false, node));
+  TRY(node_named(x, scope, id, false, is_link ? &x->link_cursor : &x->subject_cursor, node));
+  TRY(is_link ? COSTEP_OK : reserve_values(x, *node, object->count));
   for (size_t i = 0; i < object->count; i++) {
     TRY(add_property(x, scope, *node, &object->items[i]));
   }
@@ -435,6 +470,7 @@ bool cxf_graph_parse(cxf_graph *graph, const char *text, size_t length) {
 
 void cxf_graph_free(cxf_graph *graph) {
   cdl_release(graph->library, &graph->memory);
+  cdl_release(graph->library, &graph->node_memory);
 }
 
 const cxf_value *cxf_next(const cxf_node *node, cxf_term term, const cxf_value *after) {

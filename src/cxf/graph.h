@@ -27,14 +27,15 @@ typedef struct cxf_node {
   bool is_described;            // The document does more than point to it.
   uint64_t terms;               // A bit for each term that it has a value for.
   cxf_value *values;
-  size_t value_count;
+  uint32_t value_count, value_capacity;
 } cxf_node;
 
 typedef struct cxf_graph {
   const char *path;
   cdl_library *library;  // It keeps ids and the text of literals, which outlive the graph.
   arena memory;
-  cxf_node **nodes;  // In the order in which the document mentions them.
+  arena node_memory;  // Many passes go through all nodes, so they lie side by side.
+  cxf_node **nodes;   // In the order in which the document mentions them.
   size_t node_count;
   name_index by_iri;
   const char *remote_context;  // The first that the document names. None is ever fetched.
@@ -45,6 +46,11 @@ typedef struct cxf_graph {
 // A zero byte must follow the text.
 bool cxf_graph_parse(cxf_graph *graph, const char *text, size_t length);
 void cxf_graph_free(cxf_graph *graph);
+
+// The node with the first `length` bytes as its IRI, or NULL. Documents mostly come back to nodes
+// in the order of their first mention, so the one at `*cursor` and the next are tried before the
+// index, which in a large document misses the cache. A cursor starts as 0.
+cxf_node *cxf_graph_find(const cxf_graph *graph, const char *iri, size_t length, size_t *cursor);
 
 static inline cdl_place cxf_place_of(const cxf_graph *graph, const cxf_node *node) {
   return (cdl_place){.file = graph->path, .id = node ? node->id : NULL};

@@ -8,7 +8,8 @@
 static const double UNLISTED = 1e15;
 
 // The nearest described node whose id this one's goes on from.
-static const cxf_node *find_stem(const cxf_graph *graph, const cxf_node *node, size_t *length) {
+static const cxf_node *find_stem(const cxf_graph *graph, const cxf_node *node, size_t *cursor,
+                                 size_t *length) {
   int depth = 0;
   bool is_quoted = false;
   for (size_t at = strlen(node->iri); at-- > 0;) {
@@ -17,10 +18,10 @@ static const cxf_node *find_stem(const cxf_graph *graph, const cxf_node *node, s
     depth += is_quoted ? 0 : (mark == ']') - (mark == '[');
     if (depth == 0 && !is_quoted && (mark == '.' || mark == '#' || mark == '[') &&
         cdl_spend(graph->library, 8 + at / 4)) {
-      size_t number = name_index_get_sized(&graph->by_iri, node->iri, at);
-      if (number != NAME_NOT_FOUND && graph->nodes[number]->is_described) {
+      const cxf_node *stem = cxf_graph_find(graph, node->iri, at, cursor);
+      if (stem && stem->is_described) {
         *length = at;
-        return graph->nodes[number];
+        return stem;
       }
     }
   }
@@ -145,10 +146,11 @@ cxf_part *cxf_find_parts(cxf_graph *graph) {
   if (!parts) {
     return NULL;
   }
+  size_t cursor = 0;
   for (size_t i = 0; i < count; i++) {
     parts[i] = (cxf_part){.node = graph->nodes[i], .order = UNLISTED};
     size_t length = 0;
-    const cxf_node *stem = find_stem(graph, parts[i].node, &length);
+    const cxf_node *stem = find_stem(graph, parts[i].node, &cursor, &length);
     if (stem) {
       own_by_id(&parts[i], &parts[stem->number], length);
     }
