@@ -57,14 +57,19 @@ const cdl_note *cdl_note_find(const cdl_note *notes, const char *name) {
   return notes;
 }
 
-const cdl_expression *cdl_note_value(const cdl_note *notes, const char *name, const char *key) {
+const cdl_modifier *cdl_note_argument(const cdl_note *notes, const char *name, const char *key) {
   for (; (notes = cdl_note_find(notes, name)); notes = notes->next) {
     const cdl_modifier *found = cdl_modifier_find(notes->parsed, key);
     if (found) {
-      return found->value;
+      return found;
     }
   }
   return NULL;
+}
+
+const cdl_expression *cdl_note_value(const cdl_note *notes, const char *name, const char *key) {
+  const cdl_modifier *found = cdl_note_argument(notes, name, key);
+  return found ? found->value : NULL;
 }
 
 bool cdl_notes_say(const cdl_note *notes, const char *key) {

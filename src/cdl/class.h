@@ -42,6 +42,7 @@ typedef struct cdl_base {
   cdl_place place;
   cdl_modifier modifier;
   bool is_protected;
+  cdl_note *notes;  // Of a constraint. They are also the last notes of its declaration.
 } cdl_base;
 
 typedef enum cdl_variability { CDL_VARIABLE, CDL_PARAMETER, CDL_CONSTANT } cdl_variability;
@@ -65,7 +66,8 @@ struct cdl_component {
   const cdl_base *constraint;       // May be NULL.
   const char *description;
   cdl_note *notes;
-  const char *fmu_path;  // From CXF's hasFmuPath, or NULL.
+  const cdl_note *semantics;  // If it is redeclared, the notes whose `semantic` holds.
+  const char *fmu_path;       // From CXF's hasFmuPath, or NULL.
 };
 
 typedef struct cdl_connection {
@@ -172,6 +174,9 @@ const cdl_note *cdl_note_find(const cdl_note *notes, const char *name);
 
 // The note as a tree, or NULL if it is garbled. Nothing is reported.
 const cdl_modifier *cdl_note_parse(cdl_library *library, const cdl_note *note);
+
+// The argument `key` of a note such as `__cdl(key(...))`, or NULL.
+const cdl_modifier *cdl_note_argument(const cdl_note *notes, const char *name, const char *key);
 
 // The value of `key` in `__cdl(key = value)` or `experiment(key = value)`, or NULL.
 const cdl_expression *cdl_note_value(const cdl_note *notes, const char *name, const char *key);

@@ -174,6 +174,11 @@ void field_redeclare(cdl_library *library, cdl_field *field, const cdl_component
   merged->rank = merged->rank > 0 ? merged->rank : old->rank;
   merged->description = merged->description ? merged->description : old->description;
   merged->notes = merged->notes ? merged->notes : old->notes;
+  // CDL, "Semantic Information": the constraining clause's may hold on, but never the instance's.
+  constraint->notes = old->constraint ? old->constraint->notes : NULL;
+  merged->semantics = cdl_note_argument(declaration->notes, "__cdl", "semantic")
+                          ? declaration->notes
+                          : constraint->notes;
   if (constraining && !merged->constraint) {
     constraint->name = cdl_join(library, ".", constraining->full_name, "");
     merged->constraint = constraint;

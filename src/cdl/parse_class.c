@@ -90,7 +90,11 @@ static const cdl_base *parse_constraint(scanner *in, const char **description, c
   cdl_base *base = scanner_takes(in, "constrainedby") ? CDL_NEW(in->library, cdl_base, 1) : NULL;
   if (base) {
     *base = parse_base(in);
-    parse_comment(in, description, notes);
+    parse_comment(in, description, &base->notes);
+    while (*notes) {
+      notes = &(*notes)->next;
+    }
+    *notes = base->notes;
   }
   return base;
 }

@@ -19,11 +19,11 @@ const char *cxf_fmu_path(cdl_library *library, const cdl_class *definition,
   return cdl_printf(library, "%s.fmu", definition->full_name);  // CDL, "Extension Blocks"
 }
 
-// The notes with one `__cdl` at their end, which has these two values in place of the old ones.
-static cdl_note *copy_notes(cdl_library *library, const cdl_note *notes,
-                            const cdl_expression *fallback, const char *fmu_path) {
-  static const char *const replaced[] = {"default",    "hasFmuPath", "extensionBlock",
-                                         "extenstion", "extension",  NULL};
+// The notes with one `__cdl` at their end. It has the arguments in `text`, which it frees, in place
+// of those that a translation works out anew.
+static cdl_note *copy_notes(cdl_library *library, const cdl_note *notes, buffer *text) {
+  static const char *const replaced[] = {
+      "default", "hasFmuPath", "extensionBlock", "extenstion", "extension", "semantic", NULL};
   cdl_note *first = NULL;
   cdl_note **end = &first;
   for (const cdl_note *note = notes; note; note = note->next) {
@@ -34,24 +34,47 @@ static cdl_note *copy_notes(cdl_library *library, const cdl_note *notes,
       *end = NULL;
     }
   }
+  cxf_print_vendor_notes(notes, replaced, text);
+  if (text->size > 0 || text->failed) {
+    cdl_notes_add(library, &first, cdl_printf(library, "__cdl(%s)", cdl_keep_buffer(library, text)),
+                  (cdl_place){0});
+  }
+  buffer_free(text);
+  return first;
+}
+
+static cdl_note *notes_of_component(cdl_library *library, const cdl_component *source,
+                                    const cdl_expression *fallback) {
   buffer text = {0};
   if (fallback) {
     buffer_add_string(&text, "default=");
     cdl_expression_print(fallback, &text);
   }
+  const cdl_note *notes = source ? source->notes : NULL;
+  cxf_print_semantics(source && source->is_redeclared ? source->semantics : notes, &text);
+  return copy_notes(library, notes, &text);
+}
+
+// CDL, "Semantic Information": that of each ancestor is inherited. So is the nearest experiment.
+static cdl_note *notes_of_class(cdl_library *library, const cdl_layout *source,
+                                const char *fmu_path) {
+  buffer text = {0};
   if (fmu_path) {
-    buffer_add_string(&text, fallback ? ", " : "");
     buffer_add_string(&text, "extensionBlock=true, hasFmuPath=");
     cdl_print_string(fmu_path, &text);
   }
-  cxf_print_vendor_notes(notes, replaced, &text);
-  if (text.size > 0 || text.failed) {
-    cdl_notes_add(library, &first,
-                  cdl_printf(library, "__cdl(%s)", cdl_keep_buffer(library, &text)),
-                  (cdl_place){0});
+  for (size_t i = 0; i < source->lineage_count; i++) {
+    cxf_print_semantics(source->lineage[i]->notes, &text);
   }
-  buffer_free(&text);
-  return first;
+  cdl_note *notes = copy_notes(library, source->definition->notes, &text);
+  for (size_t i = source->lineage_count; i-- > 0 && !cdl_note_find(notes, "experiment");) {
+    const cdl_note *note = cdl_note_find(source->lineage[i]->notes, "experiment");
+    if (note) {
+      cdl_notes_add(library, &notes, cdl_keep(library, note->text.data, note->text.size),
+                    note->place);
+    }
+  }
+  return notes;
 }
 
 static cdl_class *start_class(cdl_library *library, const cdl_class *source) {
@@ -173,22 +196,11 @@ void cxf_add_component(cxf_draft *draft, const cdl_field *field, cdl_component c
   } else {
     component.class_name = cdl_type_name(field->type);
   }
-  component.notes =
-      copy_notes(library, field->declaration ? field->declaration->notes : NULL, fallback, NULL);
+  component.notes = notes_of_component(library, field->declaration, fallback);
   if (CDL_APPEND_IN(library, &library->memory, layout->fields, layout->field_count, added) &&
       CDL_APPEND_IN(library, &library->memory, made->components, made->component_count,
                     component)) {
     cdl_index(library, &layout->index, added.name, layout->field_count - 1);
-  }
-}
-
-static void inherit_experiment(cdl_library *library, const cdl_layout *source, cdl_class *made) {
-  for (size_t i = source->lineage_count; i-- > 0 && !cdl_note_find(made->notes, "experiment");) {
-    const cdl_note *note = cdl_note_find(source->lineage[i]->notes, "experiment");
-    if (note) {
-      cdl_notes_add(library, &made->notes, cdl_keep(library, note->text.data, note->text.size),
-                    note->place);
-    }
   }
 }
 
@@ -233,8 +245,7 @@ const cdl_class *cxf_finish_draft(cxf_draft *draft) {
   const char *key = NULL;
   size_t at = find_equal(translation, made, &key);
   if (at == NAME_NOT_FOUND) {
-    made->notes = copy_notes(library, draft->source->definition->notes, NULL, made->fmu_path);
-    inherit_experiment(library, draft->source, made);
+    made->notes = notes_of_class(library, draft->source, made->fmu_path);
     at = add_class(translation, made);
     cdl_index(library, &translation->contents, key, at);
   }

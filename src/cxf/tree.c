@@ -194,21 +194,30 @@ static void print_argument(const cdl_modifier *argument, buffer *out) {
   }
 }
 
-void cxf_print_vendor_notes(const cdl_note *notes, const char *const *left_out, buffer *out) {
+static void print_vendor_notes(const cdl_note *notes, const char *const *names, bool takes_named,
+                               buffer *out) {
   for (const cdl_note *note = notes; note; note = note->next) {
     bool is_vendors = strcmp(note->name, "__cdl") == 0 && note->parsed;
     for (size_t i = 0; is_vendors && i < note->parsed->child_count; i++) {
       const cdl_modifier *argument = &note->parsed->children[i];
-      const char *const *name = left_out;
+      const char *const *name = names;
       while (*name && strcmp(*name, argument->name) != 0) {
         name++;
       }
-      if (!*name) {
+      if ((*name != NULL) == takes_named) {
         buffer_add_string(out, out->size > 0 ? ", " : "");
         print_argument(argument, out);
       }
     }
   }
+}
+
+void cxf_print_vendor_notes(const cdl_note *notes, const char *const *left_out, buffer *out) {
+  print_vendor_notes(notes, left_out, false, out);
+}
+
+void cxf_print_semantics(const cdl_note *notes, buffer *out) {
+  print_vendor_notes(notes, (const char *const[]){"semantic", NULL}, true, out);
 }
 
 static int add_ranks(int a, int b) {

@@ -52,6 +52,9 @@ void cxf_rewrite_component(cdl_library *library, cdl_component *component, cxf_r
 // NULL. Each follows a comma, unless `out` is empty.
 void cxf_print_vendor_notes(const cdl_note *notes, const char *const *left_out, buffer *out);
 
+// The same for the arguments `semantic` alone.
+void cxf_print_semantics(const cdl_note *notes, buffer *out);
+
 enum { CXF_UNKNOWN_RANK = -1 };
 
 // How many dimensions the named thing has.

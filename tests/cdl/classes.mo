@@ -377,6 +377,15 @@ block A
   CDL.Interfaces.RealInput u annotation (__cdl(connection(hardwired=true), trend(interval=60)));
   CDL.Interfaces.RealInput v annotation (__cdl(trend(enable=true)));
   //! departure cdl.annotation.trend
+  CDL.Interfaces.RealInput w annotation (__cdl(
+    connection(hardwired=1),  //! departure cdl.annotation.type 'hardwired' must be true or false
+    trend(interval="1 min",  //! departure cdl.annotation.type 'interval' must be a number
+      enable=false)));
+  B c annotation (__cdl(
+    export="true",  //! departure cdl.annotation.type 'export'
+    propagate(instance="tim", generatePointlist=true),
+    propagate(instance="tim.y", generatePointlist=true),  //! departure cdl.annotation.propagate no block
+    propagate(instance="tim", trend(interval=1))));  //! departure cdl.annotation.propagate no connector
   B b annotation (__cdl(generatePointlist=true, InstanceInReference=false,
     propagate(instance="tim.y", trend(interval=0)),
     propagate(instance="tim.u", generatePointlist=true),  //! departure cdl.annotation.propagate

@@ -313,6 +313,28 @@ def test_inheritance_and_redeclarations_are_resolved_away(translate, table, tmp_
     assert [float(last[name]) for name in "yzw"] == [5, 1, 10]
 
 
+@pytest.mark.parametrize("options", MODES)
+def test_semantic_information_follows_inheritance_and_redeclaration(translate, options):
+    def says(word):
+        return f'annotation(__cdl(semantic(naturalLanguage="en" "{word}")))'
+
+    time = "Reals.Sources.CivilTime"
+    nodes = translate(
+        f"""block Base
+          replaceable {time} a {says("OLD")} constrainedby {time} {says("CLAUSE")};
+          replaceable {time} b {says("OLD")} constrainedby {time} {says("CLAUSE")};
+          replaceable {time} c {says("OLD")};
+          replaceable {time} d {says("OLD")};
+          {says("BASE")}; end Base;
+        extends P.C.Base(redeclare {time} a, redeclare {time} b {says("NEW")}, redeclare {time} c);
+        {says("HEIR")};""",
+        *options,
+    )
+    found = {name: re.findall("[A-Z]{3,}", each.get("costep:cdl", "")) for name, each in nodes.items()}
+    wanted = {"": ["BASE", "HEIR"], "#a": ["CLAUSE"], "#b": ["NEW"], "#c": [], "#d": ["OLD"]}
+    assert {name: found["P.C" + name] for name in wanted} == wanted
+
+
 def test_a_loop_of_connections_gives_an_edge_for_each(translate):
     nodes = translate(
         """RealInput u[2]; RealOutput y[2];
