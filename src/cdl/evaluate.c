@@ -8,7 +8,8 @@ enum { STEPS_OF_NODE = 4, STEPS_OF_TURN = 8 };
 // The depth keeps the stack under a megabyte. Following a name takes more of it than an operation.
 enum { DEEPEST_EVALUATION = 1000, DEPTH_OF_NAME = 4 };
 
-cdl_value evaluate_structural(const context *in, const cdl_expression *expression) {
+// For what decides sizes and conditions.
+static cdl_value evaluate_structural(const context *in, const cdl_expression *expression) {
   context inner = *in;
   inner.demand = DEMAND_STRUCTURAL;
   return evaluate(&inner, expression);

@@ -29,9 +29,6 @@ typedef struct context {
 
 cdl_value evaluate(const context *in, const cdl_expression *expression);
 
-// For what decides sizes and conditions.
-cdl_value evaluate_structural(const context *in, const cdl_expression *expression);
-
 // These yield false if the value is unknown or of the wrong kind.
 bool evaluate_size(const context *in, const cdl_expression *expression, uint32_t *size);
 bool evaluate_condition(const context *in, const cdl_expression *expression, bool *is_true);

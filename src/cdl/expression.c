@@ -80,20 +80,3 @@ cdl_expression *cdl_reference_new(cdl_library *library, const char *dotted_name,
   }
   return reference;
 }
-
-static bool has_text(cdl_form form) {
-  return form == CDL_STRING_LITERAL || form == CDL_PART || form == CDL_CALL || form == CDL_NAMED ||
-         form == CDL_ITERATOR;
-}
-
-bool cdl_expressions_are_equal(const cdl_expression *a, const cdl_expression *b) {
-  if (!a || !b) {
-    return a == b;
-  }
-  bool are_equal = a->form == b->form && a->count == b->count &&
-                   (has_text(a->form) ? strcmp(a->text, b->text) == 0 : a->integer == b->integer);
-  for (size_t i = 0; are_equal && i < a->count; i++) {
-    are_equal = cdl_expressions_are_equal(a->operands[i], b->operands[i]);
-  }
-  return are_equal;
-}

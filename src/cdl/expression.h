@@ -91,9 +91,6 @@ static inline bool cdl_text_has_room(buffer *out) {
 // What this prints parses back to an equal tree.
 void cdl_expression_print(const cdl_expression *expression, buffer *out);
 
-// Places do not count.
-bool cdl_expressions_are_equal(const cdl_expression *a, const cdl_expression *b);
-
 // Appends a string literal, with its quotes.
 void cdl_print_string(const char *text, buffer *out);
 

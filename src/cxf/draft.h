@@ -10,7 +10,7 @@ typedef struct cxf_qualified {
   const cdl_instance *scope;
 } cxf_qualified;
 
-enum { CXF_MOST_RECENT = 16 };
+enum { CXF_MOST_RECENT = 16, CXF_DEEPEST_BLOCK = 200 };
 
 // The translation of one netlist.
 typedef struct cxf_job {
@@ -74,6 +74,11 @@ const cdl_expression *cxf_qualify(cxf_job *job, const cdl_expression *expression
 cdl_modifier cxf_merge_modifiers(cxf_job *job, const cdl_layout *members, const cdl_field *field);
 
 const cdl_class *cxf_resolve_top(cxf_job *job, bool has_imposed_values);
+
+// impose.c
+
+// Writes into the top class each value that cxf_is_imposed.
+void cxf_impose_values(cxf_draft *top);
 
 // specialise.c: a class for each instance.
 

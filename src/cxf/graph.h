@@ -43,7 +43,7 @@ typedef struct cxf_graph {
 } cxf_graph;
 
 // Fills a graph of which the first two members are set from UTF-8 text, or reports why not.
-// A zero byte must follow the text.
+// A zero byte must follow the text. It is in expand.c.
 bool cxf_graph_parse(cxf_graph *graph, const char *text, size_t length);
 void cxf_graph_free(cxf_graph *graph);
 

@@ -44,6 +44,10 @@ bool json_text_take(json_text *in, arena *memory, bool is_last, json_value *valu
 // NULL unless it is an object that has the key.
 const json_value *json_member(const json_value *object, const char *key, size_t length);
 
+static inline const json_value *json_member_named(const json_value *object, const char *key) {
+  return json_member(object, key, strlen(key));
+}
+
 // NULL unless there is a value, and it is a string.
 static inline const char *json_string_of(const json_value *value) {
   return value && value->kind == JSON_IS_STRING ? value->text : NULL;

@@ -163,11 +163,8 @@ static const cdl_expression *join_elements(cdl_library *library, const group *fr
 static void apply_group(cdl_library *library, const group *from, cdl_modifier *to) {
   const cdl_modifier *first = &from->leaves[0].says;
   for (size_t i = 0; to && i < from->depth; i++) {
-    cdl_spend(library, i + 1 < from->depth ? to->child_count : 0);
-    // The tree is ours to change.
-    cdl_modifier *known =
-        i + 1 < from->depth ? (cdl_modifier *)cdl_modifier_find(to, from->names[i]) : NULL;
-    to = known ? known : cdl_modifier_add(library, to, from->names[i], NULL, first->place);
+    to = i + 1 < from->depth ? cxf_modifier_for(library, to, from->names[i], first->place)
+                             : cdl_modifier_add(library, to, from->names[i], NULL, first->place);
   }
   if (!to) {
     return;

@@ -3,7 +3,7 @@
 #include "cxf/draft.h"
 #include "cxf/vocabulary.h"
 
-enum { DEEPEST_BLOCK = 200, FEW_CHILDREN = 16 };
+enum { FEW_CHILDREN = 16 };
 
 // This keeps the stack under a megabyte. Following a name takes more of it than an operation.
 enum { DEEPEST_QUALIFYING = 3000, DEPTH_OF_NAME = 8 };
@@ -146,14 +146,8 @@ const cdl_expression *cxf_qualify(cxf_job *job, const cdl_expression *expression
   return qualified;
 }
 
-static cdl_modifier *child_named(cdl_library *library, cdl_modifier *parent, const char *name,
-                                 cdl_place place) {
-  const cdl_modifier *known =
-      cdl_spend(library, parent->child_count) ? cdl_modifier_find(parent, name) : NULL;
-  return known ? (cdl_modifier *)known : cdl_modifier_add(library, parent, name, NULL, place);
-}
-
-// The same among many. The index is of the parent's children, and catches up with them here.
+// cxf_modifier_for among many. The index is of the parent's children, and catches up with them
+// here.
 static cdl_modifier *child_indexed(cdl_library *library, cdl_modifier *parent, name_index *index,
                                    const cdl_modifier *like) {
   for (size_t i = index->count; i < parent->child_count; i++) {
@@ -201,7 +195,7 @@ static void merge(const naming *names, cdl_modifier *to, const cdl_modifier *wea
     const cdl_modifier *child = &weaker->children[i];
     cdl_modifier *same = weaker->child_count > FEW_CHILDREN
                              ? child_indexed(library, to, &index, child)
-                             : child_named(library, to, child->name, child->place);
+                             : cxf_modifier_for(library, to, child->name, child->place);
     if (same) {
       merge(names, same, child, child->is_each);
     }
@@ -360,7 +354,7 @@ static const cdl_class *resolve_block(cxf_job *job, const cdl_layout *source,
   if (!source || cdl_report_reaches(&library->report, CDL_BROKEN)) {
     return NULL;
   }
-  if (depth > DEEPEST_BLOCK) {
+  if (depth > CXF_DEEPEST_BLOCK) {
     cdl_report_add(&library->report, CDL_BROKEN, "cxf.nesting", use->place, "%s contains itself",
                    source->definition->full_name);
     return NULL;
@@ -382,78 +376,6 @@ static const cdl_class *resolve_block(cxf_job *job, const cdl_layout *source,
   return made;
 }
 
-// The values of a parameter in all the elements of the arrays on the way to it.
-static const cdl_expression *value_across(cxf_job *job, const cdl_instance *instance,
-                                          const char *const *names, size_t count) {
-  const cdl_member *member = cdl_instance_member(instance, names[0]);
-  if (!member || member->presence == CDL_REMOVED || !member->shape) {
-    return NULL;
-  }
-  cdl_place place = member->field->declaration->place;
-  if (count == 1) {
-    return cxf_literal(job, cdl_member_value(member), place);
-  }
-  const cdl_expression **items =
-      CDL_NEW(job->library, const cdl_expression *, member->shape->count);
-  for (size_t i = 0; items && i < member->shape->count; i++) {
-    items[i] = value_across(job, &member->instances[i], names + 1, count - 1);
-  }
-  return items ? cxf_nest(job->library, items, member->shape, place) : NULL;
-}
-
-typedef struct imposition {
-  cxf_draft *draft;
-  const char *names[DEEPEST_BLOCK + 1];  // From the top to the parameter.
-  name_index done;
-} imposition;
-
-static void impose(imposition *walk, size_t count, cdl_place place) {
-  cxf_job *job = walk->draft->job;
-  cdl_class *made = walk->draft->made;
-  const char *path = walk->names[0];
-  size_t at = name_index_get(&made->layout->index, path);
-  cdl_modifier *modifier = at == NAME_NOT_FOUND ? NULL : &made->components[at].modifier;
-  for (size_t i = 1; modifier && i < count; i++) {
-    modifier = child_named(job->library, modifier, walk->names[i], place);
-    path = cdl_join(job->library, path, ".", walk->names[i]);
-  }
-  if (!modifier || name_index_get(&walk->done, path) != NAME_NOT_FOUND) {
-    return;
-  }
-  cdl_index(job->library, &walk->done, path, 0);
-  modifier->value = value_across(job, job->netlist->top, walk->names, count);
-  modifier->is_each = false;
-  if (!modifier->value) {
-    made->components[at].is_final &= count > 1;
-    cdl_report_add(&job->library->report, count == 1 ? CDL_DOUBT : CDL_BROKEN, "cxf.unbound", place,
-                   "what '%s' is bound to has no value%s", path,
-                   count == 1 ? ", so it is written without one" : "");
-  }
-}
-
-// Writes the values from outside into the top class, as defaults or as modifiers.
-static void impose_within(imposition *walk, const cdl_instance *instance, size_t depth) {
-  cxf_job *job = walk->draft->job;
-  for (size_t i = 0;
-       i < instance->layout->field_count && depth <= DEEPEST_BLOCK && cdl_spend(job->library, 10);
-       i++) {
-    const cdl_member *member = &instance->members[i];
-    cdl_role role = member->presence == CDL_REMOVED ? CDL_ROLE_NONE : member->field->role;
-    walk->names[depth] = member->field->name;
-    size_t count =
-        role == CDL_ROLE_BLOCK && member->instances && member->shape ? member->shape->count : 0;
-    for (size_t element = 0; element < count; element++) {
-      impose_within(walk, &member->instances[element], depth + 1);
-    }
-    cdl_binding binding = role == CDL_ROLE_PARAMETER
-                              ? cdl_binding_of(job->netlist, instance, member, NULL)
-                              : (cdl_binding){0};
-    if (binding.expression && cxf_is_imposed(job, &binding)) {
-      impose(walk, depth + 1, binding.expression->place);
-    }
-  }
-}
-
 const cdl_class *cxf_resolve_top(cxf_job *job, bool has_imposed_values) {
   cdl_instance *top = job->netlist->top;
   const cdl_field *field = top->parent ? top->parent->members[top->member].field : NULL;
@@ -471,7 +393,7 @@ const cdl_class *cxf_resolve_top(cxf_job *job, bool has_imposed_values) {
   }
   fill_draft(&draft, 0);
   if (has_imposed_values && !job->library->report.is_out_of_memory) {
-    impose_within(&(imposition){.draft = &draft}, top, 0);
+    cxf_impose_values(&draft);
   }
   return cxf_finish_draft(&draft);
 }

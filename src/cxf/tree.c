@@ -194,6 +194,13 @@ static void print_argument(const cdl_modifier *argument, buffer *out) {
   }
 }
 
+cdl_modifier *cxf_modifier_for(cdl_library *library, cdl_modifier *parent, const char *name,
+                               cdl_place place) {
+  const cdl_modifier *known =
+      cdl_spend(library, parent->child_count) ? cdl_modifier_find(parent, name) : NULL;
+  return known ? (cdl_modifier *)known : cdl_modifier_add(library, parent, name, NULL, place);
+}
+
 static void print_vendor_notes(const cdl_note *notes, const char *const *names, bool takes_named,
                                buffer *out) {
   for (const cdl_note *note = notes; note; note = note->next) {

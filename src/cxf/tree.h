@@ -48,6 +48,10 @@ const cdl_expression *cxf_rewrite(cdl_library *library, const cdl_expression *ex
 void cxf_rewrite_component(cdl_library *library, cdl_component *component, cxf_rewriter *rewrite,
                            void *context);
 
+// The child of that name, which is added if there is none. NULL if memory has run out.
+cdl_modifier *cxf_modifier_for(cdl_library *library, cdl_modifier *parent, const char *name,
+                               cdl_place place);
+
 // Appends the arguments of all `__cdl` notes, but those whose names are in a list that ends in
 // NULL. Each follows a comma, unless `out` is empty.
 void cxf_print_vendor_notes(const cdl_note *notes, const char *const *left_out, buffer *out);

@@ -330,7 +330,9 @@ def test_semantic_information_follows_inheritance_and_redeclaration(translate, o
         {says("HEIR")};""",
         *options,
     )
-    found = {name: re.findall("[A-Z]{3,}", each.get("costep:cdl", "")) for name, each in nodes.items()}
+    found = {
+        name: re.findall("[A-Z]{3,}", each.get("costep:cdl", "")) for name, each in nodes.items()
+    }
     wanted = {"": ["BASE", "HEIR"], "#a": ["CLAUSE"], "#b": ["NEW"], "#c": [], "#d": ["OLD"]}
     assert {name: found["P.C" + name] for name in wanted} == wanted
 

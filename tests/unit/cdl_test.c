@@ -198,6 +198,24 @@ static const cdl_expression *random_expression(cdl_library *library, uint64_t *s
   return cdl_expression_new(library, form, (cdl_place){0}, operands, count);
 }
 
+static bool has_text(cdl_form form) {
+  return form == CDL_STRING_LITERAL || form == CDL_PART || form == CDL_CALL || form == CDL_NAMED ||
+         form == CDL_ITERATOR;
+}
+
+// Places do not count.
+static bool trees_are_equal(const cdl_expression *a, const cdl_expression *b) {
+  if (!a || !b) {
+    return a == b;
+  }
+  bool are_equal = a->form == b->form && a->count == b->count &&
+                   (has_text(a->form) ? strcmp(a->text, b->text) == 0 : a->integer == b->integer);
+  for (size_t i = 0; are_equal && i < a->count; i++) {
+    are_equal = trees_are_equal(a->operands[i], b->operands[i]);
+  }
+  return are_equal;
+}
+
 static void printed_expressions_parse_back_to_the_same_tree(void **state) {
   (void)state;
   work done = start(NULL);
@@ -209,11 +227,11 @@ static void printed_expressions_parse_back_to_the_same_tree(void **state) {
     const cdl_expression *tree = random_expression(done.library, &seed, 5);
     buffer_clear(&text);
     cdl_expression_print(tree, &text);
-    if (!cdl_expressions_are_equal(
+    if (!trees_are_equal(
             tree, cdl_expression_parse(done.library, buffer_string(&text), (cdl_place){0}, NULL))) {
       fail_msg("%s", buffer_string(&text));
     }
-    distinct += !cdl_expressions_are_equal(tree, before);
+    distinct += !trees_are_equal(tree, before);
     before = tree;
   }
   assert_true(distinct > 4900);

@@ -1,0 +1,343 @@
+// The part of JSON-LD's expansion that CXF needs.
+#include "cxf/graph.h"
+#include "cxf/iri.h"
+
+enum { DEEPEST_NESTING = 200, MOST_CONTEXTS = 200, LONGEST_IRI = 4096 };
+enum { STEPS_OF_CONTEXT = 8, STEPS_OF_IRI = 20 };
+
+// Beside the terms, what a key can mean.
+enum { KEY_UNKNOWN = CXF_TERM_COUNT, KEY_KEYWORD, KEY_GRAPH, KEY_REVERSE };
+
+typedef struct expander {
+  cxf_graph *graph;
+  cdl_library *library;
+  buffer iri;
+  size_t blank_count;
+  size_t subject_cursor, link_cursor;
+  int depth;
+  bool has_aliases;  // Some context gives a keyword another name.
+  const cxf_context *keys_scope;
+  name_index keys;  // What each key has meant in that scope.
+  const cxf_node *culprit;
+  costep_error *err;
+} expander;
+
+// The library's report knows the real reason.
+static costep_status status_of(const expander *x, bool goes_on) {
+  return goes_on && !x->library->report.is_out_of_memory ? COSTEP_OK : costep_fail_memory(x->err);
+}
+
+static uint64_t steps_of(const cxf_context *scope) {
+  return scope ? scope->count * STEPS_OF_CONTEXT : 0;
+}
+
+// Leaves the result in `x->iri`.
+static costep_status expand(expander *x, const cxf_context *scope, const char *text, bool is_word) {
+  x->iri.size = 0;
+  cxf_add_iri(&x->iri, scope, text, is_word);
+  buffer_string(&x->iri);
+  if (x->iri.size > LONGEST_IRI) {
+    return costep_fail(x->err, COSTEP_LIMIT, "'%.40s...' is longer than the limit of %d bytes",
+                       buffer_string(&x->iri), LONGEST_IRI);
+  }
+  cdl_spend(x->library, STEPS_OF_IRI + steps_of(scope) + x->iri.size / 2);
+  return status_of(x, !x->iri.failed);
+}
+
+static costep_status node_named(expander *x, const cxf_context *scope, const char *id, bool is_word,
+                                size_t *cursor, cxf_node **found) {
+  cxf_graph *graph = x->graph;
+  TRY(expand(x, scope, id, is_word));
+  cxf_decode_percents(&x->iri);
+  const char *iri = buffer_string(&x->iri);
+  *found = cxf_graph_find(graph, iri, x->iri.size, cursor);
+  if (*found) {
+    return COSTEP_OK;
+  }
+  cxf_node *node = CDL_NEW_IN(x->library, &graph->node_memory, cxf_node, 1);
+  iri = cdl_keep_in(x->library, &graph->memory, iri, x->iri.size);
+  id = cdl_keep(x->library, id, strlen(id));
+  if (!node || !cdl_index_in(x->library, &graph->memory, &graph->by_iri, iri, graph->node_count) ||
+      !CDL_APPEND_IN(x->library, &graph->memory, graph->nodes, graph->node_count, node)) {
+    return costep_fail_memory(x->err);
+  }
+  *node = (cxf_node){
+      .id = id, .iri = iri, .local = cxf_local_name(iri), .number = graph->node_count - 1};
+  *found = node;
+  return COSTEP_OK;
+}
+
+// The member whose key is `keyword`, or an alias of it.
+static const json_value *member(const expander *x, const cxf_context *scope,
+                                const json_value *object, const char *keyword) {
+  const json_value *value = json_member_named(object, keyword);
+  for (size_t i = 0;
+       x->has_aliases && !value && i < object->count && cdl_spend(x->library, steps_of(scope));
+       i++) {
+    const char *key = object->items[i].key;
+    const char *alias = key[0] == '@' ? NULL : cxf_definition_of(scope, key, strlen(key));
+    value = alias && strcmp(alias, keyword) == 0 ? &object->items[i] : NULL;
+  }
+  return value;
+}
+
+static costep_status enter_context(expander *x, const json_value *local,
+                                   const cxf_context **scope) {
+  for (size_t i = 0; local->kind == JSON_IS_ARRAY && i < local->count; i++) {
+    TRY(enter_context(x, &local->items[i], scope));
+  }
+  if (local->kind == JSON_IS_NULL) {
+    *scope = NULL;
+  } else if (local->kind == JSON_IS_STRING && !x->graph->remote_context) {
+    x->graph->remote_context = cdl_keep(x->library, local->text, strlen(local->text));
+  } else if (local->kind == JSON_IS_OBJECT) {
+    cxf_context *inner = CDL_NEW_IN(x->library, &x->graph->memory, cxf_context, 1);
+    if (!inner) {
+      return costep_fail_memory(x->err);
+    }
+    *inner = (cxf_context){local, *scope, *scope ? (*scope)->count + 1 : 1};
+    if (inner->count > MOST_CONTEXTS) {
+      return costep_fail(x->err, COSTEP_LIMIT, "more than %d contexts hold at once", MOST_CONTEXTS);
+    }
+    *scope = inner;
+    for (size_t i = 0; i < local->count; i++) {
+      const char *key = local->items[i].key;
+      const char *meaning = cxf_definition_of(inner, key, strlen(key));
+      x->has_aliases |= meaning && meaning[0] == '@';
+    }
+  }
+  return COSTEP_OK;
+}
+
+static costep_status reserve_values(expander *x, cxf_node *node, uint32_t more) {
+  if (node->value_capacity - node->value_count >= more) {
+    return COSTEP_OK;
+  }
+  uint32_t capacity = 2 * node->value_count + more;
+  cxf_value *values = CDL_NEW_IN(x->library, &x->graph->memory, cxf_value, capacity);
+  if (!values) {
+    return costep_fail_memory(x->err);
+  }
+  if (node->value_count > 0) {
+    memcpy(values, node->values, node->value_count * sizeof *values);
+  }
+  node->values = values;
+  node->value_capacity = capacity;
+  return COSTEP_OK;
+}
+
+static costep_status add_statement(expander *x, cxf_node *subject, cxf_value value) {
+  if (value.term == CXF_TYPE) {
+    unsigned traits = value.node ? cxf_traits_of(value.node->iri) : 0;
+    subject->traits |= traits;
+    subject->type = traits || subject->type ? subject->type : value.node;
+    x->graph->uses_standard |= traits != 0;
+    return COSTEP_OK;
+  }
+  x->graph->uses_standard = true;
+  TRY(reserve_values(x, subject, 1));
+  subject->values[subject->value_count++] = value;
+  subject->terms |= (uint64_t)1 << value.term;
+  return COSTEP_OK;
+}
+
+static cxf_value_kind kind_of_text(const char *datatype) {
+  static const char *const numeric[] = {"double", "decimal", "float", "integer",
+                                        "int",    "long",    "Real",  "Integer"};
+  for (size_t i = 0; datatype && i < COUNT_OF(numeric); i++) {
+    if (strcmp(cxf_local_name(datatype), numeric[i]) == 0) {
+      return CXF_NUMBER;
+    }
+  }
+  return CXF_TEXT;
+}
+
+static costep_status add_literal(expander *x, cxf_node *subject, cxf_term term,
+                                 const json_value *literal, const char *datatype) {
+  if (!literal->text) {
+    return COSTEP_OK;
+  }
+  cxf_value_kind kind = literal->kind == JSON_IS_BOOLEAN  ? CXF_BOOLEAN
+                        : literal->kind == JSON_IS_NUMBER ? CXF_NUMBER
+                                                          : kind_of_text(datatype);
+  const char *text = cdl_keep(x->library, literal->text, strlen(literal->text));
+  return add_statement(x, subject, (cxf_value){term, kind, text, NULL});
+}
+
+static costep_status add_node(expander *x, const cxf_context *scope, const json_value *object,
+                              cxf_node **node);
+
+static costep_status add_values(expander *x, const cxf_context *scope, cxf_node *subject,
+                                cxf_term term, const json_value *json) {
+  if (json->kind == JSON_IS_ARRAY) {
+    for (size_t i = 0; i < json->count; i++) {
+      TRY(add_values(x, scope, subject, term, &json->items[i]));
+    }
+    return COSTEP_OK;
+  }
+  cxf_node *target = NULL;
+  if (json->kind == JSON_IS_OBJECT) {
+    const json_value *literal = member(x, scope, json, "@value");
+    const json_value *items = member(x, scope, json, "@list");
+    items = items ? items : member(x, scope, json, "@set");
+    if (literal) {
+      return add_literal(x, subject, term, literal,
+                         json_string_of(member(x, scope, json, "@type")));
+    }
+    if (items) {
+      return add_values(x, scope, subject, term, items);
+    }
+    TRY(add_node(x, scope, json, &target));
+  } else if (json->kind == JSON_IS_STRING && cxf_term_takes_links(term)) {
+    TRY(node_named(x, scope, json->text, term == CXF_TYPE, &x->link_cursor, &target));
+  } else {
+    return add_literal(x, subject, term, json, NULL);
+  }
+  return add_statement(x, subject, (cxf_value){term, CXF_LINK, target->local, target});
+}
+
+static costep_status add_nodes(expander *x, const cxf_context *scope, const json_value *json) {
+  if (json->kind == JSON_IS_ARRAY) {
+    for (size_t i = 0; i < json->count; i++) {
+      TRY(add_nodes(x, scope, &json->items[i]));
+    }
+    return COSTEP_OK;
+  }
+  cxf_node *node = NULL;
+  return json->kind == JSON_IS_OBJECT
+             ? add_node(x, scope, json, &node)
+             : costep_fail(x->err, COSTEP_MALFORMED,
+                           "the graph holds something that is not a JSON object");
+}
+
+static costep_status look_up_key(expander *x, const cxf_context *scope, const char *key,
+                                 size_t *meaning) {
+  if (scope != x->keys_scope) {
+    x->keys_scope = scope;
+    x->keys = (name_index){0};
+  }
+  *meaning = name_index_get(&x->keys, key);
+  if (*meaning != NAME_NOT_FOUND) {
+    return COSTEP_OK;
+  }
+  TRY(expand(x, scope, key, true));
+  const char *iri = buffer_string(&x->iri);
+  *meaning = strcmp(iri, "@graph") == 0 || strcmp(iri, "@included") == 0 ? KEY_GRAPH
+             : strcmp(iri, "@reverse") == 0                              ? KEY_REVERSE
+             : strcmp(iri, "@type") == 0                                 ? CXF_TYPE
+             : iri[0] == '@'                                             ? KEY_KEYWORD
+                                                                         : cxf_term_of(iri);
+  key = cdl_keep_in(x->library, &x->graph->memory, key, strlen(key));
+  return status_of(x, cdl_index_in(x->library, &x->graph->memory, &x->keys, key, *meaning));
+}
+
+static costep_status add_property(expander *x, const cxf_context *scope, cxf_node *subject,
+                                  const json_value *json) {
+  size_t meaning = KEY_UNKNOWN;
+  TRY(look_up_key(x, scope, json->key, &meaning));
+  if (meaning == KEY_GRAPH) {
+    return add_nodes(x, scope, json);
+  }
+  if (meaning == KEY_REVERSE) {
+    x->culprit = subject;
+    return costep_fail(x->err, COSTEP_UNSUPPORTED, "@reverse is not supported");
+  }
+  subject->is_described |= meaning != KEY_KEYWORD;
+  return meaning < CXF_TERM_COUNT ? add_values(x, scope, subject, (cxf_term)meaning, json)
+                                  : COSTEP_OK;
+}
+
+static costep_status add_node(expander *x, const cxf_context *scope, const json_value *object,
+                              cxf_node **node) {
+  if (++x->depth > DEEPEST_NESTING) {
+    return costep_fail(x->err, COSTEP_LIMIT, "nodes are nested more than %d deep", DEEPEST_NESTING);
+  }
+  const json_value *local = json_member_named(object, "@context");
+  TRY(local ? enter_context(x, local, &scope) : COSTEP_OK);
+  const json_value *given = member(x, scope, object, "@id");
+  if (given && given->kind != JSON_IS_STRING) {
+    x->culprit = x->graph->node_count > 0 ? x->graph->nodes[x->graph->node_count - 1] : NULL;
+    return costep_fail(x->err, COSTEP_MALFORMED, "the next @id is not a string");
+  }
+  bool is_link = given && object->count == 1;
+  const char *id = given ? given->text : cdl_printf(x->library, "_:unnamed%zu", ++x->blank_count);
+  TRY(node_named(x, scope, id, false, is_link ? &x->link_cursor : &x->subject_cursor, node));
+  TRY(is_link ? COSTEP_OK : reserve_values(x, *node, object->count));
+  for (size_t i = 0; i < object->count; i++) {
+    TRY(add_property(x, scope, *node, &object->items[i]));
+  }
+  x->depth--;
+  return COSTEP_OK;
+}
+
+static bool has_worked(const expander *x, costep_status status) {
+  if (cdl_expect_memory(x->library, status != COSTEP_NO_MEMORY) && status != COSTEP_OK) {
+    cdl_report_add(&x->library->report, CDL_BROKEN, "cxf.json-ld",
+                   cxf_place_of(x->graph, x->culprit), "%s", x->err->message);
+  }
+  return status == COSTEP_OK;
+}
+
+static bool add_next_tree(expander *x, const cxf_context *scope, json_text *in, bool is_last) {
+  arena memory = {0};
+  json_value tree;
+  bool is_added =
+      json_text_take(in, &memory, is_last, &tree) && has_worked(x, add_nodes(x, scope, &tree));
+  cdl_release(x->library, &memory);
+  return is_added;
+}
+
+typedef enum outcome { READ, REFUSED, UNUSUAL } outcome;
+
+// rest = "," "@graph" ":" "[" tree {"," tree} "]" "}"
+static outcome add_usual_graph(expander *x, const cxf_context *scope, json_text *in) {
+  if (!json_text_takes(in, ",") || !json_text_takes(in, "\"@graph\"") ||
+      !json_text_takes(in, ":") || !json_text_takes(in, "[")) {
+    return UNUSUAL;
+  }
+  do {
+    if (!json_text_sees_tree(in)) {
+      return UNUSUAL;
+    }
+    if (!add_next_tree(x, scope, in, false)) {
+      return REFUSED;
+    }
+  } while (json_text_takes(in, ","));
+  bool has_ended = json_text_takes(in, "]") && json_text_takes(in, "}") && json_text_has_ended(in);
+  return has_ended ? READ : UNUSUAL;
+}
+
+// usual = "{" "@context" ":" tree rest
+//
+// A document of this shape is parsed one node at a time.
+static outcome add_usual_document(expander *x, json_text *in) {
+  if (!json_text_takes(in, "{") || !json_text_takes(in, "\"@context\"") ||
+      !json_text_takes(in, ":") || !json_text_sees_tree(in)) {
+    return UNUSUAL;
+  }
+  arena memory = {0};
+  json_value definitions;
+  const cxf_context *scope = NULL;
+  outcome result = json_text_take(in, &memory, false, &definitions) &&
+                           has_worked(x, enter_context(x, &definitions, &scope))
+                       ? add_usual_graph(x, scope, in)
+                       : REFUSED;
+  cdl_release(x->library, &memory);
+  return result;
+}
+
+bool cxf_graph_parse(cxf_graph *graph, const char *text, size_t length) {
+  costep_error err;
+  json_text in = {graph->library, graph->path, text, text + length, text};
+  expander x = {.graph = graph, .library = graph->library, .err = &err};
+  outcome result = add_usual_document(&x, &in);
+  if (result == UNUSUAL) {
+    cxf_graph_free(graph);
+    *graph = (cxf_graph){.path = graph->path, .library = graph->library};
+    x = (expander){.graph = graph, .library = graph->library, .iri = x.iri, .err = &err};
+    in.at = text;
+    result = add_next_tree(&x, NULL, &in, true) ? READ : REFUSED;
+  }
+  buffer_free(&x.iri);
+  return result == READ;
+}
