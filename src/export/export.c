@@ -176,8 +176,8 @@ static costep_status generate(exporter *self, costep_error *err) {
   } while (self->has_fixed_more);
   add_file(self, text_of(self, "%s.h", self->name), header_text(self));
   add_file(self, text_of(self, "%s.c", self->name), source_text(self, parameters));
-  bool has_failed = self->is_out_of_memory || self->netlist->library->report.is_out_of_memory;
-  return has_failed ? costep_fail_memory(err) : check_limits(self, err);
+  TRY(cdl_report_status(&self->netlist->library->report, err));
+  return self->is_out_of_memory ? costep_fail_memory(err) : check_limits(self, err);
 }
 
 static costep_status export(exporter *self, const char *source, const char *output,

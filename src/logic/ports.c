@@ -182,9 +182,9 @@ static costep_status search_instance(port_search *search, const cdl_instance *in
 }
 
 static costep_status end_search(port_search *search, costep_status status) {
+  status = status ? status : cdl_report_status(&search->owner->library->report, search->err);
   if (status == COSTEP_OK &&
-      (search->flat_pattern.failed || search->flat_name.failed || search->name.failed ||
-       search->owner->library->report.is_out_of_memory)) {
+      (search->flat_pattern.failed || search->flat_name.failed || search->name.failed)) {
     status = costep_fail_memory(search->err);
   }
   buffer_free(&search->flat_pattern);

@@ -143,7 +143,7 @@ static costep_status add_logic(reporter *self, const char *path, costep_error *e
       page_add_diagram(&self->page, component ? component : unit->definition->full_name,
                        unit->netlist);
     }
-    status = source.library->report.is_out_of_memory ? costep_fail_memory(err) : COSTEP_OK;
+    status = cdl_report_status(&source.library->report, err);
   }
   logic_source_close(&source);
   return status;

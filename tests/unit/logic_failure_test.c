@@ -145,7 +145,12 @@ static void a_job_that_is_cut_short_says_so(void **state) {
     is_cut = strstr(buffer_string(&found), "million steps");
   }
   assert_string_equal(buffer_string(&found), buffer_string(&usual));
-  assert_true(steps > STEPS_APART + 1);
+  assert_true(steps > 2 * (uint64_t)STEPS_APART);
+  // The last steps are often spent by another part, which must name the limit as well.
+  for (uint64_t less = STEPS_APART; less < 2 * (uint64_t)STEPS_APART; less += 31) {
+    try_job(&self, steps - less, 0, &found);
+    assert_null(strstr(buffer_string(&found), "out of memory"));
+  }
   buffer_free(&usual);
   buffer_free(&found);
 }
