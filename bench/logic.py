@@ -40,6 +40,43 @@ PULSES = {
     "oveDamPos": ("Integers", 0, 72, 0.02),
 }
 
+BUILDING = """block Building
+  parameter Integer n;
+  Zone zone[n](shift={6.28*i/n for i in 1:n});
+end Building;"""
+
+# An air handler sums the zones' requests, and trims its setpoint by them every quarter of an hour.
+# Its supply temperature lags behind that and the weather, and goes to all zones, as does its fan.
+WIRED_BUILDING = """block WiredBuilding
+  parameter Integer n;
+  ServedZone zone[n](shift={6.28*i/n for i in 1:n});
+  CDL.Integers.MultiSum cooling(nin=n);
+  CDL.Integers.MultiSum pressure(nin=n);
+  CDL.Integers.Add requests;
+  CDL.Conversions.IntegerToReal count;
+  CDL.Discrete.Sampler sampled(samplePeriod=900);
+  CDL.Reals.Sources.Sin weather(offset=289, amplitude=1, freqHz=1/86400);
+  CDL.Reals.MultiSum setpoint(nin=2, k={1, -1/n});
+  CDL.Reals.LimitSlewRate supply(raisingSlewRate=0.01, Td=600);
+  CDL.Logical.Sources.Pulse fan(period=86400, width=0.8);
+  CDL.Routing.RealScalarReplicator temperatures(nout=n);
+  CDL.Routing.BooleanScalarReplicator fans(nout=n);
+equation
+  connect(zone.yZonTemResReq, cooling.u);
+  connect(zone.yZonPreResReq, pressure.u);
+  connect(cooling.y, requests.u1);
+  connect(pressure.y, requests.u2);
+  connect(requests.y, count.u);
+  connect(count.y, sampled.u);
+  connect(weather.y, setpoint.u[1]);
+  connect(sampled.y, setpoint.u[2]);
+  connect(setpoint.y, supply.u);
+  connect(supply.y, temperatures.u);
+  connect(temperatures.y, zone.TSup);
+  connect(fan.y, fans.u);
+  connect(fans.y, zone.u1Fan);
+end WiredBuilding;"""
+
 
 def write_inputs(path: Path, stop_s: int, interval_s: int) -> Path:
     with path.open("w") as table:
@@ -52,30 +89,42 @@ def write_inputs(path: Path, stop_s: int, interval_s: int) -> Path:
     return path
 
 
-def write_building(folder: Path) -> Path:
-    """Zones that each make their own inputs, shifted so that no two share a crossing."""
+def write_zone(folder: Path, name: str, is_wired: bool) -> None:
+    """A zone makes its own inputs, shifted so that no two zones share a crossing."""
     parts = [f"{CONTROLLER_CLASS} con"]
-    for name, (mean, amplitude, hours) in WAVES.items():
+    wires = {f"con.{port}": f"{port}.y" for port in (*WAVES, *PULSES)}
+    for port, (mean, amplitude, hours) in WAVES.items():
         parts.append(
-            f"CDL.Reals.Sources.Sin {name}(offset={mean}, amplitude={amplitude}, "
+            f"CDL.Interfaces.RealInput {port}"
+            if is_wired and port == "TSup"
+            else f"CDL.Reals.Sources.Sin {port}(offset={mean}, amplitude={amplitude}, "
             f"freqHz=1/{hours * 3600}, phase=shift)"
         )
-    for name, (package, off, hours, width) in PULSES.items():
+    for port, (package, off, hours, width) in PULSES.items():
         offset = f", offset={off}" if package == "Integers" else ""
         parts.append(
-            f"CDL.{package}.Sources.Pulse {name}(period={hours * 3600}, width={width}, "
+            f"CDL.Interfaces.BooleanInput {port}"
+            if is_wired and port == "u1Fan"
+            else f"CDL.{package}.Sources.Pulse {port}(period={hours * 3600}, width={width}, "
             f"shift=3600*shift{offset})"
         )
-    wires = "".join(f"connect({name}.y, con.{name}); " for name in (*WAVES, *PULSES))
-    (folder / "Zone.mo").write_text(
-        f"block Zone parameter Real shift; {'; '.join(parts)}; equation {wires}end Zone;"
+    if is_wired:
+        wires |= {"con.TSup": "TSup", "con.u1Fan": "u1Fan"}
+        for port in ("yZonTemResReq", "yZonPreResReq"):
+            parts.append(f"CDL.Interfaces.IntegerOutput {port}")
+            wires[port] = f"con.{port}"
+    links = "".join(f"connect({source}, {sink}); " for sink, source in wires.items())
+    (folder / f"{name}.mo").write_text(
+        f"block {name} parameter Real shift; {'; '.join(parts)}; equation {links}end {name};"
     )
-    building = folder / "Building.mo"
-    building.write_text(
-        "block Building parameter Integer n; Zone zone[n](shift={6.28*i/n for i in 1:n}); "
-        "end Building;"
-    )
-    return building
+
+
+def write_buildings(folder: Path) -> tuple[Path, Path]:
+    write_zone(folder, "Zone", is_wired=False)
+    write_zone(folder, "ServedZone", is_wired=True)
+    (folder / "Building.mo").write_text(BUILDING)
+    (folder / "WiredBuilding.mo").write_text(WIRED_BUILDING)
+    return folder / "Building.mo", folder / "WiredBuilding.mo"
 
 
 def zstd_s(bench: Bench) -> float:
@@ -116,19 +165,23 @@ def building(bench: Bench) -> None:
     (bench.scratch / "g36/source").mkdir(parents=True, exist_ok=True)
     copy = bench.scratch / f"{CONTROLLER_CLASS.replace('.', '/')}.jsonld"
     copy.write_bytes(CONTROLLER.read_bytes())
-    command: Command = [bench.costep, "run", write_building(bench.scratch)]
-    command = [*command, "--record", "zone[1].con.yDam", "-o", bench.scratch / "day.csv"]
+    separate, wired = write_buildings(bench.scratch)
+    command: Command = [bench.costep, "run", "--record", "zone[1].con.yDam"]
+    command = [*command, "-o", bench.scratch / "day.csv"]
     jobs: dict[str, Command] = {
-        "loading": ["--stop", 1, "--step", 1],
-        "a day of scans": ["--stop", DAY_S, "--step", 60, "--scan"],
-        "a day with events": ["--stop", DAY_S, "--step", 900],
+        "loading": [separate, "--stop", 1, "--step", 1],
+        "a day of scans": [separate, "--stop", DAY_S, "--step", 60, "--scan"],
+        "a day with events": [separate, "--stop", DAY_S, "--step", 900],
+        "a day with events, wired": [wired, "--stop", DAY_S, "--step", 900],
     }
     for job, options in jobs.items():
         sizes = (10, 100, 1000)
         runs = race(*([*command, *options, "--set", f"n={n}"] for n in sizes), rounds=3)
+        # Wired zones take turns, and a thousand do not stay in the cache. They have no target.
+        most = None if wired in options else 12
         for n, less, more in zip(sizes[1:], runs, runs[1:], strict=False):
             title, unit = f"{job}, {n} zones", f"x {n // 10} zones"
-            bench.report(f"{title}: time", more.cpu_s / less.cpu_s, unit, at_most=12)
+            bench.report(f"{title}: time", more.cpu_s / less.cpu_s, unit, at_most=most)
             bench.report(f"{title}: memory", more.peak_mb / less.peak_mb, unit, at_most=12)
         bench.report(f"{job}, 1000 zones", runs[-1].cpu_s, f"s, {runs[-1].peak_mb:.0f} MB")
 

@@ -28,6 +28,20 @@ typedef enum engine_status {
   ENGINE_DIVERGED,    // The states of a loop have no solution, however short the step.
 } engine_status;
 
+// While the engine works, an island waits in one of these queues, and goes through them in turn.
+typedef enum queue_name {
+  QUEUE_UNPLANNED,  // Leaders come first.
+  QUEUE_PLANNED,    // By the end of the step.
+  QUEUE_AWAKE,      // By round and rank. It takes part in an event.
+  QUEUE_MOVED,      // It is done with the present, unless another island wakes it.
+  QUEUE_COUNT,      // In no queue.
+} queue_name;
+
+typedef struct queue_entry {
+  double key;
+  uint32_t rank, island;
+} queue_entry;
+
 typedef struct island_state {
   double time_s;      // Up to here all is final.
   double deadline_s;  // The next time event.
@@ -36,11 +50,17 @@ typedef struct island_state {
   double end_s;    // Where the planned step ends.
   double shown_s;  // The time that the cells are of.
   double last_crossing_s;
-  double second_s;  // Since when `steps` counts.
-  uint32_t steps;   // Those that ended short of where the engine was going.
-  uint32_t burst;   // How many state events have come in a row.
-  bool has_event;   // At `end_s`.
-  bool is_flowing;  // Margins and rates are up to date. An event ends that.
+  double second_s;    // Since when `steps` counts.
+  uint32_t steps;     // Those that ended short of where the engine was going.
+  uint32_t burst;     // How many state events have come in a row.
+  uint32_t stretch;   // The next to run, while it is awake.
+  uint32_t position;  // In its queue.
+  uint8_t queue;      // A queue_name.
+  bool has_event;     // At `end_s`.
+  bool crosses;       // That is a state event.
+  bool is_unsettled;  // It needs another round.
+  bool is_flowing;    // Margins and rates are up to date. An event ends that.
+  bool is_watched;    // The caller sets this to keep it from running ahead of the others.
 } island_state;
 
 typedef struct engine engine;
@@ -48,13 +68,23 @@ typedef struct engine engine;
 // Runs the blocks of a routine. `b` comes with the phase and the times, and collects their wishes.
 typedef void engine_runner(engine *self, uint32_t routine, block *b);
 
+typedef void engine_listener(engine *self, uint32_t island);
+
 struct engine {
   const program *code;
   engine_runner *run;
-  cell *cells;            // Parameters, and zero everywhere else.
-  island_state *islands;  // code->island_count of them.
-  double *work;           // code->work_count of them.
-  double tolerance;       // For the error of a state in one step, relative to 1 + its size.
+  engine_listener *on_arrival;  // A step has ended, and an event may follow. May be NULL.
+  engine_listener *on_rest;     // The island's values at its present time are final. May be NULL.
+  cell *cells;                  // Parameters, and zero everywhere else.
+  island_state *islands;        // code->island_count of them.
+  queue_entry *queues;          // QUEUE_COUNT times as many. Needed only within a step.
+  double *work;                 // code->work_count of them.
+  double tolerance;             // For the error of a state in one step, relative to 1 + its size.
+
+  uint32_t queued[QUEUE_COUNT];
+  double limit_s;  // Where it is going.
+  double now_s;    // The time that all watched islands have come to.
+  uint32_t round;  // From 1, or 0 between events.
 
   // Set by a failure.
   uint32_t failed_island;
@@ -74,19 +104,22 @@ ENGINE_API engine_status engine_advance(engine *self, double time_s);
 // Handles the event at the present time, if there is one. A jump of an input is one.
 ENGINE_API engine_status engine_settle(engine *self, bool has_input_jumped);
 
-// Those two are made of the following, with which a caller can take islands through time together.
-// The results are the same bits.
+// To advance is to aim, and then to move until the engine is there. Each move ends the step of
+// some islands, and handles their event. Which islands are watched does not change the results.
+ENGINE_API void engine_aim(engine *self, double time_s);
+ENGINE_API engine_status engine_move(engine *self, bool *is_there);
 
-// Finds the island's next step, which ends at `limit_s` at the latest.
-ENGINE_API engine_status island_plan(engine *self, uint32_t island, double limit_s);
+// Goes on with the rounds of the islands that are awake.
+ENGINE_API engine_status engine_iterate(engine *self, block_phase phase, uint32_t last_round);
+
+// Finds the island's next step, which ends at `limit_s` at the latest. False if it diverges.
+ENGINE_API bool island_plan(engine *self, uint32_t island, double limit_s);
 
 // Gives the cells the values of a time within the planned step, without going there.
 ENGINE_API void island_show(engine *self, uint32_t island, double time_s);
 
-// Goes to the end of the planned step.
-ENGINE_API void island_commit(engine *self, uint32_t island);
-
-ENGINE_API engine_status island_settle(engine *self, uint32_t island);
+// Goes to the end of the planned step, or only to `time_s` if that is earlier beyond rounding.
+ENGINE_API void island_commit(engine *self, uint32_t island, double time_s);
 
 // What blocks are handed at a time.
 static inline block engine_moment(const engine *self, block_phase phase, double time_s,
@@ -110,11 +143,6 @@ static inline const char *engine_failure_text(engine_status failure) {
       [ENGINE_STALLED] = "steps are so short that time hardly passes",
       [ENGINE_DIVERGED] = "a loop cannot be integrated"};
   return texts[failure];
-}
-
-static inline engine_status engine_fail(engine *self, uint32_t island, engine_status status) {
-  self->failed_island = island;
-  return status;
 }
 
 #endif

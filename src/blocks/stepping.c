@@ -19,7 +19,7 @@ static double margin_now(const trial *self, uint32_t index) {
 static bool find_accurate_step(const trial *self, double limit_s) {
   island_state *state = self->state;
   double shortest_s = 4 * time_resolution(state->time_s);
-  bool is_paced = self->island->states.count + self->island->margins.count > 0;
+  bool is_paced = island_minds_shapes(self->island);
   for (;;) {
     double wish_s = larger(smaller(state->step_s, is_paced ? state->pace_s : HUGE_VAL), shortest_s);
     bool is_last = state->time_s + 1.05 * wish_s >= limit_s;
@@ -145,9 +145,44 @@ static void locate_crossing(const trial *self) {
   }
 }
 
-// Counts the planned step, and tells whether the island is getting nowhere.
-static engine_status count_step(island_state *state, bool crosses, double limit_s) {
-  if (crosses) {
+bool island_plan(engine *self, uint32_t island, double limit_s) {
+  trial attempt = trial_of(self, island);
+  island_state *state = attempt.state;
+  bool is_cut = state->deadline_s + time_resolution(state->deadline_s) < limit_s;
+  trial_depart(&attempt);
+  if (!find_accurate_step(&attempt, is_cut ? state->deadline_s : limit_s)) {
+    return false;
+  }
+  shorten_to_safety(&attempt);
+  state->crosses = has_crossed(&attempt);
+  if (state->crosses) {
+    double full_s = state->end_s;
+    locate_crossing(&attempt);
+    // A crossing within rounding of the step's end is one event with whatever else happens there.
+    state->end_s = full_s - state->end_s <= time_resolution(full_s) ? full_s : state->end_s;
+  }
+  state->has_event =
+      state->crosses || state->deadline_s <= state->end_s + time_resolution(state->end_s);
+  return true;
+}
+
+// No step has the length zero, so its start is seen from the first instant after it.
+static double within_step(const island_state *state, double time_s) {
+  double first_s = state->time_s + time_resolution(state->time_s) / 8;
+  return smaller(larger(time_s, first_s), state->end_s);
+}
+
+void island_show(engine *self, uint32_t island, double time_s) {
+  double shown_s = within_step(&self->islands[island], time_s);
+  if (self->islands[island].shown_s != shown_s) {
+    trial attempt = trial_of(self, island);
+    (void)trial_run(&attempt, shown_s);
+  }
+}
+
+// Keeps the counts by which the engine knows that it is getting nowhere.
+static void count_step(island_state *state, bool is_last) {
+  if (state->crosses) {
     bool is_in_row = state->end_s - state->last_crossing_s < burst_gap(state->end_s);
     state->burst = is_in_row ? state->burst + 1 : 0;
     state->last_crossing_s = state->end_s;
@@ -156,46 +191,17 @@ static engine_status count_step(island_state *state, bool crosses, double limit_
     state->second_s = state->end_s;
     state->steps = 0;
   }
-  state->steps += state->end_s < limit_s;
-  return state->burst >= MOST_EVENTS_IN_A_BURST  ? ENGINE_CHATTERING
-         : state->steps > MOST_STEPS_IN_A_SECOND ? ENGINE_STALLED
-                                                 : ENGINE_OK;
+  state->steps += !is_last;
 }
 
-engine_status island_plan(engine *self, uint32_t island, double limit_s) {
-  trial attempt = trial_of(self, island);
-  island_state *state = attempt.state;
-  bool is_cut = state->deadline_s + time_resolution(state->deadline_s) < limit_s;
-  trial_depart(&attempt);
-  if (!find_accurate_step(&attempt, is_cut ? state->deadline_s : limit_s)) {
-    return engine_fail(self, island, ENGINE_DIVERGED);
-  }
-  shorten_to_safety(&attempt);
-  bool crosses = has_crossed(&attempt);
-  if (crosses) {
-    double full_s = state->end_s;
-    locate_crossing(&attempt);
-    // A crossing within rounding of the step's end is one event with whatever else happens there.
-    state->end_s = full_s - state->end_s <= time_resolution(full_s) ? full_s : state->end_s;
-  }
-  state->has_event = crosses || state->deadline_s <= state->end_s + time_resolution(state->end_s);
-  engine_status status = count_step(state, crosses, limit_s);
-  return status == ENGINE_OK ? status : engine_fail(self, island, status);
-}
-
-void island_show(engine *self, uint32_t island, double time_s) {
-  const island_state *state = &self->islands[island];
-  // No step has the length zero, so the start is seen from the first instant after it.
-  double first_s = state->time_s + time_resolution(state->time_s) / 8;
-  double shown_s = smaller(larger(time_s, first_s), state->end_s);
-  if (state->shown_s != shown_s) {
-    trial attempt = trial_of(self, island);
-    (void)trial_run(&attempt, shown_s);
-  }
-}
-
-void island_commit(engine *self, uint32_t island) {
+void island_commit(engine *self, uint32_t island, double time_s) {
   island_state *state = &self->islands[island];
+  if (state->end_s > time_s + time_resolution(time_s)) {
+    state->end_s = within_step(state, time_s);
+    state->has_event = state->crosses = false;
+  }
   island_show(self, island, state->end_s);
+  count_step(state, state->end_s >= self->limit_s);
   state->time_s = state->end_s;
+  state->crosses = false;
 }

@@ -154,6 +154,15 @@ static bool loop_solve(const trial *self, const program_segment *segment, block 
 
 // Stages
 
+static void take_feeds(const trial *self, double time_s) {
+  engine *owner = self->owner;
+  for (uint32_t i = 0; i < self->island->feeds.count; i++) {
+    const program_link *feed = &owner->code->feeds[self->island->feeds.first + i];
+    island_show(owner, feed->island, time_s);
+    owner->cells[feed->to] = owner->cells[feed->from];
+  }
+}
+
 static bool flow(const trial *self, double time_s, double lead_s) {
   engine *owner = self->owner;
   block moment = engine_moment(owner, BLOCK_FLOW, time_s, lead_s);
@@ -251,6 +260,7 @@ double trial_run(const trial *self, double time_s) {
     if (has_states || stage == STAGE_COUNT - 1 || (stage == 0 && self->island->margins.count > 0)) {
       prepare_stage(self, stage, step_s);
       double stage_s = stage == 0 ? self->state->time_s + TRIAL_INSIDE * step_s : time_s;
+      take_feeds(self, stage_s);
       if (!flow(self, stage_s, DIAGONAL * step_s)) {
         return HUGE_VAL;
       }

@@ -68,6 +68,11 @@ void name_cells(exporter *self) {
       name_cell(&names, call->y, text_of(self, "%s_now", line + strlen("at")));
     }
   }
+  for (size_t i = 0; i < logic->link_count && !self->is_out_of_memory; i++) {
+    const program_link *link = &logic->code.links[i];
+    name_cell(&names, link->to,
+              text_of(self, "%s_copy", self->cell_names[link->from] + strlen("at")));
+  }
 }
 
 void write_cell_names(exporter *self, buffer *out) {

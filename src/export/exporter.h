@@ -200,8 +200,13 @@ void write_parameters(exporter *self, buffer *out);
 
 // routines.c
 
-// Writes the routines, `run_routine`, the program's tables and the alarms.
+// Writes the routines, and `run_routine`.
 void write_routines(exporter *self, buffer *out);
+
+// tables.c
+
+// Writes the program's `code`, and the alarms.
+void write_tables(exporter *self, buffer *out);
 size_t count_alarms(const exporter *self);
 
 // header.c and source.c

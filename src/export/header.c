@@ -127,7 +127,7 @@ static void write_followers(exporter *self, buffer *out) {
 // At least what logic_memory needs on any processor.
 static size_t count_memory_words(const exporter *self) {
   const program *code = &self->logic.code;
-  size_t island_words = sizeof(island_state) / sizeof(double);
+  size_t island_words = (sizeof(island_state) + QUEUE_COUNT * sizeof(queue_entry)) / sizeof(double);
   size_t engine_words = code->work_count + 1 + (code->island_count + 1) * island_words;
   return self->logic.cell_count + 1 + (code->is_scanned ? 0 : engine_words) +
          count_alarms(self) / sizeof(double) + 1;

@@ -1,4 +1,4 @@
-// The program as C: each routine as straight-line calls of its blocks, and the engine's tables.
+// The program as C: each routine as straight-line calls of its blocks.
 #include "export/exporter.h"
 
 // Compilers take time that grows faster than a function does.
@@ -56,14 +56,16 @@ typedef struct routine_role {
 
 static void find_roles(exporter *self, routine_role *roles) {
   const program *code = &self->logic.code;
-  roles[code->constants] = (routine_role){
+  roles[CONSTANT_ROUTINE] = (routine_role){
       .name = "constants", .purpose = "what depends on parameters alone", .may_start = true};
   for (uint32_t i = 0; i < code->island_count; i++) {
     const program_island *island = &code->islands[i];
-    roles[island->round] =
-        (routine_role){.name = code->is_scanned ? "scan" : text_of(self, "island%u_round", i),
-                       .purpose = code->is_scanned ? "one scan" : "one round of an event",
-                       .may_start = true};
+    for (uint32_t j = 0; j < island->stretches.count; j++) {
+      roles[code->stretches[island->stretches.first + j].routine] = (routine_role){
+          .name = code->is_scanned ? "scan" : text_of(self, "island%u_round%u", i, j),
+          .purpose = code->is_scanned ? "one scan" : "a stretch of a round",
+          .may_start = true};
+    }
     if (island->depart != NO_ROUTINE) {
       roles[island->depart] = (routine_role){.name = text_of(self, "island%u_depart", i),
                                              .purpose = "adding the present to the histories"};
@@ -114,7 +116,7 @@ static void write_dispatch(const exporter *self, const routine_role *roles, buff
 }
 
 static void write_scan(const exporter *self, buffer *out) {
-  uint32_t count = count_parts(self->logic.routines[self->logic.code.islands->round]);
+  uint32_t count = count_parts(self->logic.routines[SCAN_ROUTINE]);
   for (uint32_t part = 1; part <= count; part++) {
     buffer_printf(out, "WHILE_RUNNING(scan_%u)\n", part);
   }
@@ -123,83 +125,6 @@ static void write_scan(const exporter *self, buffer *out) {
     buffer_printf(out, "  scan_%u_running(self, cells, b);\n", part);
   }
   buffer_add_string(out, count > 0 ? "}\n\n" : "  (void)self, (void)cells, (void)b;\n}\n\n");
-}
-
-// Tables. Each ends in a row of zeros, since C has no empty arrays.
-
-static void write_range(const char *name, program_range range, buffer *out) {
-  if (range.count > 0) {
-    buffer_printf(out, ", .%s = {%u, %u}", name, range.first, range.count);
-  }
-}
-
-static void write_islands(const program *code, buffer *out) {
-  buffer_add_string(out, "static const program_island islands[] = {\n");
-  for (uint32_t i = 0; i < code->island_count; i++) {
-    const program_island *island = &code->islands[i];
-    buffer_printf(out, "    {.round = %u, .work = %u, ", island->round, island->work);
-    buffer_printf(out, island->depart == NO_ROUTINE ? ".depart = NO_ROUTINE" : ".depart = %u",
-                  island->depart);
-    write_range("segments", island->segments, out);
-    write_range("states", island->states, out);
-    write_range("margins", island->margins, out);
-    write_range("bends", island->bends, out);
-    write_range("angles", island->angles, out);
-    buffer_add_string(out, "},\n");
-  }
-  buffer_add_string(out, "    {0}};\n\n");
-}
-
-static void write_program(exporter *self, buffer *out) {
-  const compiled_logic *logic = &self->logic;
-  const program *code = &logic->code;
-  write_islands(code, out);
-  if (code->is_scanned) {
-    buffer_printf(out, "static const program code = {.is_scanned = true, .constants = %u};\n\n",
-                  code->constants);
-    return;
-  }
-  buffer_add_string(out, "static const program_segment all_segments[] = {\n");
-  for (size_t i = 0; i < logic->segment_count; i++) {
-    buffer_printf(out, "    {.routine = %u", code->segments[i].routine);
-    write_range("torn", code->segments[i].torn, out);
-    buffer_add_string(out, "},\n");
-  }
-  buffer_add_string(out, "    {0}};\n\nstatic const uint32_t places[] = {\n");
-  for (size_t i = 0; i < logic->place_count; i++) {
-    buffer_printf(out, "    %s,\n", cell_code(self, code->places[i]));
-  }
-  buffer_printf(
-      out,
-      "    0};\n\nenum { ISLAND_COUNT = %u, WORK_COUNT = %u };\n\n"
-      "static const program code = {\n"
-      "    .constants = %u, .islands = islands, .island_count = %u, .segments = all_segments,\n"
-      "    .places = places, .loop_work = %u, .work_count = %u};\n\n",
-      code->island_count + 1, code->work_count + 1, code->constants, code->island_count,
-      code->loop_work, code->work_count);
-}
-
-size_t count_alarms(const exporter *self) {
-  size_t count = 0;
-  for (size_t i = 0; i < self->netlist->block_count; i++) {
-    count += self->logic.blocks[i].kind && self->logic.blocks[i].kind->alarm;
-  }
-  return count;
-}
-
-static void write_alarms(exporter *self, buffer *out) {
-  buffer_add_string(out, "static const block_alarm alarms[] = {\n");
-  for (size_t i = 0; i < self->netlist->block_count; i++) {
-    const placed_block *placed = &self->logic.blocks[i];
-    if (placed->kind && placed->kind->alarm) {
-      const cdl_instance *instance = self->netlist->blocks[i].instance;
-      const char *text = logic_alarm_text(&self->logic, (uint32_t)i);
-      buffer_printf(out, "    {%s, %s,\n     %s},\n",
-                    cell_code(self, slot_cell(placed, placed->kind->alarm)),
-                    c_string(self, instance_name(self, instance)), c_string(self, text));
-    }
-  }
-  buffer_add_string(out, "    {0}};\n\n");
 }
 
 void write_routines(exporter *self, buffer *out) {
@@ -218,6 +143,4 @@ void write_routines(exporter *self, buffer *out) {
   if (logic->code.is_scanned) {
     write_scan(self, out);
   }
-  write_program(self, out);
-  write_alarms(self, out);
 }

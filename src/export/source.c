@@ -206,6 +206,7 @@ const char *source_text(exporter *self, const char *parameters) {
   write_outputs(self, &out);
   write_extensions(self, &out);
   write_routines(self, &out);
+  write_tables(self, &out);
   write_loop_blocks(self, &out);
   include_block_file(self, "driver.inc", &out);
   include_block_file(self, self->options.scan ? "scans.inc" : "events.inc", &out);

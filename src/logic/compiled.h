@@ -54,7 +54,7 @@ typedef struct compiled_logic {
   size_t routine_count;
   instruction *instructions;
   size_t instruction_count;
-  size_t segment_count, place_count;
+  size_t stretch_count, link_count, feed_count, segment_count, place_count;
 
   arena memory;
 } compiled_logic;

@@ -2,7 +2,7 @@
 #include "base/number.h"
 #include "logic/running.h"
 
-enum { MOST_WARNINGS_OF_A_BLOCK = 10, PROBED_EVENTS = 4 };
+enum { MOST_WARNINGS_OF_A_BLOCK = 10, PROBED_ROUNDS = 200, PROBED_MOVES = 50 };
 
 static costep_error name_of(const logic_model *self, uint32_t block_index) {
   costep_error name = {0};
@@ -100,7 +100,7 @@ static void tell_change(const logic_model *self, const block *moment, uint32_t b
   if (moment->phase == BLOCK_START || moment->is_scanned) {
     buffer_add_string(&line, moment->phase == BLOCK_START ? "initialisation" : "scan");
   } else {
-    buffer_printf(&line, "round %u", self->traced_round);
+    buffer_printf(&line, "round %u", self->machine.core.round);
   }
   buffer_printf(&line, ": %s.%s", name_of(self, block_index).message, member->field->name);
   cdl_print_subscripts(member->shape, element, &line);
@@ -135,7 +135,7 @@ static void compare_outputs(logic_model *self, const block *moment, const instru
 }
 
 static void run_and_compare(engine *core, uint32_t routine, block *b) {
-  logic_model *self = (logic_model *)((char *)core - offsetof(logic_model, machine));
+  logic_model *self = logic_of_engine(core);
   if (b->phase == BLOCK_FLOW || b->phase == BLOCK_DEPART) {
     interpreter_run(core, routine, b);
     return;
@@ -147,7 +147,6 @@ static void run_and_compare(engine *core, uint32_t routine, block *b) {
            (calls[i].self - calls[i].y) * sizeof(cell));
   }
   interpreter_run(core, routine, b);
-  self->traced_round++;
   for (uint32_t i = 0; i < range.count; i++) {
     size_t size = (calls[i].self - calls[i].y) * sizeof(cell);
     if (calls[i].action != DO_source_input &&
@@ -155,7 +154,6 @@ static void run_and_compare(engine *core, uint32_t routine, block *b) {
       compare_outputs(self, b, &calls[i]);
     }
   }
-  self->traced_round = b->is_unsettled ? self->traced_round : 0;
 }
 
 costep_status logic_trace_rounds(logic_model *self, costep_error *err) {
@@ -172,15 +170,15 @@ costep_status logic_trace_rounds(logic_model *self, costep_error *err) {
 static void probe(logic_model *self, engine_status failure) {
   engine *core = &self->machine.core;
   uint32_t island = core->failed_island;
-  const island_state *state = &core->islands[island];
+  core->on_arrival = core->on_rest = NULL;
   if (failure == ENGINE_UNSETTLED) {
-    (void)(self->is_initialised ? island_settle(core, island) : engine_start(core, state->time_s));
+    (void)engine_iterate(core, self->is_initialised ? BLOCK_ROUND : BLOCK_START,
+                         MOST_ROUNDS + PROBED_ROUNDS);
   }
-  bool has_events = failure == ENGINE_CHATTERING || failure == ENGINE_STALLED;
-  for (int i = 0; has_events && i < PROBED_EVENTS; i++) {
-    island_commit(core, island);
-    (void)island_settle(core, island);
-    (void)island_plan(core, island, state->time_s + 1 + fabs(state->time_s) * 1e-9);
+  bool is_over = failure != ENGINE_CHATTERING && failure != ENGINE_STALLED;
+  for (int i = 0; !is_over && i < PROBED_MOVES; i++) {
+    engine_status status = engine_move(core, &is_over);
+    is_over |= status != ENGINE_OK && status != ENGINE_CHATTERING && status != ENGINE_STALLED;
   }
   program_range segments = core->code->islands[island].segments;
   for (uint32_t i = 0; failure == ENGINE_DIVERGED && i < segments.count; i++) {
@@ -189,6 +187,7 @@ static void probe(logic_model *self, engine_status failure) {
       self->has_changed[logic_block_at(&self->compiled, core->code->places[torn.first + j])] = true;
     }
   }
+  core->failed_island = island;
 }
 
 // Leaves out the blocks that only follow. What moves between events may close a loop that chatters.
@@ -207,14 +206,21 @@ static void keep_loops(logic_model *self, engine_status failure) {
     }
   }
   node_groups loops;
-  if (needs.needs && graph_find_loops(&needs, &self->base.memory, &loops)) {
-    bool has_loop = false;
-    for (uint32_t i = 0; i < count; i++) {
-      loops.is_on_loop[i] &= logic->blocks[i].island == self->machine.core.failed_island;
-      has_loop |= loops.is_on_loop[i];
-    }
-    self->has_changed = has_loop ? loops.is_on_loop : self->has_changed;
+  bool *is_blamed = ARENA_NEW(&self->base.memory, bool, count);
+  if (!needs.needs || !is_blamed || !graph_find_loops(&needs, &self->base.memory, &loops)) {
+    return;
   }
+  // An island may be unsettled only because another one is.
+  for (uint32_t i = 0; i < count; i++) {
+    is_blamed[loops.group[i]] |=
+        failure == ENGINE_UNSETTLED || logic->blocks[i].island == self->machine.core.failed_island;
+  }
+  bool has_loop = false;
+  for (uint32_t i = 0; i < count; i++) {
+    loops.is_on_loop[i] &= is_blamed[loops.group[i]];
+    has_loop |= loops.is_on_loop[i];
+  }
+  self->has_changed = has_loop ? loops.is_on_loop : self->has_changed;
 }
 
 // What takes short steps without any event shows no change, so all of its island is named.

@@ -80,49 +80,22 @@ bool graph_find_loops(const graph *nodes, arena *memory, node_groups *found) {
   return has_room;
 }
 
-static uint32_t lowest_of(uint32_t *lower, uint32_t node) {
-  while (lower[node] != node) {
-    node = lower[node] = lower[lower[node]];
-  }
-  return node;
-}
-
-bool graph_find_islands(const graph *nodes, arena *memory, uint32_t **lowest) {
-  uint32_t *lower = *lowest = ARENA_NEW(memory, uint32_t, nodes->count);
-  if (!lower) {
-    return false;
-  }
-  for (uint32_t node = 0; node < nodes->count; node++) {
-    lower[node] = node;
-  }
-  for (uint32_t node = 0; node < nodes->count; node++) {
-    for (uint32_t i = nodes->first[node]; i < nodes->first[node + 1]; i++) {
-      uint32_t a = lowest_of(lower, node);
-      uint32_t b = nodes->needs[i] == NO_NODE ? a : lowest_of(lower, nodes->needs[i]);
-      lower[a > b ? a : b] = a > b ? b : a;
+bool sort_nodes(uint32_t *nodes, uint32_t count, const uint32_t *key, uint32_t key_count) {
+  arena scratch = {0};
+  uint32_t *starts = ARENA_NEW(&scratch, uint32_t, (size_t)key_count + 1);
+  const uint32_t *unsorted = arena_copy(&scratch, nodes, count * sizeof *nodes);
+  bool has_room = starts && unsorted;
+  if (has_room) {
+    for (uint32_t i = 0; i < count; i++) {
+      starts[key[unsorted[i]] + 1]++;
+    }
+    for (uint32_t i = 1; i < key_count; i++) {
+      starts[i] += starts[i - 1];
+    }
+    for (uint32_t i = 0; i < count; i++) {
+      nodes[starts[key[unsorted[i]]]++] = unsorted[i];
     }
   }
-  for (uint32_t node = 0; node < nodes->count; node++) {
-    lower[node] = lower[lower[node]];
-  }
-  return true;
-}
-
-bool sort_nodes(uint32_t *nodes, uint32_t count, const uint32_t *key, uint32_t key_count,
-                arena *memory) {
-  uint32_t *starts = ARENA_NEW(memory, uint32_t, (size_t)key_count + 1);
-  const uint32_t *unsorted = arena_copy(memory, nodes, count * sizeof *nodes);
-  if (!starts || !unsorted) {
-    return false;
-  }
-  for (uint32_t i = 0; i < count; i++) {
-    starts[key[unsorted[i]] + 1]++;
-  }
-  for (uint32_t i = 1; i < key_count; i++) {
-    starts[i] += starts[i - 1];
-  }
-  for (uint32_t i = 0; i < count; i++) {
-    nodes[starts[key[unsorted[i]]]++] = unsorted[i];
-  }
-  return true;
+  arena_free(&scratch);
+  return has_room;
 }

@@ -22,11 +22,7 @@ typedef struct node_groups {
 // Each of these takes time in proportion to the graph, and yields false if memory runs out.
 bool graph_find_loops(const graph *nodes, arena *memory, node_groups *found);
 
-// Gives each node the lowest node that it is joined to, whichever way the needs point.
-bool graph_find_islands(const graph *nodes, arena *memory, uint32_t **lowest);
-
 // Orders `nodes` by key[node], which is less than `key_count`. Equal ones keep their order.
-bool sort_nodes(uint32_t *nodes, uint32_t count, const uint32_t *key, uint32_t key_count,
-                arena *memory);
+bool sort_nodes(uint32_t *nodes, uint32_t count, const uint32_t *key, uint32_t key_count);
 
 #endif

@@ -87,13 +87,16 @@ void interpreter_run(engine *core, uint32_t routine, block *b) {
 
 costep_status interpreter_init(interpreter *self, const compiled_logic *logic, arena *memory,
                                costep_error *err) {
+  size_t islands = logic->code.island_count;
   engine core = {.code = &logic->code,
                  .run = interpreter_run,
                  .cells = ARENA_NEW(memory, cell, logic->cell_count + MOST_CELLS_AHEAD),
-                 .islands = ARENA_NEW(memory, island_state, logic->code.island_count),
+                 .islands = ARENA_NEW(memory, island_state, islands),
+                 .queues = ARENA_NEW(memory, queue_entry, QUEUE_COUNT * islands),
                  .work = ARENA_NEW(memory, double, logic->code.work_count)};
   *self = (interpreter){.core = core, .logic = logic};
-  if (!core.cells || !core.islands || !core.work || !pack_calls(logic, memory, &self->calls)) {
+  if (!core.cells || !core.islands || !core.queues || !core.work ||
+      !pack_calls(logic, memory, &self->calls)) {
     return costep_fail_memory(err);
   }
   logic_fill_cells(logic, core.cells);

@@ -47,14 +47,31 @@ static uint32_t pack_call(packer *self, const instruction *call, uint32_t y_befo
   return *slot - 1;
 }
 
-static packed_routine pack_routine(packer *self, program_range routine, uint32_t *forms) {
+// `twin` is the distance to the cells that will be needed next, or 0 if that is not known.
+static packed_routine pack_routine(packer *self, program_range routine, uint32_t twin,
+                                   uint32_t *forms) {
   const instruction *calls = self->logic->instructions + routine.first;
   uint32_t fetched = 0;
   for (uint32_t i = 0; i < routine.count; i++) {
-    fetched = next_to_fetch(fetched, calls[i].y);
+    fetched = twin ? calls[i].y + twin : next_to_fetch(fetched, calls[i].y);
     forms[routine.first + i] = pack_call(self, &calls[i], calls[i > 0 ? i - 1 : 0].y, fetched);
   }
   return (packed_routine){routine.first, routine.count, routine.count > 0 ? calls->y : 0};
+}
+
+// Where an island's cells start, roughly.
+static uint32_t first_cell(const compiled_logic *logic, uint32_t island) {
+  program_range stretches = logic->code.islands[island].stretches;
+  return logic->instructions[logic->routines[logic->code.stretches[stretches.first].routine].first]
+      .y;
+}
+
+// Zones tend to have their turns in a row, and to be alike. So each call fetches for its twin in
+// the next island.
+static uint32_t twin_distance(const compiled_logic *logic, uint32_t island) {
+  bool has_next = island + 1 < logic->code.island_count;
+  uint32_t distance = has_next ? first_cell(logic, island + 1) - first_cell(logic, island) : 0;
+  return distance <= MOST_CELLS_AHEAD ? distance : 0;
 }
 
 bool pack_calls(const compiled_logic *logic, arena *memory, packed_calls *packed) {
@@ -70,8 +87,13 @@ bool pack_calls(const compiled_logic *logic, arena *memory, packed_calls *packed
   uint32_t *forms = ARENA_NEW(memory, uint32_t, logic->instruction_count);
   *packed = (packed_calls){routines, forms, NULL};
   if (routines && forms && self.words && self.slots) {
-    for (size_t i = 0; i < logic->routine_count; i++) {
-      routines[i] = pack_routine(&self, logic->routines[i], forms);
+    const program *code = &logic->code;
+    for (uint32_t i = 0, begun = 0, twin = 0; i < logic->routine_count; i++) {
+      if (begun < code->island_count &&
+          code->stretches[code->islands[begun].stretches.first].routine == i) {
+        twin = twin_distance(logic, begun++);
+      }
+      routines[i] = pack_routine(&self, logic->routines[i], twin, forms);
     }
     int32_t *words = ARENA_NEW(memory, int32_t, self.word_count);
     packed->words = words ? memcpy(words, self.words, self.word_count * sizeof *words) : NULL;

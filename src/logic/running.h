@@ -63,7 +63,6 @@ typedef struct logic_model {
 
   cell *seen;         // The cells before a round, while rounds are traced.
   bool *has_changed;  // For each block, while a failure is looked into.
-  uint32_t traced_round;
   bool has_warned_of_number;
   bool is_initialised;
 
@@ -74,9 +73,11 @@ typedef struct logic_model {
   bool is_inside_step;
   bool has_hidden_event;  // It has been handled, but the ports show what was before it.
   bool has_ended;
-  uint32_t *queue;  // The islands with a planned step as a heap, earliest end first. Then the rest.
-  uint32_t queued;
 } logic_model;
+
+static inline logic_model *logic_of_engine(engine *core) {
+  return (logic_model *)((char *)core - offsetof(logic_model, machine));
+}
 
 static inline cell *logic_cells(const logic_model *self) {
   return self->machine.core.cells;

@@ -7,6 +7,7 @@ typedef struct logic_memory {
 #if !IS_SCANNED
   double work[WORK_COUNT];
   island_state islands[ISLAND_COUNT];
+  queue_entry queues[QUEUE_COUNT * ISLAND_COUNT];
 #endif
   bool has_warned[sizeof alarms / sizeof *alarms];
 } logic_memory;
@@ -17,9 +18,10 @@ static logic_memory *memory_of(logic *self) {
   return (logic_memory *)(void *)&self->memory;
 }
 
-static void check_alarms(logic *self, double time_s) {
+// The number after the last island stands for the blocks that never change.
+static void check_alarms(logic *self, uint32_t island, double time_s) {
   logic_memory *memory = memory_of(self);
-  for (size_t i = 0; self->warn && alarms[i].name; i++) {
+  for (uint32_t i = first_alarms[island]; self->warn && i < first_alarms[island + 1]; i++) {
     bool is_on = memory->cells[alarms[i].place].integer != 0;
     if (is_on && !memory->has_warned[i]) {
       self->warn(self->context, time_s, alarms[i].name, alarms[i].text);

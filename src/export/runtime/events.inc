@@ -10,19 +10,21 @@ typedef struct logic_engine {
 } logic_engine;
 
 static void run_for_engine(engine *core, uint32_t routine, block *b) {
-  logic *self = ((logic_engine *)core)->owner;
-  run_routine(self, core->cells, routine, b);
-  if (b->phase == BLOCK_ROUND && !b->is_unsettled) {
-    check_alarms(self, b->time_s);
-  }
+  run_routine(((logic_engine *)core)->owner, core->cells, routine, b);
+}
+
+static void on_rest(engine *core, uint32_t island) {
+  check_alarms(((logic_engine *)core)->owner, island, core->islands[island].time_s);
 }
 
 static logic_engine engine_of(logic *self) {
   logic_memory *memory = memory_of(self);
   logic_engine made = {{.code = &code,
                         .run = run_for_engine,
+                        .on_rest = on_rest,
                         .cells = memory->cells,
                         .islands = memory->islands,
+                        .queues = memory->queues,
                         .work = memory->work,
                         .tolerance = larger(self->tolerance, 1e-12)},
                        self};
@@ -55,6 +57,7 @@ bool PUBLIC(advance)(logic *self, double time_s) {
   if (!may_step(self, time_s) || !judge(self, engine_settle(&machine.core, false), NULL)) {
     return false;
   }
+  check_alarms(self, code.island_count, self->time_s);
   if (time_s > self->time_s) {
     if (self->interpolates) {
       aim_inputs(self, cells, time_s);
@@ -65,14 +68,16 @@ bool PUBLIC(advance)(logic *self, double time_s) {
     }
   }
   self->time_s = time_s;
-  check_alarms(self, time_s);
   return show(self);
 }
 
 bool PUBLIC(settle)(logic *self) {
   logic_engine machine = engine_of(self);
-  return may_step(self, self->time_s) &&
-         judge(self, engine_settle(&machine.core, take_inputs(self, machine.core.cells)), NULL) &&
+  if (!may_step(self, self->time_s)) {
+    return false;
+  }
+  check_alarms(self, code.island_count, self->time_s);
+  return judge(self, engine_settle(&machine.core, take_inputs(self, machine.core.cells)), NULL) &&
          show(self);
 }
 

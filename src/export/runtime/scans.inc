@@ -17,7 +17,7 @@ static bool initialise_routine(logic *self, uint32_t routine) {
 }
 
 static bool initialise_blocks(logic *self) {
-  return initialise_routine(self, code.constants) && initialise_routine(self, islands->round);
+  return initialise_routine(self, CONSTANT_ROUTINE) && initialise_routine(self, SCAN_ROUTINE);
 }
 
 static bool scan(logic *self, double time_s) {
@@ -28,7 +28,8 @@ static bool scan(logic *self, double time_s) {
   block b = moment_of(self, BLOCK_ROUND, lead_s);
   run_scan(self, cells, &b);
   show_outputs(self, cells);
-  check_alarms(self, time_s);
+  check_alarms(self, 0, time_s);
+  check_alarms(self, 1, time_s);
   return true;
 }
 
