@@ -17,8 +17,9 @@ foreach(source IN LISTS tests)
 endforeach()
 
 configure_file(chain.ssd chain.ssd COPYONLY)
+target_sources(failure_test PRIVATE sabotage/sabotage.c)
 target_link_options(failure_test PRIVATE
-  LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=write,--wrap=rename)
+  LINKER:--wrap=write,--wrap=rename,--wrap=mkdir,--wrap=mkdirat)
 
 target_link_options(logic_failure_test PRIVATE LINKER:--wrap=realloc,--wrap=cdl_library_new)
 
