@@ -1,27 +1,18 @@
-// The public writer. It chooses the format, and has a thread that keeps the partial file up to date
-// even while the caller is held up, as by a model that hangs.
+// The public writer. It chooses the format, and keeps the partial file up to date.
 #include "osi/writer.h"
 
 #include <stdlib.h>
-#include <time.h>
 
-#include "base/observer.h"
-#include "base/thread.h"
+#include "base/saver.h"
 #include "osi/file_kind.h"
 #include "osi/mcap_out.h"
 #include "osi/txth.h"
 #include "proto/text.h"
 
-// A message is saved by the second turn after it, which is within a second.
-enum { SAVE_INTERVAL_NS = 400 * 1000 * 1000, NS_PER_S = 1000 * 1000 * 1000 };
-
 struct costep_writer {
   costep_trace_format format;
-  pthread_t saver;
-  bool has_saver;
 
-  pthread_mutex_t lock;  // Guards all that follows.
-  pthread_cond_t is_over;
+  saver saver;  // Its lock guards all that follows.
   bool is_finished;
   costep_error failure;  // After which the file cannot be completed.
   output out;
@@ -33,7 +24,9 @@ struct costep_writer {
   size_t text_limit;
 };
 
-static void save(costep_writer *writer) {
+// A message is saved by the second turn after it.
+static void save(void *context) {
+  costep_writer *writer = context;
   if (writer->is_finished || writer->failure.status != COSTEP_OK) {
     return;
   }
@@ -44,22 +37,9 @@ static void save(costep_writer *writer) {
   }
 }
 
-static void *keep_saving(void *context) {
-  costep_writer *writer = context;
-  pthread_mutex_lock(&writer->lock);
-  while (!writer->is_finished) {
-    int64_t due_ns = monotonic_ns() + SAVE_INTERVAL_NS;
-    struct timespec due = {due_ns / NS_PER_S, due_ns % NS_PER_S};
-    pthread_cond_clockwait(&writer->is_over, &writer->lock, CLOCK_MONOTONIC, &due);
-    save(writer);
-  }
-  pthread_mutex_unlock(&writer->lock);
-  return NULL;
-}
-
 // Every public call works between begin and end, and puts its error into `failure`.
 static costep_status begin(costep_writer *writer) {
-  pthread_mutex_lock(&writer->lock);
+  pthread_mutex_lock(&writer->saver.lock);
   if (writer->is_finished) {
     return costep_fail(&writer->failure, COSTEP_USAGE, "%s: already finished", writer->out.path);
   }
@@ -73,7 +53,7 @@ static costep_status end(costep_writer *writer, costep_status status, costep_err
   }
   bool was_refused = status == COSTEP_USAGE || status == COSTEP_MALFORMED;
   writer->failure.status = was_refused ? COSTEP_OK : status;
-  pthread_mutex_unlock(&writer->lock);
+  pthread_mutex_unlock(&writer->saver.lock);
   return status;
 }
 
@@ -117,9 +97,7 @@ static costep_status start(costep_writer *writer, const char *path,
   if (writer->format == COSTEP_TRACE_MCAP) {
     TRY(osi_mcap_open(&writer->mcap, &writer->out, options, err));
   }
-  TRY(thread_start(&writer->saver, keep_saving, writer, err));
-  writer->has_saver = true;
-  return COSTEP_OK;
+  return saver_start(&writer->saver, save, writer, err);
 }
 
 costep_status costep_writer_open(const char *path, const costep_writer_options *options,
@@ -128,9 +106,7 @@ costep_status costep_writer_open(const char *path, const costep_writer_options *
   if (!*writer) {
     return costep_fail_memory(err);
   }
-  **writer = (costep_writer){.text_limit = OSI_MESSAGE_LIMIT,
-                             .lock = PTHREAD_MUTEX_INITIALIZER,
-                             .is_over = PTHREAD_COND_INITIALIZER};
+  **writer = (costep_writer){.text_limit = OSI_MESSAGE_LIMIT, .saver = SAVER_INITIALIZER};
   costep_status status = start(*writer, path, options ? options : &(costep_writer_options){0}, err);
   if (status != COSTEP_OK) {
     costep_writer_close(*writer);
@@ -257,12 +233,12 @@ const char *osi_writer_stay_partial(costep_writer *writer) {
 }
 
 const char *osi_writer_keep_partial(costep_writer *writer) {
-  pthread_mutex_lock(&writer->lock);
+  pthread_mutex_lock(&writer->saver.lock);
   save(writer);
   save(writer);  // An MCAP sits out the first turn after a new chunk.
   writer->is_finished = true;
   const char *path = output_keep_partial(&writer->out);
-  pthread_mutex_unlock(&writer->lock);
+  pthread_mutex_unlock(&writer->saver.lock);
   return path;
 }
 
@@ -270,13 +246,7 @@ void costep_writer_close(costep_writer *writer) {
   if (!writer) {
     return;
   }
-  if (writer->has_saver) {
-    pthread_mutex_lock(&writer->lock);
-    writer->is_finished = true;
-    pthread_cond_signal(&writer->is_over);
-    pthread_mutex_unlock(&writer->lock);
-    pthread_join(writer->saver, NULL);
-  }
+  saver_stop(&writer->saver);
   osi_mcap_close(&writer->mcap);
   output_close(&writer->out);
   costep_schema_free(writer->schema);

@@ -1,43 +1,23 @@
 #include "system/table_file.h"
 
 #include <stdlib.h>
-#include <time.h>
 
-#include "base/observer.h"
 #include "base/output.h"
-#include "base/thread.h"
-
-enum { SAVE_INTERVAL_NS = 400 * 1000 * 1000, NS_PER_S = 1000 * 1000 * 1000 };
+#include "base/saver.h"
 
 struct table_file {
-  pthread_t saver;
-  bool has_saver;
   buffer scratch;
 
-  pthread_mutex_t lock;  // Guards all that follows.
-  pthread_cond_t wake;
-  bool is_closing;
+  saver saver;           // Its lock guards all that follows.
   costep_error failure;  // After which nothing more is written.
   output out;
 };
 
-static costep_status save(table_file *self) {
-  TRY(self->failure.status);
-  return output_flush(&self->out, &self->failure);
-}
-
-static void *keep_saving(void *context) {
+static void save(void *context) {
   table_file *self = context;
-  pthread_mutex_lock(&self->lock);
-  while (!self->is_closing) {
-    int64_t due_ns = monotonic_ns() + SAVE_INTERVAL_NS;
-    struct timespec due = {due_ns / NS_PER_S, due_ns % NS_PER_S};
-    if (pthread_cond_clockwait(&self->wake, &self->lock, CLOCK_MONOTONIC, &due) != 0) {
-      save(self);
-    }
+  if (self->failure.status == COSTEP_OK) {
+    output_flush(&self->out, &self->failure);
   }
-  pthread_mutex_unlock(&self->lock);
-  return NULL;
 }
 
 static costep_status unlock(table_file *self, costep_error *err) {
@@ -45,7 +25,7 @@ static costep_status unlock(table_file *self, costep_error *err) {
   if (status != COSTEP_OK && err) {
     *err = self->failure;
   }
-  pthread_mutex_unlock(&self->lock);
+  pthread_mutex_unlock(&self->saver.lock);
   return status;
 }
 
@@ -55,17 +35,15 @@ costep_status table_file_open(const char *path, column_set columns, table_file *
   if (!self) {
     return costep_fail_memory(err);
   }
-  *self = (table_file){.lock = PTHREAD_MUTEX_INITIALIZER, .wake = PTHREAD_COND_INITIALIZER};
+  *self = (table_file){.saver = SAVER_INITIALIZER};
   TRY(output_open(&self->out, path, err));
   csv_add_header(&self->out.pending, columns);
-  TRY(thread_start(&self->saver, keep_saving, self, err));
-  self->has_saver = true;
-  return COSTEP_OK;
+  return saver_start(&self->saver, save, self, err);
 }
 
 costep_status table_file_add_row(table_file *self, column_set row, double time_s,
                                  costep_error *err) {
-  pthread_mutex_lock(&self->lock);
+  pthread_mutex_lock(&self->saver.lock);
   csv_add_row(&self->out.pending, row, time_s, &self->scratch);
   if (self->out.pending.size >= OUTPUT_PIECE) {
     save(self);
@@ -74,13 +52,13 @@ costep_status table_file_add_row(table_file *self, column_set row, double time_s
 }
 
 costep_status table_file_flush(table_file *self, costep_error *err) {
-  pthread_mutex_lock(&self->lock);
+  pthread_mutex_lock(&self->saver.lock);
   save(self);
   return unlock(self, err);
 }
 
 costep_status table_file_commit(table_file *self, costep_error *err) {
-  pthread_mutex_lock(&self->lock);
+  pthread_mutex_lock(&self->saver.lock);
   if (self->failure.status == COSTEP_OK) {
     output_commit(&self->out, &self->failure);
   }
@@ -88,10 +66,10 @@ costep_status table_file_commit(table_file *self, costep_error *err) {
 }
 
 const char *table_file_keep_partial(table_file *self) {
-  pthread_mutex_lock(&self->lock);
+  pthread_mutex_lock(&self->saver.lock);
   save(self);
   const char *path = output_keep_partial(&self->out);
-  pthread_mutex_unlock(&self->lock);
+  pthread_mutex_unlock(&self->saver.lock);
   return path;
 }
 
@@ -99,13 +77,7 @@ void table_file_close(table_file *self) {
   if (!self) {
     return;
   }
-  if (self->has_saver) {
-    pthread_mutex_lock(&self->lock);
-    self->is_closing = true;
-    pthread_cond_signal(&self->wake);
-    pthread_mutex_unlock(&self->lock);
-    pthread_join(self->saver, NULL);
-  }
+  saver_stop(&self->saver);
   output_close(&self->out);
   buffer_free(&self->scratch);
   free(self);
