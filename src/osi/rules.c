@@ -1,8 +1,7 @@
 // Ties a rule to the schema, and gives it the name that qc-osi-trace gives it.
 #include "osi/rules.h"
 
-#include <strings.h>
-
+#include "base/ascii.h"
 #include "base/number.h"
 #include "proto/path.h"
 
@@ -38,7 +37,7 @@ static void add_lowered(buffer *name, char joint, const char *word, char dot) {
 static void name_operands(buffer *name, const osi_test *test) {
   for (size_t i = 0; i < test->operand_count; i++) {
     const char *word = test->operands[i];
-    word = strcasecmp(word, "true") == 0 ? "True" : strcasecmp(word, "false") == 0 ? "False" : word;
+    word = ascii_alike(word, "true") ? "True" : ascii_alike(word, "false") ? "False" : word;
     if (test->is_list || word != test->operands[i]) {
       buffer_printf(name, "_%s", word);
     } else {
@@ -96,7 +95,7 @@ static bool parse_bound(const proto_field *field, const char *text, long double 
   uint64_t large = 0;
   int64_t whole = 0;
   double real = 0;
-  if (named || strcasecmp(text, "true") == 0 || strcasecmp(text, "false") == 0) {
+  if (named || ascii_alike(text, "true") || ascii_alike(text, "false")) {
     *bound = named ? named->number : length == strlen("true");
   } else if (number_parse_unsigned(text, length, &large)) {
     *bound = (long double)large;

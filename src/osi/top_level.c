@@ -2,8 +2,8 @@
 
 #include <inttypes.h>
 #include <stdio.h>
-#include <strings.h>
 
+#include "base/ascii.h"
 #include "base/names.h"
 #include "base/number.h"
 #include "proto/wire.h"
@@ -23,8 +23,8 @@ const osi_top_level osi_top_levels[OSI_TOP_LEVEL_COUNT] = {
 const osi_top_level *osi_top_level_named(const char *name) {
   for (size_t i = 0; name && i < OSI_TOP_LEVEL_COUNT; i++) {
     const osi_top_level *type = &osi_top_levels[i];
-    if (strcasecmp(name, type->name) == 0 || strcasecmp(name, type->full_name) == 0 ||
-        strcasecmp(name, type->code) == 0) {
+    if (ascii_alike(name, type->name) || ascii_alike(name, type->full_name) ||
+        ascii_alike(name, type->code)) {
       return type;
     }
   }

@@ -1,7 +1,7 @@
 // Parses the text format, after protobuf's "Text Format Language Specification", straight into the
 // wire format. Fields keep the order that they have in the text.
-#include <strings.h>
 
+#include "base/ascii.h"
 #include "base/number.h"
 #include "base/text.h"
 #include "proto/escape.h"
@@ -275,7 +275,7 @@ static const proto_field *find_field(const proto_type *type, costep_bytes name) 
   for (size_t i = 0; !field && i < type->field_count; i++) {
     const proto_field *group = &type->fields[i];
     if (group->kind == PROTO_GROUP && group->name_length == name.size &&
-        strncasecmp(group->name, (const char *)name.data, name.size) == 0) {
+        ascii_alike_up_to(group->name, (const char *)name.data, name.size)) {
       return group;
     }
   }

@@ -3,8 +3,8 @@
 // normal form and printed again.
 #include <inttypes.h>
 #include <stdio.h>
-#include <strings.h>
 
+#include "base/ascii.h"
 #include "base/expansion.h"
 #include "proto/escape.h"
 #include "proto/normal.h"
@@ -106,7 +106,7 @@ static inline bool is_unusual_nan(const proto_field *field, uint64_t stored) {
 // A group goes by the name of its type, which differs from the field's only in case.
 static void spell_as_group(char *printed, const proto_field *field) {
   const char *dot = strrchr(field->message->name, '.');
-  if (dot && strcasecmp(dot + 1, field->name) == 0) {
+  if (dot && ascii_alike(dot + 1, field->name)) {
     memcpy(printed, dot + 1, field->name_length);
   }
 }
