@@ -1,4 +1,4 @@
-costep_part(base PACKAGES liblzma)
+costep_part(base PACKAGES jansson liblzma)
 target_compile_definitions(part_base PRIVATE COSTEP_VERSION="${PROJECT_VERSION}")
 target_link_libraries(part_base PUBLIC Threads::Threads m)
 

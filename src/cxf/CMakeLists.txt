@@ -1,1 +1,1 @@
-costep_part(cxf USES cdl)
+costep_part(cxf USES cdl PACKAGES jansson)

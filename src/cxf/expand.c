@@ -1,6 +1,8 @@
 // The part of JSON-LD's expansion that CXF needs.
+#include "base/number.h"
 #include "cxf/graph.h"
 #include "cxf/iri.h"
+#include "cxf/json_text.h"
 
 enum { DEEPEST_NESTING = 200, MOST_CONTEXTS = 200, LONGEST_IRI = 4096 };
 enum { STEPS_OF_CONTEXT = 8, STEPS_OF_IRI = 20 };
@@ -68,29 +70,29 @@ static costep_status node_named(expander *x, const cxf_context *scope, const cha
 }
 
 // The member whose key is `keyword`, or an alias of it.
-static const json_value *member(const expander *x, const cxf_context *scope,
-                                const json_value *object, const char *keyword) {
-  const json_value *value = json_member_named(object, keyword);
-  for (size_t i = 0;
-       x->has_aliases && !value && i < object->count && cdl_spend(x->library, steps_of(scope));
-       i++) {
-    const char *key = object->items[i].key;
+static json_t *member(const expander *x, const cxf_context *scope, json_t *object,
+                      const char *keyword) {
+  json_t *value = json_object_get(object, keyword);
+  for (void *at = x->has_aliases ? json_object_iter(object) : NULL;
+       at && !value && cdl_spend(x->library, steps_of(scope));
+       at = json_object_iter_next(object, at)) {
+    const char *key = json_object_iter_key(at);
     const char *alias = key[0] == '@' ? NULL : cxf_definition_of(scope, key, strlen(key));
-    value = alias && strcmp(alias, keyword) == 0 ? &object->items[i] : NULL;
+    value = alias && strcmp(alias, keyword) == 0 ? json_object_iter_value(at) : NULL;
   }
   return value;
 }
 
-static costep_status enter_context(expander *x, const json_value *local,
-                                   const cxf_context **scope) {
-  for (size_t i = 0; local->kind == JSON_IS_ARRAY && i < local->count; i++) {
-    TRY(enter_context(x, &local->items[i], scope));
+static costep_status enter_context(expander *x, json_t *local, const cxf_context **scope) {
+  for (size_t i = 0; i < json_array_size(local); i++) {
+    TRY(enter_context(x, json_array_get(local, i), scope));
   }
-  if (local->kind == JSON_IS_NULL) {
+  if (json_is_null(local)) {
     *scope = NULL;
-  } else if (local->kind == JSON_IS_STRING && !x->graph->remote_context) {
-    x->graph->remote_context = cdl_keep(x->library, local->text, strlen(local->text));
-  } else if (local->kind == JSON_IS_OBJECT) {
+  } else if (json_is_string(local) && !x->graph->remote_context) {
+    x->graph->remote_context =
+        cdl_keep(x->library, json_string_value(local), json_string_length(local));
+  } else if (json_is_object(local)) {
     cxf_context *inner = CDL_NEW_IN(x->library, &x->graph->memory, cxf_context, 1);
     if (!inner) {
       return costep_fail_memory(x->err);
@@ -100,8 +102,8 @@ static costep_status enter_context(expander *x, const json_value *local,
       return costep_fail(x->err, COSTEP_LIMIT, "more than %d contexts hold at once", MOST_CONTEXTS);
     }
     *scope = inner;
-    for (size_t i = 0; i < local->count; i++) {
-      const char *key = local->items[i].key;
+    for (void *at = json_object_iter(local); at; at = json_object_iter_next(local, at)) {
+      const char *key = json_object_iter_key(at);
       const char *meaning = cxf_definition_of(inner, key, strlen(key));
       x->has_aliases |= meaning && meaning[0] == '@';
     }
@@ -152,62 +154,66 @@ static cxf_value_kind kind_of_text(const char *datatype) {
   return CXF_TEXT;
 }
 
-static costep_status add_literal(expander *x, cxf_node *subject, cxf_term term,
-                                 const json_value *literal, const char *datatype) {
-  if (!literal->text) {
+static costep_status add_literal(expander *x, cxf_node *subject, cxf_term term, json_t *literal,
+                                 const char *datatype) {
+  printed_number number =
+      json_is_real(literal) ? number_text(json_real_value(literal)) : (printed_number){0};
+  const char *text = json_is_real(literal)      ? number.text
+                     : json_is_boolean(literal) ? (json_is_true(literal) ? "true" : "false")
+                                                : json_string_value(literal);
+  if (!text) {
     return COSTEP_OK;
   }
-  cxf_value_kind kind = literal->kind == JSON_IS_BOOLEAN  ? CXF_BOOLEAN
-                        : literal->kind == JSON_IS_NUMBER ? CXF_NUMBER
-                                                          : kind_of_text(datatype);
-  const char *text = cdl_keep(x->library, literal->text, strlen(literal->text));
+  cxf_value_kind kind = json_is_boolean(literal) ? CXF_BOOLEAN
+                        : json_is_real(literal)  ? CXF_NUMBER
+                                                 : kind_of_text(datatype);
+  text = cdl_keep(x->library, text, strlen(text));
   return add_statement(x, subject, (cxf_value){term, kind, text, NULL});
 }
 
-static costep_status add_node(expander *x, const cxf_context *scope, const json_value *object,
+static costep_status add_node(expander *x, const cxf_context *scope, json_t *object,
                               cxf_node **node);
 
 static costep_status add_values(expander *x, const cxf_context *scope, cxf_node *subject,
-                                cxf_term term, const json_value *json) {
-  if (json->kind == JSON_IS_ARRAY) {
-    for (size_t i = 0; i < json->count; i++) {
-      TRY(add_values(x, scope, subject, term, &json->items[i]));
+                                cxf_term term, json_t *json) {
+  if (json_is_array(json)) {
+    for (size_t i = 0; i < json_array_size(json); i++) {
+      TRY(add_values(x, scope, subject, term, json_array_get(json, i)));
     }
     return COSTEP_OK;
   }
   cxf_node *target = NULL;
-  if (json->kind == JSON_IS_OBJECT) {
-    const json_value *literal = member(x, scope, json, "@value");
-    const json_value *items = member(x, scope, json, "@list");
+  if (json_is_object(json)) {
+    json_t *literal = member(x, scope, json, "@value");
+    json_t *items = member(x, scope, json, "@list");
     items = items ? items : member(x, scope, json, "@set");
     if (literal) {
       return add_literal(x, subject, term, literal,
-                         json_string_of(member(x, scope, json, "@type")));
+                         json_string_value(member(x, scope, json, "@type")));
     }
     if (items) {
       return add_values(x, scope, subject, term, items);
     }
     TRY(add_node(x, scope, json, &target));
-  } else if (json->kind == JSON_IS_STRING && cxf_term_takes_links(term)) {
-    TRY(node_named(x, scope, json->text, term == CXF_TYPE, &x->link_cursor, &target));
+  } else if (json_is_string(json) && cxf_term_takes_links(term)) {
+    TRY(node_named(x, scope, json_string_value(json), term == CXF_TYPE, &x->link_cursor, &target));
   } else {
     return add_literal(x, subject, term, json, NULL);
   }
   return add_statement(x, subject, (cxf_value){term, CXF_LINK, target->local, target});
 }
 
-static costep_status add_nodes(expander *x, const cxf_context *scope, const json_value *json) {
-  if (json->kind == JSON_IS_ARRAY) {
-    for (size_t i = 0; i < json->count; i++) {
-      TRY(add_nodes(x, scope, &json->items[i]));
+static costep_status add_nodes(expander *x, const cxf_context *scope, json_t *json) {
+  if (json_is_array(json)) {
+    for (size_t i = 0; i < json_array_size(json); i++) {
+      TRY(add_nodes(x, scope, json_array_get(json, i)));
     }
     return COSTEP_OK;
   }
   cxf_node *node = NULL;
-  return json->kind == JSON_IS_OBJECT
-             ? add_node(x, scope, json, &node)
-             : costep_fail(x->err, COSTEP_MALFORMED,
-                           "the graph holds something that is not a JSON object");
+  return json_is_object(json) ? add_node(x, scope, json, &node)
+                              : costep_fail(x->err, COSTEP_MALFORMED,
+                                            "the graph holds something that is not a JSON object");
 }
 
 static costep_status look_up_key(expander *x, const cxf_context *scope, const char *key,
@@ -232,9 +238,9 @@ static costep_status look_up_key(expander *x, const cxf_context *scope, const ch
 }
 
 static costep_status add_property(expander *x, const cxf_context *scope, cxf_node *subject,
-                                  const json_value *json) {
+                                  const char *key, json_t *json) {
   size_t meaning = KEY_UNKNOWN;
-  TRY(look_up_key(x, scope, json->key, &meaning));
+  TRY(look_up_key(x, scope, key, &meaning));
   if (meaning == KEY_GRAPH) {
     return add_nodes(x, scope, json);
   }
@@ -247,24 +253,25 @@ static costep_status add_property(expander *x, const cxf_context *scope, cxf_nod
                                   : COSTEP_OK;
 }
 
-static costep_status add_node(expander *x, const cxf_context *scope, const json_value *object,
+static costep_status add_node(expander *x, const cxf_context *scope, json_t *object,
                               cxf_node **node) {
   if (++x->depth > DEEPEST_NESTING) {
     return costep_fail(x->err, COSTEP_LIMIT, "nodes are nested more than %d deep", DEEPEST_NESTING);
   }
-  const json_value *local = json_member_named(object, "@context");
+  json_t *local = json_object_get(object, "@context");
   TRY(local ? enter_context(x, local, &scope) : COSTEP_OK);
-  const json_value *given = member(x, scope, object, "@id");
-  if (given && given->kind != JSON_IS_STRING) {
+  json_t *given = member(x, scope, object, "@id");
+  if (given && !json_is_string(given)) {
     x->culprit = x->graph->node_count > 0 ? x->graph->nodes[x->graph->node_count - 1] : NULL;
     return costep_fail(x->err, COSTEP_MALFORMED, "the next @id is not a string");
   }
-  bool is_link = given && object->count == 1;
-  const char *id = given ? given->text : cdl_printf(x->library, "_:unnamed%zu", ++x->blank_count);
+  bool is_link = given && json_object_size(object) == 1;
+  const char *id =
+      given ? json_string_value(given) : cdl_printf(x->library, "_:unnamed%zu", ++x->blank_count);
   TRY(node_named(x, scope, id, false, is_link ? &x->link_cursor : &x->subject_cursor, node));
-  TRY(is_link ? COSTEP_OK : reserve_values(x, *node, object->count));
-  for (size_t i = 0; i < object->count; i++) {
-    TRY(add_property(x, scope, *node, &object->items[i]));
+  TRY(is_link ? COSTEP_OK : reserve_values(x, *node, (uint32_t)json_object_size(object)));
+  for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
+    TRY(add_property(x, scope, *node, json_object_iter_key(at), json_object_iter_value(at)));
   }
   x->depth--;
   return COSTEP_OK;
@@ -279,11 +286,9 @@ static bool has_worked(const expander *x, costep_status status) {
 }
 
 static bool add_next_tree(expander *x, const cxf_context *scope, json_text *in, bool is_last) {
-  arena memory = {0};
-  json_value tree;
-  bool is_added =
-      json_text_take(in, &memory, is_last, &tree) && has_worked(x, add_nodes(x, scope, &tree));
-  cdl_release(x->library, &memory);
+  json_piece piece = json_text_take(in, is_last);
+  bool is_added = piece.value && has_worked(x, add_nodes(x, scope, piece.value));
+  json_piece_free(in, piece);
   return is_added;
 }
 
@@ -315,14 +320,12 @@ static outcome add_usual_document(expander *x, json_text *in) {
       !json_text_takes(in, ":") || !json_text_sees_tree(in)) {
     return UNUSUAL;
   }
-  arena memory = {0};
-  json_value definitions;
+  json_piece definitions = json_text_take(in, false);
   const cxf_context *scope = NULL;
-  outcome result = json_text_take(in, &memory, false, &definitions) &&
-                           has_worked(x, enter_context(x, &definitions, &scope))
+  outcome result = definitions.value && has_worked(x, enter_context(x, definitions.value, &scope))
                        ? add_usual_graph(x, scope, in)
                        : REFUSED;
-  cdl_release(x->library, &memory);
+  json_piece_free(in, definitions);
   return result;
 }
 

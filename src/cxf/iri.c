@@ -18,10 +18,9 @@ static const struct {
 
 const char *cxf_definition_of(const cxf_context *scope, const char *name, size_t length) {
   for (; scope; scope = scope->outer) {
-    const json_value *found = json_member(scope->definitions, name, length);
+    const json_t *found = json_object_getn(scope->definitions, name, length);
     if (found) {
-      return json_string_of(found->kind == JSON_IS_OBJECT ? json_member_named(found, "@id")
-                                                          : found);
+      return json_string_value(json_is_object(found) ? json_object_get(found, "@id") : found);
     }
   }
   return NULL;

@@ -2,11 +2,12 @@
 #ifndef COSTEP_CXF_IRI_H
 #define COSTEP_CXF_IRI_H
 
-#include "cxf/json_text.h"
+#include "base/buffer.h"
+#include "base/json.h"
 
 // One local context, and those around it. NULL is the empty one.
 typedef struct cxf_context {
-  const json_value *definitions;
+  json_t *definitions;
   const struct cxf_context *outer;
   size_t count;  // With those.
 } cxf_context;

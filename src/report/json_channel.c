@@ -2,8 +2,8 @@
 
 #include <math.h>
 
+#include "base/json.h"
 #include "base/number.h"
-#include "signal/json.h"
 #include "signal/rows.h"
 
 enum { MOST_DEPTH = 8, MOST_ELEMENTS = 256, LONGEST_NAME = 1000, LARGEST_SCHEMAS = 4 << 20 };

@@ -1,7 +1,7 @@
 // Reads back what `check --json` wrote.
 #include "base/file.h"
+#include "base/json.h"
 #include "report/page.h"
-#include "signal/json.h"
 
 enum { LARGEST_FILE = 64 << 20 };
 

@@ -6,8 +6,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/json.h"
 #include "base/number.h"
-#include "signal/json.h"
 #include "signal/rows.h"
 #include "signal/table_format.h"
 

@@ -13,9 +13,9 @@
 #include <unistd.h>
 
 #include "base/file.h"
+#include "base/json.h"
 #include "base/observer.h"
 #include "base/output.h"
-#include "signal/json.h"
 
 #define LOCK_NAME ".lock"
 

@@ -7,9 +7,9 @@
 #include <unistd.h>
 
 #include "base/file.h"
+#include "base/json.h"
 #include "base/number.h"
 #include "base/text.h"
-#include "signal/json.h"
 
 #define OUTCOME_NAME "outcome.json"
 

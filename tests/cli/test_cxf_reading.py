@@ -308,7 +308,7 @@ BAD_DOCUMENTS = {
     '{"@graph": [\n  {"@id": "a",, }]}': "c.jsonld:2:15: broken JSON",
     '{"@graph": [{"@id": "a", "@id": "b"}]}': "duplicate",
     '{"@graph": [{"@id": "a"}, 7]}': "not a JSON object",
-    '{"@context": {}, "@graph": [{},\n{"a": tru}]}': "c.jsonld:2:7: broken JSON",
+    '{"@context": {}, "@graph": [{},\n{"a": tru}]}': "c.jsonld:2:9: broken JSON",
     '{"@context": {}, "@graph": [{}]} {}': "broken JSON",
     '{"@graph": []}': "the document is empty",
     '{"name": "package"}': "none of the words of CXF",

@@ -155,15 +155,12 @@ def test_json_is_read_as_python_reads_it(costep, info, tmp_path):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (r'["\u0000"]', ":1:3: broken JSON: this backslash"),
-        (r'["\ud83c"]', ":1:3: broken JSON: this backslash"),
-        (r'["\udf21"]', ":1:3: broken JSON: this backslash"),
-        ("[1e999]", ":1:2: broken JSON: this number is too large"),
-        (
-            '["é", ' + " " * 9000 + "\0]",
-            ":1:9007: broken JSON: expected a value, but found the control character 0",
-        ),
-        (json.dumps(dict.fromkeys(range(40)))[:-1] + ', "39": 1}', "this key is a duplicate"),
+        (r'["\u0000"]', r":1:9: broken JSON: \u0000 is not allowed"),
+        (r'["\ud83c"]', ":1:9: broken JSON: invalid Unicode"),
+        (r'["\udf21"]', ":1:9: broken JSON: invalid Unicode"),
+        ("[1e999]", ":1:6: broken JSON: real number overflow"),
+        ('["é", ' + " " * 9000 + "\0]", ":1:9007: broken JSON"),
+        (json.dumps(dict.fromkeys(range(40)))[:-1] + ', "39": 1}', "duplicate object key"),
     ],
     ids=range(6),
 )

@@ -1,5 +1,5 @@
 // jansson hides a lack of memory, and what reads JSON through it must not.
-#include "signal/json.h"
+#include "base/json.h"
 
 #include <costep/costep.h>
 #include <errno.h>
@@ -35,19 +35,40 @@ static void fail_each(costep_status (*job)(scratch *, costep_error *), scratch *
   }
 }
 
-static costep_status parse_long_tokens(scratch *place, costep_error *err) {
+static char document[400];
+static json_t *wanted;
+
+static costep_status parse_document(scratch *place, costep_error *err) {
   (void)place;
-  const char *text = "{\"a\": 0.123456789012345678, \"a name that outgrows the room again\": [1]}";
   json_t *root = NULL;
-  TRY(json_parse_bounded(bytes_of_string(text), &root, &(json_error_t){0}, err));
-  assert_true(json_number_value(json_object_get(root, "a")) == 0.123456789012345678);
-  assert_non_null(json_object_get(root, "a name that outgrows the room again"));
+  TRY(json_parse_bounded(bytes_of_string(document), &root, &(json_error_t){0}, err));
+  assert_true(json_equal(root, wanted));
   json_decref(root);
   return COSTEP_OK;
 }
 
+// Each length has jansson's buffer grow at another byte, the last among them.
 static void no_byte_of_a_name_or_a_number_is_dropped(void **state) {
-  fail_each(parse_long_tokens, *state);
+  static const char *const forms[] = {"{\"%0*d\": [1]}", " \"\\\"%0*d\"", "[0.%0*d]", "1.%0*d"};
+  for (size_t form = 0; form < COUNT_OF(forms); form++) {
+    for (int length = 1; length < 140; length++) {
+      snprintf(document, sizeof document, forms[form], length, 7);
+      wanted = json_loads(document, JSON_DECODE_ANY | JSON_DECODE_INT_AS_REAL, NULL);
+      fail_each(parse_document, *state);
+      json_decref(wanted);
+    }
+  }
+}
+
+static void what_is_not_one_value_is_refused(void **state) {
+  (void)state;
+  static const char *const texts[] = {"", " ", "1,2", "{}]", "[1", "1],[2", "\"a", "{} {}"};
+  for (size_t i = 0; i < COUNT_OF(texts); i++) {
+    json_t *root = NULL;
+    costep_error err;
+    assert_fails(json_parse_bounded(bytes_of_string(texts[i]), &root, &(json_error_t){0}, &err),
+                 COSTEP_MALFORMED, "");
+  }
 }
 
 static costep_status make_page(scratch *place, costep_error *err) {
@@ -87,6 +108,7 @@ static void a_finished_run_is_not_taken_for_an_unfinished_one(void **state) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       scratch_test(no_byte_of_a_name_or_a_number_is_dropped),
+      cmocka_unit_test(what_is_not_one_value_is_refused),
       scratch_test(a_page_is_not_written_without_its_signals_or_findings),
       scratch_test(a_finished_run_is_not_taken_for_an_unfinished_one),
   };
