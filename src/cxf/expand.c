@@ -46,6 +46,16 @@ static costep_status expand(expander *x, const cxf_context *scope, const char *t
   return status_of(x, !x->iri.failed);
 }
 
+// A link's text is this name, and must outlive the graph like any other. Mostly the id ends in it.
+static const char *lasting_local_name(expander *x, const char *id, const char *iri) {
+  const char *local = cxf_local_name(iri);
+  size_t length = strlen(local);
+  const char *end = id + strlen(id);
+  return (size_t)(end - id) >= length && memcmp(end - length, local, length) == 0
+             ? end - length
+             : cdl_keep(x->library, local, length);
+}
+
 static costep_status node_named(expander *x, const cxf_context *scope, const char *id, bool is_word,
                                 size_t *cursor, cxf_node **found) {
   cxf_graph *graph = x->graph;
@@ -63,8 +73,10 @@ static costep_status node_named(expander *x, const cxf_context *scope, const cha
       !CDL_APPEND_IN(x->library, &graph->memory, graph->nodes, graph->node_count, node)) {
     return costep_fail_memory(x->err);
   }
-  *node = (cxf_node){
-      .id = id, .iri = iri, .local = cxf_local_name(iri), .number = graph->node_count - 1};
+  *node = (cxf_node){.id = id,
+                     .iri = iri,
+                     .local = lasting_local_name(x, id, iri),
+                     .number = graph->node_count - 1};
   *found = node;
   return COSTEP_OK;
 }

@@ -32,7 +32,7 @@ typedef struct cxf_node {
 
 typedef struct cxf_graph {
   const char *path;
-  cdl_library *library;  // It keeps ids and the text of literals, which outlive the graph.
+  cdl_library *library;  // It keeps ids and the text of values, which outlive the graph.
   arena memory;
   arena node_memory;  // Many passes go through all nodes, so they lie side by side.
   cxf_node **nodes;   // In the order in which the document mentions them.
