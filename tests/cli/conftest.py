@@ -3,13 +3,10 @@
 import os
 import resource
 import subprocess
-from pathlib import Path
 
 import pytest
-from models import rows_of
+from models import ROOT, rows_of
 from trace_files import drive, framed
-
-ROOT = Path(__file__).resolve().parents[2]
 
 
 @pytest.fixture(scope="session")

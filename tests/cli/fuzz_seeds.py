@@ -11,9 +11,8 @@ from pathlib import Path
 
 from mcap.reader import make_reader
 from mcap.writer import CompressionType, Writer
-from models import BUILD, DESCRIPTION, fmu, members_of
+from models import BUILD, DESCRIPTION, ROOT, fmu, members_of
 
-ROOT = Path(__file__).resolve().parents[2]
 WRITTEN = ROOT / "tests" / "fuzz" / "seeds"
 TARGETS = ["wire", "text", "descriptors", "fields", "osi", "mcap", "rules", "cdl", "cxf"]
 TARGETS += ["description", "library", "ssp", "archive", "table", "plan", "page"]

@@ -5,7 +5,8 @@ import os
 import zipfile
 from pathlib import Path
 
-BUILD = (Path(__file__).resolve().parents[2] / os.environ.get("COSTEP_BUILD", "build")).resolve()
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = (ROOT / os.environ.get("COSTEP_BUILD", "build")).resolve()
 DESCRIPTION = "modelDescription.xml"
 
 

@@ -2,12 +2,10 @@
 
 import importlib
 import os
-from pathlib import Path
 
 import pytest
-from models import BUILD
+from models import BUILD, ROOT
 
-ROOT = Path(__file__).resolve().parents[2]
 IS_SANITIZED = "COSTEP_SANITIZE:STRING=address" in (BUILD / "CMakeCache.txt").read_text()
 SETTINGS = {"COSTEP_LIBRARY": str(BUILD / "libcostep.so"), "PYTHONPATH": str(ROOT / "python")}
 

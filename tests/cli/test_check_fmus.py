@@ -11,9 +11,8 @@ from xml.etree import ElementTree
 
 import pytest
 from fmpy.model_description import ValidationError, read_model_description
-from models import DESCRIPTION, fmu, members_of, pack
+from models import DESCRIPTION, ROOT, fmu, members_of, pack
 
-ROOT = Path(__file__).resolve().parents[2]
 LIBRARY = "binaries/linux64/strict.so"
 VIEW = "application/x-open-simulation-interface; type=SensorView"
 CONSTANT_ALIAS = (

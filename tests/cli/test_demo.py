@@ -3,14 +3,11 @@
 import json
 import math
 import subprocess
-from pathlib import Path
 
 import pytest
 from mcap.reader import make_reader
-from models import BUILD, fmu
+from models import BUILD, ROOT, fmu
 from osi3.osi_sensordata_pb2 import SensorData
-
-ROOT = Path(__file__).resolve().parents[2]
 
 pytestmark = pytest.mark.xdist_group("demo")
 

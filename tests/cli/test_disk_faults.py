@@ -7,8 +7,7 @@ import shutil
 import subprocess
 
 import pytest
-from conftest import ROOT
-from models import BUILD, fmu, rows_of
+from models import BUILD, ROOT, fmu, rows_of
 from osi3.osi_sensorview_pb2 import SensorView
 from trace_files import drive, framed, read_mcap, read_osi
 

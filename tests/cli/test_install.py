@@ -3,13 +3,10 @@
 import os
 import shutil
 import subprocess
-from pathlib import Path
 
 import pytest
-from models import BUILD, fmu
+from models import BUILD, ROOT, fmu
 from trace_files import drive, framed
-
-ROOT = Path(__file__).resolve().parents[2]
 
 pytestmark = [
     pytest.mark.skipif("sanitize" in BUILD.name, reason="a sanitized build is not for installing"),

@@ -3,10 +3,10 @@
 import os
 import shutil
 import signal
-from pathlib import Path
 
 import junitparser
 import pytest
+from models import ROOT
 from sweeps import (
     background_sweep,
     descendants_of,
@@ -18,8 +18,6 @@ from sweeps import (
     wait_until,
     write_plan,
 )
-
-ROOT = Path(__file__).resolve().parents[2]
 
 
 @pytest.fixture

@@ -18,6 +18,8 @@ endforeach()
 
 configure_file(chain.ssd chain.ssd COPYONLY)
 target_sources(failure_test PRIVATE sabotage/sabotage.c)
+# Its allocators are called before a sanitizer is ready.
+set_source_files_properties(sabotage/sabotage.c PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
 target_link_options(failure_test PRIVATE
   LINKER:--wrap=write,--wrap=rename,--wrap=mkdir,--wrap=mkdirat)
 

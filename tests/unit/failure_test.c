@@ -69,6 +69,7 @@ static bool survives(const job *self, call_kind kind, long turn, const buffer *u
   make_earlier_output(self->output);
   add_snapshot(&earlier, self->output);
   size_t files = count_files(self->folder);
+  size_t open_files = count_files("/proc/self/fd");
 
   costep_error err = {0};
   sabotage_begin(kind, turn);
@@ -77,14 +78,16 @@ static bool survives(const job *self, call_kind kind, long turn, const buffer *u
 
   remove_named_remains(self, &err);
   const char *fault = NULL;
-  if (was_the_model(status)) {
-    fault = count_files(self->folder) == files ? NULL : "a file is left behind";
+  if (count_files(self->folder) != files) {
+    fault = "a file is left behind";
+  } else if (count_files("/proc/self/fd") != open_files) {
+    fault = "a file is left open";
+  } else if (was_the_model(status)) {
+    fault = NULL;
   } else if (!holds(self->output, status == COSTEP_OK ? usual : &earlier)) {
     fault = "the output is wrong";
   } else if (status != COSTEP_OK && !names_the_cause(kind, &err)) {
     fault = "the error hides the cause";
-  } else if (count_files(self->folder) != files) {
-    fault = "a file is left behind";
   }
   if (fault) {
     print_error("%s, %s %ld in %s: %s. Status %d: %s\n", self->name,

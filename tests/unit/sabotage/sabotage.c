@@ -59,11 +59,22 @@ bool sabotage_is_typical(long turn) {
   return before < 2 || next > surveyed_calls;
 }
 
-// The tests' own model would abort. SUNDIALS 6 does not check its allocations: costep guards only
-// the large ones, which are its matrices.
-static bool is_spared(const char *function) {
-  bool is_matrix = function && strcmp(function, "SUNDenseMatrix") == 0;
-  return strcmp(victim, "ode.so") == 0 || (strstr(victim, "sundials") && !is_matrix);
+static bool is_inside(const char *function) {
+  void *frames[FRAMES];
+  bool is_found = false;
+  for (int i = backtrace(frames, FRAMES); i-- > 0;) {
+    Dl_info found;
+    is_found |=
+        dladdr(frames[i], &found) && found.dli_sname && strcmp(found.dli_sname, function) == 0;
+  }
+  return is_found;
+}
+
+// The tests' own model would abort, and so would a sanitizer that starts a thread. SUNDIALS 6 does
+// not check its allocations: costep guards only the large ones, which are its matrices.
+static bool is_spared(void) {
+  return strcmp(victim, "ode.so") == 0 || is_inside("pthread_getattr_np") ||
+         (strstr(victim, "sundials") && !is_inside("SUNDenseMatrix"));
 }
 
 static bool is_its_turn(call_kind kind, void *caller) {
@@ -83,7 +94,7 @@ static bool is_its_turn(call_kind kind, void *caller) {
   Dl_info found = {.dli_fname = ""};
   dladdr(caller, &found);
   snprintf(victim, sizeof victim, "%s", basename(found.dli_fname));
-  if (is_spared(found.dli_sname)) {
+  if (is_spared()) {
     return false;
   }
   errno = kind == ALLOCATION ? ENOMEM : ENOSPC;
@@ -91,6 +102,12 @@ static bool is_its_turn(call_kind kind, void *caller) {
 }
 
 // NOLINTBEGIN(bugprone-reserved-identifier,bugprone-macro-parentheses,readability-inconsistent-*)
+
+// These three lose a few bytes of their own when an allocation of theirs fails.
+__attribute__((visibility("default"))) const char *__lsan_default_suppressions(void);
+const char *__lsan_default_suppressions(void) {
+  return "leak:libzip.so\nleak:yaml_parser_load\nleak:_dl_map_object_deps\n";
+}
 
 // These stand in for the C library's in the whole process. Behind them is a sanitizer's, if any.
 #define ALLOCATOR(name, parameters, arguments)                                                     \
