@@ -192,7 +192,10 @@ static costep_status read_header(table *source, costep_error *err) {
       is_certain = names_time;
     }
   }
-  return COSTEP_END;
+  return costep_fail(err, COSTEP_MALFORMED,
+                     "%s: found no row that starts with a time in seconds or a date, within the "
+                     "limit of %d lines of title",
+                     source->path, MOST_TITLE_LINES);
 }
 
 // Separators at the end of a line may be too many, as spreadsheets write them.

@@ -23,6 +23,7 @@ TABLES = {
         lambda: ("time," + "y" * MIB + "," * 10**5 + "\n") * 25 + "0,1\n",
         "limit of 128 MiB",
     ),
+    "title lines": (lambda: "A title\n" * 1010 + "time,y\n0,1\n", "limit of 1000 lines"),
     "matrix": (lambda: "#1\ndouble t(9,999999999999)\n0 1\n", "limit is 250000 columns"),
     "series": (lambda: "time=[0,1]\ny=[" + "1," * (3 * 10**6) + "1]\n", "limit of 128 MiB"),
     "constants": (
