@@ -177,11 +177,9 @@ def building(bench: Bench) -> None:
     for job, options in jobs.items():
         sizes = (10, 100, 1000)
         runs = race(*([*command, *options, "--set", f"n={n}"] for n in sizes), rounds=3)
-        # Wired zones take turns, and a thousand do not stay in the cache. They have no target.
-        most = None if wired in options else 12
         for n, less, more in zip(sizes[1:], runs, runs[1:], strict=False):
             title, unit = f"{job}, {n} zones", f"x {n // 10} zones"
-            bench.report(f"{title}: time", more.cpu_s / less.cpu_s, unit, at_most=most)
+            bench.report(f"{title}: time", more.cpu_s / less.cpu_s, unit, at_most=12)
             bench.report(f"{title}: memory", more.peak_mb / less.peak_mb, unit, at_most=12)
         bench.report(f"{job}, 1000 zones", runs[-1].cpu_s, f"s, {runs[-1].peak_mb:.0f} MB")
 

@@ -65,4 +65,6 @@ def run(bench: Bench) -> None:
     with zipfile.ZipFile(fmu, "a") as archive:
         archive.writestr("resources/note.txt", "With a resource, each instance gets its own copy.")
     hundred, thousand = race(system(100, 0, 1000), system(1000, 0, 1000))
-    bench.report(f"{job}, a copy each", thousand.wall_s / hundred.wall_s, "x the time of 100")
+    bench.report(
+        f"{job}, a copy each", thousand.wall_s / hundred.wall_s, "x the time of 100", at_most=12
+    )
