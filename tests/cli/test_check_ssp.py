@@ -288,15 +288,12 @@ def test_other_breaches(costep, tmp_path, case):
     assert_only_the_first_breaks(costep, tmp_path, case.split()[0], BREACHES[case])
 
 
-@pytest.mark.parametrize(
-    ("method", "is_wide"), [(zipfile.ZIP_BZIP2, False), (zipfile.ZIP_STORED, True)]
-)
-def test_a_package_is_a_plain_zip_archive(costep, tmp_path, method, is_wide):
-    with (
-        zipfile.ZipFile(tmp_path / "s.ssp", "w", method) as archive,
-        archive.open("SystemStructure.ssd", "w", force_zip64=is_wide) as member,
-    ):
-        member.write(ssd().encode())
+@pytest.mark.parametrize(("method", "version"), [(zipfile.ZIP_BZIP2, 20), (zipfile.ZIP_STORED, 45)])
+def test_a_package_is_a_plain_zip_archive(costep, tmp_path, method, version):
+    member = zipfile.ZipInfo("SystemStructure.ssd")
+    member.extract_version = version
+    with zipfile.ZipFile(tmp_path / "s.ssp", "w") as archive:
+        archive.writestr(member, ssd(), method)
     assert [finding["rule"] for finding in findings(costep, "s.ssp")] == ["ssp.package"]
 
 
