@@ -39,7 +39,9 @@ static costep_status read_some(const input *in, uint64_t offset, uint8_t *to, si
 static costep_status read_on(input *in, uint8_t *to, size_t size, size_t *got, costep_error *err) {
   TRY(read_some(in, in->file_offset, to, size, got, err));
   in->file_offset += *got;
-  in->stored_size += is_file(in) ? 0 : *got;
+  if (!is_file(in)) {  // Other threads may be reading that of a file.
+    in->stored_size += *got;
+  }
   return COSTEP_OK;
 }
 

@@ -7,6 +7,15 @@
 
 enum { THREADS = 2 };
 
+// ThreadSanitizer cannot see the dynamic loader's own lock, under which one thread frees what
+// another has loaded.
+// NOLINTBEGIN(bugprone-reserved-identifier)
+__attribute__((visibility("default"))) const char *__tsan_default_suppressions(void);
+const char *__tsan_default_suppressions(void) {
+  return "race:ld-linux\n";
+}
+// NOLINTEND(bugprone-reserved-identifier)
+
 typedef struct worker {
   const job *work;
   const char *output;
