@@ -46,6 +46,11 @@ static inline bool cdl_is_connector(const cdl_field *field) {
   return field->role == CDL_ROLE_INPUT || field->role == CDL_ROLE_OUTPUT;
 }
 
+// A protected input only joins connections inside its block, and has no signal of its own.
+static inline bool cdl_is_inner_input(const cdl_field *field) {
+  return field->role == CDL_ROLE_INPUT && field->is_protected;
+}
+
 typedef struct cdl_layout {
   const cdl_class *definition;
   cdl_field *fields;  // Inherited ones first, and otherwise in the order of the text.

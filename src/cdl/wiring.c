@@ -45,7 +45,7 @@ static void number_pins(void *state, cdl_instance *instance) {
 static void number_signals(cdl_netlist *netlist) {
   for (size_t i = 0; i < netlist->top->layout->field_count; i++) {
     const cdl_member *member = &netlist->top->members[i];
-    bool is_input = member->field->role == CDL_ROLE_INPUT && !member->field->is_protected;
+    bool is_input = member->field->role == CDL_ROLE_INPUT && !cdl_is_inner_input(member->field);
     for (size_t k = 0; is_input && k < pin_count_of(member); k++) {
       netlist->signal_of_pin[member->first_pin + k] = (uint32_t)netlist->signal_count++;
     }

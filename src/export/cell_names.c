@@ -19,7 +19,8 @@ static void name_connectors(namer *self, cdl_role role) {
   const cdl_instance *instance = self->instance;
   for (size_t i = 0; i < instance->layout->field_count; i++) {
     const cdl_member *member = &instance->members[i];
-    bool counts = member->field->role == role && is_present(member);
+    bool counts =
+        member->field->role == role && is_present(member) && !cdl_is_inner_input(member->field);
     for (size_t j = 0; counts && j < member->shape->count; j++) {
       uint32_t signal = owner->netlist->signal_of_pin[member->first_pin + j];
       name_cell(self, owner->logic.signals[signal].cell,

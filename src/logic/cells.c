@@ -131,7 +131,8 @@ static void type_signals(const cdl_instance *instance, cdl_role role, placed_sig
   uint32_t count = 0;
   for (size_t i = 0; i < instance->layout->field_count; i++) {
     const cdl_member *member = &instance->members[i];
-    bool counts = member->field->role == role && member->presence != CDL_REMOVED;
+    bool counts = member->field->role == role && member->presence != CDL_REMOVED &&
+                  !cdl_is_inner_input(member->field);
     for (uint32_t j = 0; counts && j < member->shape->count; j++) {
       signals[count++].type = (uint8_t)member->field->type;
     }

@@ -82,7 +82,7 @@ static void describe_port(const logic_model *self, const cdl_selection *element,
   added->signal =
       self->compiled.signals[netlist->signal_of_pin[member->first_pin + element->first]];
   added->base.is_continuous = field->type == CDL_REAL;
-  if (is_top && field->role == CDL_ROLE_INPUT) {
+  if (is_top && field->role == CDL_ROLE_INPUT && !cdl_is_inner_input(field)) {
     added->base.role = PORT_INPUT;
     added->base.takes_start = true;
     added->fixed = value_of_scalar(
@@ -261,6 +261,7 @@ costep_status logic_add_ports(logic_model *self, costep_error *err) {
       const cdl_member *member = &top->members[i];
       // A table of many rows is made into ports only on demand.
       if (member->field->role == roles[role] && is_present(member) &&
+          !cdl_is_inner_input(member->field) &&
           (roles[role] != CDL_ROLE_PARAMETER || member->shape->rank == 0)) {
         search.name.size = 0;
         buffer_add_string(&search.name, member->field->name);

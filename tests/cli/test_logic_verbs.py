@@ -135,3 +135,30 @@ def test_graphviz_draws_the_diagram_and_users_text_stays_text(costep, saved, tmp
     assert edges == {(odd, "node"), ("node", "y"), ("node", "warn")}
     texts = [each.text for each in ElementTree.fromstring(drawn("svg")).iter()]
     assert r'message = "<b>&lt;\\N|{}"' in texts
+
+
+JUNCTIONS = """block A
+protected
+  CDL.Interfaces.BooleanInput unused[3];
+  CDL.Interfaces.RealInput between;
+public
+  CDL.Interfaces.RealInput u;
+  CDL.Interfaces.RealOutput y, z;
+protected
+  CDL.Interfaces.RealOutput open;
+equation
+  connect(u, between);
+  connect(between, y);
+  connect(u, z);
+end A;
+"""
+
+
+def test_a_protected_input_is_a_junction_and_no_input(costep, table, tmp_path):
+    (tmp_path / "A.mo").write_text(JUNCTIONS)
+    (tmp_path / "in.csv").write_text("time,u\n0,0.5\n1,2.5\n")
+    rows = table("A.mo", "-i", "in.csv", "--step=1", "--record=*")
+    for name in "u", "between", "y":
+        assert [float(row[name]) for row in rows] == [0.5, 2.5]
+    costep("run", "A.mo", "--stop=1", "--set=between=1", status=2)
+    costep("export", "A.mo", "-o", "c", "--record=*")
