@@ -281,12 +281,13 @@ costep_status mcap_reader_next(mcap_reader *reader, mcap_message *message, size_
   open_block *top = reader->heap[0];
   *message = mcap_message_at(top->records.data + top->places.items[top->next++].offset);
   *channel = reader->catalog->channel_numbers[message->channel_id] - 1;
-  reader->lent = top;
+  open_block *holder = top;
   if (top->next == top->places.count) {
-    make_idle(reader, top);
+    make_idle(reader, top);  // The message before is still lent.
     reader->open_bytes -= memory_of(top);
     top = reader->heap[--reader->heap_count];
   }
+  reader->lent = holder;
   heap_replace_top(reader, top);
   return COSTEP_OK;
 }

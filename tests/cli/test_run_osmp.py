@@ -4,7 +4,7 @@ import csv
 import hashlib
 
 import pytest
-from mcap.writer import Writer
+from mcap.writer import IndexType, Writer
 from models import altered, fmu, numbers, rows_of
 from trace_files import (
     CHANNEL_KEY,
@@ -13,6 +13,7 @@ from trace_files import (
     drive,
     framed,
     message_class,
+    osi_schema,
     read_mcap,
     read_osi,
     scene,
@@ -321,3 +322,25 @@ def test_a_named_port_takes_a_trace_of_another_type_with_a_warning(costep, tmp_p
     result = costep("run", model, "-i", "OSMPSensorViewIn=drive.osi", "-o", "out.osi")
     assert "holds SensorView, but odd.OSMPSensorViewIn declares SensorData" in result.stderr
     assert read_osi(tmp_path / "out.osi") == views
+
+
+def test_a_frame_stays_alive_while_chunks_that_overlap_are_closed(costep, tmp_path):
+    """Without message indexes, the last chunk is opened although it holds nothing to play."""
+    frames = drive("SensorView", frames=3)
+    with (tmp_path / "in.mcap").open("wb") as file:
+        writer = Writer(file, index_types=IndexType.CHUNK)
+        writer.start()
+        schema = writer.register_schema("osi3.SensorView", "protobuf", osi_schema("SensorView"))
+        view = writer.register_channel("view", "protobuf", schema)
+        log = writer.register_channel("log", "json", 0)
+        for channel, messages in (
+            (view, {1: frames[0], 4: frames[2]}),
+            (view, {2: frames[1]}),
+            (log, {3: b"{}"}),
+        ):
+            for step, data in messages.items():
+                writer.add_message(channel, step * STEP_NS, data, step * STEP_NS)
+            writer._Writer__finalize_chunk()
+        writer.finish()
+    costep("run", fmu("passthrough", 3), "-i", "in.mcap", "-o", "out.osi")
+    assert read_osi(tmp_path / "out.osi") == frames
