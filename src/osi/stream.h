@@ -17,6 +17,7 @@ typedef struct osi_text_state {
   bool has_started;
   bool has_ended;  // All of the input is in `decoded`.
   bool is_multi_line;
+  bool has_bad_bytes;  // Salvage has warned of them.
   text_decoder decoder;
   buffer decoded;
   size_t taken;
@@ -33,6 +34,7 @@ typedef struct osi_stream {
   const proto_type *descriptor;  // NULL while the type of a binary trace is being told.
   const costep_observer *observer;
   bool salvage;
+  bool skips_bad_bytes;  // Of text. Unlike `salvage`, it holds while the type is told.
   uint64_t frame_count;  // Read so far.
   uint64_t empty_count;  // Of those at their end.
   uint64_t false_steps;  // The work that salvage has put into what then was no frame.

@@ -48,7 +48,8 @@ static costep_status load_stream(costep_trace *trace, osi_telling *telling, cost
   trace->stream = (osi_stream){.in = &trace->in,
                                .format = trace->format,
                                .observer = trace->options.observer,
-                               .salvage = trace->options.salvage};
+                               .salvage = trace->options.salvage,
+                               .skips_bad_bytes = trace->options.salvage};
   const costep_schema *schema = NULL;
   TRY(osi_trace_built_in(trace, &schema, err));
   TRY(osi_tell_type(&trace->stream, schema, telling, err));

@@ -23,6 +23,18 @@ static costep_status check_size(osi_stream *stream, costep_error *err) {
   return costep_fail_within(err, status, "line %" PRIu64, text->lines_taken + 1);
 }
 
+// Steps over bytes that are no text, and leaves what no message can hold, even inside a string.
+static void spoil_line(osi_stream *stream, costep_bytes *saved, const costep_error *fault) {
+  if (!stream->text.has_bad_bytes) {
+    stream->text.has_bad_bytes = true;
+    observer_warn(stream->observer, "%s: %s", stream->in->path, fault->message);
+  }
+  do {
+    *saved = (costep_bytes){saved->data + 1, saved->size - 1};
+  } while (saved->size > 0 && *saved->data >= 0x80);
+  buffer_add_string(&stream->text.decoded, "\\!\\!");
+}
+
 // After a failure, all that is decoded is refused.
 static costep_status decode_more(osi_stream *stream, costep_error *err) {
   osi_text_state *text = &stream->text;
@@ -41,10 +53,11 @@ static costep_status decode_more(osi_stream *stream, costep_error *err) {
   costep_error fault;
   costep_status status =
       text_decode_file(&text->decoder, NULL, &saved, is_last, &text->decoded, &fault);
-  if (status != COSTEP_OK) {
-    // Text in an unknown encoding is not damaged, and salvage has no way on in it.
-    status = is_damage(status) ? COSTEP_UNSUPPORTED : status;
-    return costep_fail(err, status, "%s", fault.message);
+  if (is_damage(status) && stream->skips_bad_bytes && saved.size > 0) {
+    spoil_line(stream, &saved, &fault);
+    is_last = false;
+  } else if (status != COSTEP_OK) {
+    return costep_fail(err, is_damage(status) ? COSTEP_UNSUPPORTED : status, "%s", fault.message);
   }
   input_skip(stream->in, size - saved.size);
   text->has_ended = is_last;
@@ -126,7 +139,7 @@ static costep_status start_text(osi_stream *stream, costep_error *err) {
   text->decoder = (text_decoder){0};
   buffer_clear(&text->decoded);
   text->taken = text->lines_taken = 0;
-  text->is_multi_line = false;
+  text->is_multi_line = text->has_bad_bytes = false;
   text->has_started = true;
   TRY(decode_more(stream, err));
   costep_bytes line = {.size = 1};

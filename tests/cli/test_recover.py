@@ -12,6 +12,7 @@ from trace_files import (
     broken_rules,
     drive,
     framed,
+    message_class,
     read_mcap,
     read_osi,
     write_mcap,
@@ -136,6 +137,20 @@ def test_a_bad_line_of_text_costs_only_its_message(costep, tmp_path):
     (tmp_path / "in.txth").write_text("".join(lines))
     costep("recover", "in.txth", "out.osi", status=3)
     assert read_osi(tmp_path / "out.osi") == DRIVE[:7] + DRIVE[8:]
+
+
+@pytest.mark.parametrize("encoding", ["", "Shift_JIS"])
+def test_bytes_that_are_no_text_cost_only_their_line(costep, tmp_path, encoding):
+    line = 'timestamp { seconds: %d } map_reference: "%s"\n'
+    lines = [(line % (i, "a map")).encode() for i in range(10)]
+    lines[4] = lines[4].replace(b"a map", b"\\\x90\xff")
+    lines[9] = (line % (9, "\u6771")).encode()[:-4]
+    (tmp_path / "in.txth").write_bytes(b"".join(lines))
+    env = {"COSTEP_ENCODING": encoding}
+    result = costep("recover", "in.txth", "out.osi", "--type=GroundTruth", status=3, env=env)
+    assert "UTF-8" in result.stderr
+    kept = map(message_class("GroundTruth").FromString, read_osi(tmp_path / "out.osi"))
+    assert [each.timestamp.seconds for each in kept] == [0, 1, 2, 3, 5, 6, 7, 8]
 
 
 def test_a_cut_xz_gives_what_it_still_holds(costep, tmp_path):
