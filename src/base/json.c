@@ -82,11 +82,21 @@ static json_t *parse_after_filler(costep_bytes text, size_t longest_token, size_
   return root;
 }
 
+// More values would fit into the filler's array.
+static bool is_all_measured(costep_bytes text, const json_extent *extent) {
+  size_t at = extent->length;
+  while (at < text.size && text.data[at] <= ' ') {
+    at++;
+  }
+  return text.size > 0 && at == text.size;
+}
+
 costep_status json_parse(costep_bytes text, const json_extent *extent, size_t flags, json_t **root,
                          json_error_t *fault, costep_error *err) {
   flags |= JSON_DECODE_ANY | JSON_DECODE_INT_AS_REAL;
   errno = 0;
-  *root = text.size > 0 ? parse_after_filler(text, extent->longest_token, flags) : NULL;
+  *root =
+      is_all_measured(text, extent) ? parse_after_filler(text, extent->longest_token, flags) : NULL;
   if (!*root && errno != ENOMEM) {  // Only the text by itself tells the place and the reason.
     *root = json_loadb(text.size > 0 ? (const char *)text.data : "", text.size, flags, fault);
   }

@@ -71,6 +71,23 @@ static void what_is_not_one_value_is_refused(void **state) {
   }
 }
 
+static void values_after_the_first_are_not_built(void **state) {
+  (void)state;
+  enum { VALUES = 1000, PLENTY = 100000 };
+  buffer text = {0};
+  for (int i = 0; i < VALUES; i++) {
+    buffer_add_string(&text, "{},");
+  }
+  json_set_alloc_funcs(allocate, free);
+  countdown = PLENTY;
+  json_t *root = NULL;
+  costep_error err;
+  assert_fails(json_parse_bounded(buffer_bytes(&text), &root, &(json_error_t){0}, &err),
+               COSTEP_MALFORMED, "end of file expected");
+  assert_true(PLENTY - countdown < VALUES);
+  buffer_free(&text);
+}
+
 static costep_status make_page(scratch *place, costep_error *err) {
   const char *paths[] = {scratch_path(place, "r.mcap"), scratch_path(place, "findings.json")};
   return costep_report(paths, COUNT_OF(paths), scratch_path(place, "page.html"),
@@ -109,6 +126,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       scratch_test(no_byte_of_a_name_or_a_number_is_dropped),
       cmocka_unit_test(what_is_not_one_value_is_refused),
+      cmocka_unit_test(values_after_the_first_are_not_built),
       scratch_test(a_page_is_not_written_without_its_signals_or_findings),
       scratch_test(a_finished_run_is_not_taken_for_an_unfinished_one),
   };
