@@ -30,6 +30,11 @@ static const char solitary[] = "\x86\x87\x89\x8B\x9B\xA1\xA2\xA3\xA4\xA5\xA6\xA8
 static const char commonest[] = "\xC4\xC5\xC6\xC9\xD6\xD8\xDC\xDF\xE0\xE4\xE5\xE6\xE7\xE8\xE9\xF1"
                                 "\xF6\xF8\xFC\x80\xB0\xB1\xB2\xB3\xB5";
 
+static bool follows_length(costep_bytes text, size_t at) {
+  uint8_t last = at > 0 ? text.data[at - 1] : 0;
+  return last == 'm' || (last == 't' && (at == 1 || text.data[at - 2] == 'f'));
+}
+
 // Western text has its bytes above ASCII by ones and twos. Other scripts have whole words of them,
 // and Polish has letters where Windows-1252 has signs, such as ł for ³.
 static bool is_western(costep_bytes text, size_t start, size_t end) {
@@ -50,24 +55,28 @@ static bool is_western(costep_bytes text, size_t start, size_t end) {
   bool follows_letter = start > 0 && is_small_letter(text, start - 1);
   bool word_goes_on = is_small_letter(text, end);
   if (end - start == 1) {
-    bool is_sign =
-        has_solitary || (text.data[start] == 0xB3 && follows_letter && text.data[start - 1] != 'm');
+    bool is_sign = has_solitary || (text.data[start] == 0xB3 && !follows_length(text, start));
     return !(is_sign && follows_letter && word_goes_on);
   }
   if (has_solitary) {
-    return end - start == 2 && word_goes_on && !follows_letter;  // As in "¿Él".
+    // As in "¿Él", "22½°" and "min¯¹".
+    bool follows_digit = start == 0 || is_among(text.data[start - 1], "0123456789");
+    bool is_fraction = follows_digit && is_among(text.data[start], "\xBC\xBD\xBE");
+    bool is_power = text.data[start] == 0xAF && is_among(text.data[start + 1], "\xB9\xB2\xB3");
+    return end - start == 2 && ((word_goes_on && !follows_letter) || is_fraction || is_power);
   }
   return count <= 2 || are_common || (count == 3 && (follows_letter || word_goes_on));
 }
 
 // Files that were joined may mix the two. But "é" before a no-break space and "»" is valid UTF-8 by
-// chance, and so is "ß" before a quote.
+// chance, and so is "ß" before a quote. Greek and Cyrillic capitals are likelier than that.
 static bool is_meant_as_utf8(costep_bytes run) {
   size_t end = 1;
   while (end < run.size && is_among(run.data[end], punctuation)) {
     end++;
   }
-  return utf8_is_valid(run) && (end < run.size || run.data[0] < 0xC9);
+  bool is_greek_or_cyrillic = run.data[0] >= 0xCE && run.data[0] <= 0xD1;
+  return utf8_is_valid(run) && (end < run.size || run.data[0] < 0xC9 || is_greek_or_cyrillic);
 }
 
 static void step(costep_bytes *text, size_t size) {
@@ -100,7 +109,7 @@ static costep_status decode_western(costep_bytes *text, bool is_certain, bool is
       return costep_fail(err, COSTEP_UNSUPPORTED,
                          "the text is not UTF-8, and does not look like Windows-1252; save it as "
                          "UTF-8, or name its encoding, as in " ENCODING_VARIABLE
-                         "=GBK, Shift_JIS or windows-1251");
+                         "=GBK, Shift_JIS, windows-1251 or windows-1252");
     }
     for (size_t at = 0, size = is_utf8 ? run.size : 1; at < run.size; at += size) {
       text_decode(out, TEXT_UTF8, (costep_bytes){run.data + at, size}, true);

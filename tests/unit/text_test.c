@@ -69,21 +69,18 @@ static void the_length_of_a_binary_frame_is_not_taken_for_utf32(void **state) {
 
 static void western_text_is_read_as_windows_1252(void **state) {
   (void)state;
-  const char *texts[] = {"Größe, „Übergabe“, äöüßÄÖÜ",
-                         "«\u00A0été\u00A0», „Maß“, l’œuvre… créée",
-                         "ventilação, PRESSÃO, año",
-                         "°C, m³h, W/m²K, µg/m³, ±5 €, £5, ¾ in",
-                         "päättää, blåbær, þýðing",
-                         "© ACME®™",
-                         "¿Él está? ¡Sí!"};
+  const char *texts[] = {"Größe, „Übergabe“, äöüßÄÖÜ", "«\u00A0été\u00A0», „Maß“, l’œuvre… créée",
+                         "ventilação, PRESSÃO, año",   "°C, m³h, W/m²K, µg/m³, ±5 €, £5, ¾ in",
+                         "päättää, blåbær, þýðing",    "© ACME®™",
+                         "22½°, 3 min¯¹, ft³min",      "¿Él está? ¡Sí!"};
   for (size_t i = 0; i < COUNT_OF(texts); i++) {
     assert_reads((sample){"CP1252", texts[i]}, 0);
   }
   costep_error err;
   buffer text = {0};
-  costep_bytes mixed = bytes_of_string("20 \xC2\xB0, \xC3\x84, 21 \xB0");
+  costep_bytes mixed = bytes_of_string("20 \xC2\xB0, \xC3\x84, \xCE\x94T, \xD0\x91, 21 \xB0");
   assert_ok(text_decode_file(&(text_decoder){0}, NULL, &mixed, true, &text, &err));
-  assert_string_equal(buffer_string(&text), "20 °, Ä, 21 °");
+  assert_string_equal(buffer_string(&text), "20 °, Ä, ΔT, Б, 21 °");
   buffer_free(&text);
 }
 
