@@ -63,6 +63,7 @@ void verbs_print_manual(const verb *const *verbs) {
        ".TP\n.B MODELICAPATH\nFolders of CDL and CXF libraries, separated by colons.\n"
        ".TP\n.B CC\nThe compiler that builds exported FMUs.\n"
        ".TP\n.B COSTEP_ENCODING\nThe code page of text files that are not Unicode, such as GBK.\n"
+       ".TP\n.B COSTEP_UNPACK_MIB\nRaises the limit on what one part of a trace unpacks to.\n"
        ".TP\n.B TMPDIR\nWhere FMUs are unpacked.\n"
        ".TP\n.B NO_COLOR\nSwitches colour off.\n"
        ".SH SEE ALSO\nThe manual in share/doc/costep, below the folder that holds bin/costep.");

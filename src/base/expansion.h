@@ -16,8 +16,12 @@ static inline size_t expansion_limit(uint64_t stored_size) {
   return limit > ALWAYS_ALLOWED ? limit : ALWAYS_ALLOWED;
 }
 
+#define EXPANSION_VARIABLE "COSTEP_UNPACK_MIB"
+
 #define fail_expanding(err, what, limit)                                                           \
-  costep_fail(err, COSTEP_LIMIT, "%s would take more than %zu MiB, the limit for this file", what, \
-              (size_t)(limit) >> 20)
+  costep_fail(err, COSTEP_LIMIT,                                                                   \
+              "%s would take more than %zu MiB, the limit for this file; " EXPANSION_VARIABLE      \
+              " raises it",                                                                        \
+              what, (size_t)(limit) >> 20)
 
 #endif

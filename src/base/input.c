@@ -141,12 +141,25 @@ static costep_status notice_packing(input *in, costep_error *err) {
   return buffer_status(&in->xz->packed, err);
 }
 
+static costep_status read_grant(input *in, costep_error *err) {
+  const char *text = getenv(EXPANSION_VARIABLE);
+  size_t digits = text ? strspn(text, "0123456789") : 0;
+  if (text && (text[digits] || digits > 6)) {
+    return costep_fail(err, COSTEP_USAGE,
+                       EXPANSION_VARIABLE " is '%.40s', and not a number of up to six digits",
+                       text);
+  }
+  in->granted = text ? (size_t)strtoul(text, NULL, 10) << 20 : 0;
+  return COSTEP_OK;
+}
+
 costep_status input_open(input *in, const char *path, costep_error *err) {
   bool is_standard = strcmp(path, "-") == 0;
   *in = (input){.path = strdup(is_standard ? "standard input" : path), .stride = SHORTEST_STRIDE};
   if (!in->path) {
     return costep_fail_memory(err);
   }
+  TRY(read_grant(in, err));
   if (!is_standard) {
     TRY(file_open(path, &in->fd, err));
   } else if ((in->fd = fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)) < 0) {

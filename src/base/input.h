@@ -25,6 +25,7 @@ typedef struct input {
   uint64_t file_size;  // These two count packed bytes.
   uint64_t file_offset;
   uint64_t stored_size;  // Of the file as it was given, or of what a pipe has given so far.
+  size_t granted;        // What the user lets one thing expand to.
   struct xz_stream *xz;
 } input;
 
@@ -36,7 +37,8 @@ const char *input_packing(const input *in);
 
 // The most memory for one thing that comes from this input. Its own reads keep to it.
 static inline size_t input_limit(const input *in) {
-  return expansion_limit(in->stored_size);
+  size_t limit = expansion_limit(in->stored_size);
+  return limit > in->granted ? limit : in->granted;
 }
 
 // Tells the limit on xz's expansion that all up to the position was real content.

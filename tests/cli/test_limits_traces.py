@@ -57,6 +57,14 @@ def test_a_large_chunk_below_the_limit_is_read(capped, save, compression):
     assert f"# {40 * MIB} bytes" in capped("cat", "in.mcap", status=0).stdout
 
 
+def test_the_user_can_raise_the_limit_on_expansion(capped, save):
+    save(mcap(RAW, blank_message(130)))
+    assert "COSTEP_UNPACK_MIB raises it" in capped("cat", "in.mcap").stderr
+    shown = capped("cat", "in.mcap", status=0, env={"COSTEP_UNPACK_MIB": "200"}).stdout
+    assert f"# {130 * MIB} bytes" in shown
+    assert "not a number" in capped("cat", "in.mcap", env={"COSTEP_UNPACK_MIB": "1G"}).stderr
+
+
 def test_a_chunk_gets_no_more_memory_than_it_fills(capped, save):
     padding = metadata("padding", {"": "x" * (11 * MIB)})
     save(mcap(padding, RAW, blank_message(1, declared=1000 * MIB)))
