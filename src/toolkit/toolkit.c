@@ -95,7 +95,13 @@ costep_status costep_recover(const char *input, const char *output,
                              const costep_convert_options *options, costep_recovery *recovery,
                              costep_error *err) {
   options = options ? options : &(const costep_convert_options){0};
-  return path_has_extension(output, ".csv")
-             ? table_file_recover(input, output, options->observer, recovery, err)
-             : osi_recover(input, output, options, recovery, err);
+  if (!path_has_extension(output, ".csv")) {
+    return osi_recover(input, output, options, recovery, err);
+  }
+  const costep_selection *part = &options->selection;
+  return part->topic_count > 0 || part->has_from || part->has_to || options->type
+             ? costep_fail(
+                   err, COSTEP_USAGE,
+                   "%s: a table is recovered whole; a type, topics and times are for traces", input)
+             : table_file_recover(input, output, options->observer, recovery, err);
 }

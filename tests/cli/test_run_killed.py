@@ -146,3 +146,9 @@ def test_a_cut_table_keeps_its_whole_rows(costep, tmp_path, size, kept):
 def test_only_a_table_is_recovered_as_one(costep, tmp_path, views):
     assert ".mcap" in costep("recover", "drive.osi", "out.csv", status=2).stderr
     assert [path.name for path in tmp_path.iterdir()] == ["drive.osi"]
+
+
+@pytest.mark.parametrize("option", ["--from=1", "--to=1", "--topic=a"])
+def test_a_table_is_recovered_only_whole(costep, tmp_path, option):
+    (tmp_path / "in.csv").write_bytes(TABLE)
+    assert "recovered whole" in costep("recover", "in.csv", "out.csv", option, status=2).stderr
