@@ -22,4 +22,8 @@ static inline bool ascii_alike(const char *a, const char *b) {
   return ascii_alike_up_to(a, b, SIZE_MAX);
 }
 
+static inline bool ascii_starts_with(const char *text, const char *start) {
+  return ascii_alike_up_to(text, start, strlen(start));
+}
+
 #endif

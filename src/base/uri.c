@@ -1,19 +1,11 @@
 #include "base/uri.h"
 
-#include "base/bytes.h"
+#include "base/ascii.h"
 
 #define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
-static bool starts_with_word(const char *text, const char *lower_case) {
-  while (*lower_case && (*text | 0x20) == *lower_case) {
-    text++;
-    lower_case++;
-  }
-  return !*lower_case;
-}
-
 bool uri_has_scheme(const char *uri, const char *scheme) {
-  return starts_with_word(uri, scheme) && uri[strlen(scheme)] == ':';
+  return ascii_starts_with(uri, scheme) && uri[strlen(scheme)] == ':';
 }
 
 // scheme = ALPHA *(ALPHA / DIGIT / "+" / "-" / ".")
@@ -48,7 +40,7 @@ static char *local_path(char *uri) {
     return is_file || !has_any_scheme(uri) ? path : NULL;
   }
   path += strlen("//");
-  path += starts_with_word(path, "localhost") ? strlen("localhost") : 0;
+  path += ascii_starts_with(path, "localhost") ? strlen("localhost") : 0;
   return *path == '/' ? path : NULL;
 }
 

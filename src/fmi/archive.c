@@ -11,9 +11,7 @@
 #include "base/observer.h"
 #include "fmi/zip_directory.h"
 
-// Real FMUs shrink by 3 to 30 times. Up to a modest size, any ratio is let through.
-enum { GREATEST_RATIO = 200, PIECE = 64 * 1024 };
-#define MODEST_SIZE ((uint64_t)512 << 20)
+enum { PIECE = 64 * 1024 };
 
 // The folders that names imply count as members.
 enum { MOST_MEMBERS = 500000, DEEPEST_FOLDER = 100, LARGEST_DIRECTORY_MIB = 64 };
@@ -129,9 +127,9 @@ static costep_status charge(unpacking *job, const member *found, allowance *left
   }
   if (found->facts.size > left->size) {
     return costep_fail(err, COSTEP_LIMIT,
-                       "%s: with '%s' it unpacks to more than the limit of 512 MiB plus %d times "
+                       "%s: with '%s' it unpacks to more than the limit of %d MiB plus %d times "
                        "its size",
-                       job->path, found->name, GREATEST_RATIO);
+                       job->path, found->name, ARCHIVE_MODEST_MIB, ARCHIVE_GREATEST_RATIO);
   }
   *left = (allowance){left->packed_size - found->facts.comp_size, left->size - found->facts.size,
                       left->count - count};
@@ -139,7 +137,7 @@ static costep_status charge(unpacking *job, const member *found, allowance *left
 }
 
 static costep_status check_members(unpacking *job, uint64_t count, costep_error *err) {
-  allowance left = {job->size, MODEST_SIZE + GREATEST_RATIO * job->size, MOST_MEMBERS};
+  allowance left = {job->size, archive_allowance(job->size), MOST_MEMBERS};
   bool has_backslashes = false;
   for (uint64_t i = 0; i < count; i++) {
     member found;

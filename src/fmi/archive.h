@@ -4,6 +4,13 @@
 
 #include "base/arena.h"
 
+// Real FMUs shrink by 3 to 30 times. Up to a modest size, any ratio is let through.
+enum { ARCHIVE_MODEST_MIB = 512, ARCHIVE_GREATEST_RATIO = 200 };
+
+static inline uint64_t archive_allowance(uint64_t packed_size) {
+  return ((uint64_t)ARCHIVE_MODEST_MIB << 20) + ARCHIVE_GREATEST_RATIO * packed_size;
+}
+
 // Unpacks all of it into `folder`, which is empty. A member whose name leads out of the folder
 // makes the whole archive an error, before anything is written.
 costep_status archive_unpack(const char *path, const char *folder, const costep_observer *observer,

@@ -1,5 +1,7 @@
 #include "osmp/mime.h"
 
+#include "base/ascii.h"
+
 // Without spaces or quotes around it.
 static costep_bytes bare(const char *start, const char *end) {
   while (start < end && strchr(" \t\"", *start)) {
@@ -11,17 +13,8 @@ static costep_bytes bare(const char *start, const char *end) {
   return (costep_bytes){(const uint8_t *)start, (size_t)(end - start)};
 }
 
-// Whatever the locale.
-static int lower_case(int letter) {
-  return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
-}
-
 static bool same_word(costep_bytes a, costep_bytes b) {
-  size_t at = 0;
-  while (at < a.size && at < b.size && lower_case(a.data[at]) == lower_case(b.data[at])) {
-    at++;
-  }
-  return at == a.size && at == b.size;
+  return a.size == b.size && ascii_alike_up_to((const char *)a.data, (const char *)b.data, a.size);
 }
 
 static const char *end_of_part(const char *at) {

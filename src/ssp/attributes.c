@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "base/ascii.h"
 #include "base/number.h"
 #include "fmi/xml.h"
 
@@ -83,10 +84,7 @@ bool ssp_read_boolean(ssp_faults *faults, const ssp_node *node, const char *name
 
 bool ssp_has_type(const ssp_node *node, const char *beginning) {
   const char *type = ssp_attribute(node, "type");
-  for (; type && *beginning && (*type | 0x20) == *beginning; type++) {
-    beginning++;
-  }
-  return !*beginning;
+  return type && ascii_starts_with(type, beginning);
 }
 
 costep_status ssp_split_list(arena *memory, const char *list, const char ***words, size_t *count,

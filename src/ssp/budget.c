@@ -9,8 +9,6 @@ enum {
   MOST_MEMORY_MIB = 256,
   MOST_EFFORT_MB = 500,
   LONGEST_NAME = 1024,
-  MODEST_SIZE_MIB = 512,
-  GREATEST_RATIO = 200,
   SIZE_OF_EMPTY_FILE = 4096,
 };
 
@@ -61,11 +59,10 @@ costep_status ssp_spend_on_archive(ssp_budget *budget, const char *path, bool is
   }
   budget->packed_size +=
       !is_inside_another && stat(path, &facts) == 0 ? (uint64_t)facts.st_size : 0;
-  return budget->unpacked_size <=
-                 ((uint64_t)MODEST_SIZE_MIB << 20) + GREATEST_RATIO * budget->packed_size
+  return budget->unpacked_size <= archive_allowance(budget->packed_size)
              ? COSTEP_OK
              : costep_fail(err, COSTEP_LIMIT,
                            "with the archives inside it, it unpacks to more than the limit of %d "
                            "MiB plus %d times its size",
-                           MODEST_SIZE_MIB, GREATEST_RATIO);
+                           ARCHIVE_MODEST_MIB, ARCHIVE_GREATEST_RATIO);
 }
