@@ -3,6 +3,7 @@
 #include "base/ascii.h"
 #include "signal/table_format.h"
 #include "signal/table_time.h"
+#include "signal/time_unit.h"
 
 enum { MOST_TITLE_LINES = 1000 };
 
@@ -106,7 +107,8 @@ static costep_status take_units(table *source, bool is_header_certain, bool *has
   for (size_t i = 0; units && i < count; i++) {
     units[i] = without_brackets(&source->memory, row->cells[i]);
     *has_units = *has_units || (is_header_certain ? unit_named : unit_spelled)(units[i]) ||
-                 (units[i] && strcasestr(units[i], "yy"));
+                 (units[i] && strcasestr(units[i], "yy")) ||
+                 (units[i] && i == source->time_column && time_unit_is_doubtful(units[i]));
     units = units[i] ? units : NULL;
   }
   if (!units) {
@@ -116,8 +118,9 @@ static costep_status take_units(table *source, bool is_header_certain, bool *has
       is_header_certain || (count > 1 && source->names[1][0] &&
                             (!*units[0] || unit_spelled(units[0]) || strcasestr(units[0], "yy")));
   for (size_t i = 0; *has_units && i < count; i++) {
-    source->columns[i].unit =
-        *units[i] && !source->columns[i].unit ? units[i] : source->columns[i].unit;
+    const char **unit = &source->columns[i].unit;
+    bool is_open = !*unit || (i == source->time_column && !unit_named(*unit));
+    *unit = *units[i] && is_open ? units[i] : *unit;
   }
   return COSTEP_OK;
 }
@@ -156,7 +159,8 @@ static bool is_row(const table *source, bool is_header_certain) {
     return has_company || source->column_count > 1 ||
            (source->column_count == 1 && time_rank(source->names[0]) > 0);
   }
-  if (find_time_column(row) != SIZE_MAX || unit_named(time->text)) {
+  if (find_time_column(row) != SIZE_MAX || unit_named(time->text) ||
+      time_unit_is_doubtful(time->text)) {
     return false;
   }
   return is_header_certain

@@ -6,6 +6,7 @@
 #include "base/number.h"
 #include "signal/date.h"
 #include "signal/table_format.h"
+#include "signal/time_unit.h"
 #include "signal/zone.h"
 
 typedef enum day_order { ORDER_UNKNOWN, MONTH_FIRST, DAY_FIRST } day_order;
@@ -156,9 +157,6 @@ static costep_status find_order(table *source, const written_date *first, costep
 
 static costep_status check_unit(table *source, double first, costep_error *err) {
   enum { SERIAL_OF_1990 = 32874, SERIAL_OF_2100 = 73051 };  // Spreadsheets count days from 1900.
-  // Other words in brackets, such as "elapsed", leave the time in seconds.
-  static const char *const doubtful[] = {"ms",    "us",     "ns", "h",  "d",    "week", "weeks",
-                                         "month", "months", "a",  "yr", "year", "years"};
   table_column *column = &source->columns[source->time_column];
   bool is_named_date = strcasestr(column->heading, "dat") || strcasestr(column->heading, "stamp");
   if (is_named_date && !column->unit && first >= SERIAL_OF_1990 && first < SERIAL_OF_2100) {
@@ -167,23 +165,7 @@ static costep_status check_unit(table *source, double first, costep_error *err) 
                       "dates, or put [s] after its name",
                       table_cell_text(source, source->time_column));
   }
-  const known_unit *unit = unit_named(column->unit);
-  for (size_t i = 0; column->unit && i < COUNT_OF(doubtful); i++) {
-    if (ascii_alike(column->unit, doubtful[i]) && !unit) {
-      return costep_fail(err, COSTEP_UNSUPPORTED,
-                         "%s: found the time in '%s' but wanted ms, s, min, h or d", source->path,
-                         column->unit);
-    }
-  }
-  if (unit && strcmp(unit->base, "s") == 0) {
-    column->from = unit;
-    column->to = unit_named("s");
-  } else if (unit && strcmp(unit->base, "1") != 0) {
-    return costep_fail(err, COSTEP_MALFORMED,
-                       "%s: the time is taken from column '%s', but that is in %s", source->path,
-                       source->names[source->time_column], column->unit);
-  }
-  return COSTEP_OK;
+  return time_unit_find(source, err);
 }
 
 // ---- Reading

@@ -133,10 +133,39 @@ def test_units_in_or_under_the_header_are_converted(same, saved, clean, options)
     same(saved, clean, *options)
 
 
-@pytest.mark.parametrize("unit", ["H", "MS", "Years"])
-def test_a_time_in_a_doubtful_unit_is_not_taken_for_seconds(same, unit):
-    done = same(f"time ({unit}),y\n0,1\n1,2\n", "time,y\n0,1\n1,2\n", status=2)
-    assert f"found the time in '{unit}'" in done.stderr
+@pytest.mark.parametrize("header", ["time ({}),y", "Time({}),y", "t[{}],y", "time,y\n{},m"])
+@pytest.mark.parametrize("unit", ["H", "MS", "Years", "wk", "Std", "10 ms", "weeks since May"])
+def test_a_time_in_a_doubtful_unit_is_not_taken_for_seconds(same, header, unit):
+    done = same(header.format(unit) + "\n0,1\n1,2\n", "time,y\n0,1\n1,2\n", status=2)
+    assert f"'{unit}' but wanted" in done.stderr
+
+
+def test_a_doubtful_unit_alone_under_the_header_is_not_passed_over(same):
+    assert "time in 'yrs'" in same("time,y\nyrs,\n0,1\n", "time,y\n0,1\n", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("header", "minute"),
+    [
+        ("Time(elapsed),y", 60),
+        ("Time (UTC+01:00),y", 60),
+        ("Time[CEST],y", 60),
+        ("Time (Europe/Berlin),y", 60),
+        ("Timestamp (Unix epoch),y", 60),
+        ("time,y\nUnit,m", 60),
+        ("Time (seconds since 1970-01-01),y", 60),
+        ("Time(minutes since start),y", 1),
+        ("Time [ms] (UTC),y", 60000),
+        ("Time (elapsed),y\nms,", 60000),
+    ],
+)
+def test_remarks_on_the_time_are_told_from_its_unit(same, header, minute):
+    same(f"{header}\n0,1\n{minute},2\n", "time,y\n0,1\n60,2\n")
+
+
+@pytest.mark.parametrize("heading", ["Date(DD/MM/YYYY)", "Date (DD/MM/YYYY)", "Time[site clock]"])
+def test_any_remark_may_stand_over_dates(same, heading):
+    same(counted(["13/05/2024", "14/05/2024"], heading), counted([0, 86400]))
 
 
 @pytest.mark.parametrize(
