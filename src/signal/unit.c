@@ -75,13 +75,19 @@ static bool is_alike(const char *spelling, const char *name) {
   }
 }
 
+// The case of a prefix tells milli from mega, and pico from peta.
+static bool has_other_prefix(const char *spelling, const char *name) {
+  name += strspn(name, " .");
+  return *name != *spelling && strchr("mMpP", *name) && unit_named(name + 1);
+}
+
 const known_unit *unit_named(const char *name) {
   const known_unit *exact = unit_spelled(name);
   size_t length = name && !exact ? strlen(name) : 0;
   for (size_t i = 0; length >= SHORTEST_WORD && length <= LONGEST_WORD && i < COUNT_OF(units);
        i++) {
     for (const char *at = units[i].spellings; *at; at = strchr(at, '|') + 1) {
-      if (is_alike(at, name)) {
+      if (is_alike(at, name) && !has_other_prefix(at, name)) {
         return &units[i];
       }
     }

@@ -13,7 +13,8 @@ typedef struct known_unit {
   double shift;
 } known_unit;
 
-// NULL if the unit is unknown, or `name` is NULL. Case, spaces and points count only in short ones.
+// NULL if the unit is unknown, or `name` is NULL. Case, spaces and points count only in short ones,
+// and case also in a prefix such as m.
 const known_unit *unit_named(const char *name);
 
 // The same by the letter, for text that may as well be a name, such as "Hour" or "Min".

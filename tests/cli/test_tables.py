@@ -124,6 +124,12 @@ def test_both_sides_of_a_comparison_share_an_origin(same):
         ("time,V,u\n0,0.4719474432,0.5\n", "time,V [cfm],u [%]\n0,1000,50\n", ["--si"]),
         ("Time (Hours),T (Deg. F)\n0,32\n1,212\n", "time,T [℃]\n0,0\n3600,100\n", []),
         ("Time(MIN),p [KPA]\n0,1\n1,2\n", "time,p [Pa]\n0,1000\n60,2000\n", []),
+        (
+            "time,p [mBar],q [Mbar],r [MBAR]\n0,1,1,1\n",
+            "time,p [Pa],q [Pa],r [Pa]\n0,100,1,1\n",
+            [],
+        ),
+        ("time,v [M/S],w [MPH]\n0,1,1\n", "time,v [km/h],w [m/s]\n0,3.6,0.44704\n", []),
         ("time,T\nMinutes,DEG F\n0,32\n1,212\n", "time,T[degC]\n0,0\n60,100\n", []),
         ("Site,7a\nSeconds,T(Min)\n0,1\n1,2\n", "time,T(Min) [K]\n0,1\n1,2\n", []),
         ("time,der(h),u[1]\n0,1,2\n", "time,der(h) [m/s],u[1] [m]\n0,1,2\n", []),
@@ -134,7 +140,9 @@ def test_units_in_or_under_the_header_are_converted(same, saved, clean, options)
 
 
 @pytest.mark.parametrize("header", ["time ({}),y", "Time({}),y", "t[{}],y", "time,y\n{},m"])
-@pytest.mark.parametrize("unit", ["H", "MS", "Years", "wk", "Std", "10 ms", "weeks since May"])
+@pytest.mark.parametrize(
+    "unit", ["H", "MS", "Msec", "Years", "wk", "Std", "10 ms", "weeks since May"]
+)
 def test_a_time_in_a_doubtful_unit_is_not_taken_for_seconds(same, header, unit):
     done = same(header.format(unit) + "\n0,1\n1,2\n", "time,y\n0,1\n1,2\n", status=2)
     assert f"'{unit}' but wanted" in done.stderr
