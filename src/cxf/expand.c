@@ -19,7 +19,9 @@ typedef struct expander {
   int depth;
   bool has_aliases;  // Some context gives a keyword another name.
   const cxf_context *keys_scope;
-  name_index keys;  // What each key has meant in that scope.
+  name_index keys;          // What each key has meant in that scope.
+  const json_piece *piece;  // The innermost of those being added.
+  bool is_reported;
   const cxf_node *culprit;
   costep_error *err;
 } expander;
@@ -215,7 +217,12 @@ static costep_status add_values(expander *x, const cxf_context *scope, cxf_node 
   return add_statement(x, subject, (cxf_value){term, CXF_LINK, target->local, target});
 }
 
+static costep_status add_left_out(expander *x, const cxf_context *scope);
+
 static costep_status add_nodes(expander *x, const cxf_context *scope, json_t *json) {
+  if (json == x->piece->stand_in) {
+    return add_left_out(x, scope);
+  }
   if (json_is_array(json)) {
     for (size_t i = 0; i < json_array_size(json); i++) {
       TRY(add_nodes(x, scope, json_array_get(json, i)));
@@ -289,70 +296,49 @@ static costep_status add_node(expander *x, const cxf_context *scope, json_t *obj
   return COSTEP_OK;
 }
 
-static bool has_worked(const expander *x, costep_status status) {
-  if (cdl_expect_memory(x->library, status != COSTEP_NO_MEMORY) && status != COSTEP_OK) {
-    cdl_report_add(&x->library->report, CDL_BROKEN, "cxf.json-ld",
-                   cxf_place_of(x->graph, x->culprit), "%s", x->err->message);
+static costep_status add_left_out(expander *x, const cxf_context *scope) {
+  const json_piece *outer = x->piece;
+  costep_status status = COSTEP_OK;
+  for (json_text rest = outer->left_out; status == COSTEP_OK && json_text_has_more(&rest);) {
+    json_piece piece = json_text_take_next(&rest);
+    x->piece = &piece;
+    x->is_reported = !piece.value;
+    status = piece.value ? add_nodes(x, scope, piece.value) : COSTEP_MALFORMED;
+    x->piece = outer;
+    json_piece_free(piece);
   }
-  return status == COSTEP_OK;
+  return status;
 }
 
-static bool add_next_tree(expander *x, const cxf_context *scope, json_text *in, bool is_last) {
-  json_piece piece = json_text_take(in, is_last);
-  bool is_added = piece.value && has_worked(x, add_nodes(x, scope, piece.value));
-  json_piece_free(in, piece);
-  return is_added;
-}
-
-typedef enum outcome { READ, REFUSED, UNUSUAL } outcome;
-
-// rest = "," "@graph" ":" "[" tree {"," tree} "]" "}"
-static outcome add_usual_graph(expander *x, const cxf_context *scope, json_text *in) {
-  if (!json_text_takes(in, ",") || !json_text_takes(in, "\"@graph\"") ||
-      !json_text_takes(in, ":") || !json_text_takes(in, "[")) {
-    return UNUSUAL;
+// An object that holds only a context and a graph is no node itself.
+static costep_status add_document(expander *x, json_t *root) {
+  json_t *local = json_object_get(root, "@context");
+  json_t *nodes = json_object_get(root, "@graph");
+  if (!local || !nodes || json_object_size(root) > 2) {
+    return add_nodes(x, NULL, root);
   }
-  do {
-    if (!json_text_sees_tree(in)) {
-      return UNUSUAL;
-    }
-    if (!add_next_tree(x, scope, in, false)) {
-      return REFUSED;
-    }
-  } while (json_text_takes(in, ","));
-  bool has_ended = json_text_takes(in, "]") && json_text_takes(in, "}") && json_text_has_ended(in);
-  return has_ended ? READ : UNUSUAL;
-}
-
-// usual = "{" "@context" ":" tree rest
-//
-// A document of this shape is parsed one node at a time.
-static outcome add_usual_document(expander *x, json_text *in) {
-  if (!json_text_takes(in, "{") || !json_text_takes(in, "\"@context\"") ||
-      !json_text_takes(in, ":") || !json_text_sees_tree(in)) {
-    return UNUSUAL;
-  }
-  json_piece definitions = json_text_take(in, false);
   const cxf_context *scope = NULL;
-  outcome result = definitions.value && has_worked(x, enter_context(x, definitions.value, &scope))
-                       ? add_usual_graph(x, scope, in)
-                       : REFUSED;
-  json_piece_free(in, definitions);
-  return result;
+  TRY(enter_context(x, local, &scope));
+  return add_nodes(x, scope, nodes);
 }
 
 bool cxf_graph_parse(cxf_graph *graph, const char *text, size_t length) {
+  cdl_library *library = graph->library;
+  json_piece document =
+      json_text_take_document((json_text){library, graph->path, text, text, text + length});
   costep_error err;
-  json_text in = {graph->library, graph->path, text, text + length, text};
-  expander x = {.graph = graph, .library = graph->library, .err = &err};
-  outcome result = add_usual_document(&x, &in);
-  if (result == UNUSUAL) {
-    cxf_graph_free(graph);
-    *graph = (cxf_graph){.path = graph->path, .library = graph->library};
-    x = (expander){.graph = graph, .library = graph->library, .iri = x.iri, .err = &err};
-    in.at = text;
-    result = add_next_tree(&x, NULL, &in, true) ? READ : REFUSED;
+  expander x = {.graph = graph,
+                .library = library,
+                .piece = &document,
+                .is_reported = !document.value,
+                .err = &err};
+  costep_status status = document.value ? add_document(&x, document.value) : COSTEP_MALFORMED;
+  if (status != COSTEP_OK && !x.is_reported &&
+      cdl_expect_memory(library, status != COSTEP_NO_MEMORY)) {
+    cdl_report_add(&library->report, CDL_BROKEN, "cxf.json-ld", cxf_place_of(graph, x.culprit),
+                   "%s", err.message);
   }
+  json_piece_free(document);
   buffer_free(&x.iri);
-  return result == READ;
+  return status == COSTEP_OK;
 }

@@ -137,6 +137,28 @@ def test_a_large_class_goes_to_cxf_and_back(capped, tmp_path, kind):
         assert shown["parameters"][-1]["default"] == last
 
 
+# Parsed in one piece, these would pass the limit of memory.
+FILLER = ",".join(['{"@id": "A", "n": [' + "[]," * 999 + "[]]}"] * 2000)
+TOP = json.dumps(node("A", "S231:Block", hasInput=["A#u"]))
+NODES = f"[{FILLER}, {TOP}, {json.dumps(node('A#u', 'S231:RealInput'))}]"
+LAYOUTS = {
+    "context last": '{"@graph": NODES, "@context": {}}',
+    "list of graphs, with other keys": '[{"a": "\\"[", "b": {"@graph": []}, "@graph": NODES}]',
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_large_graph_is_read_wherever_it_stands(capped, tmp_path, layout):
+    (tmp_path / "a.jsonld").write_text(LAYOUTS[layout].replace("NODES", NODES))
+    shown = json.loads(capped("info", "a.jsonld", "--json", status=0).stdout)
+    assert [each["name"] for each in shown["inputs"]] == ["u"]
+
+
+def test_a_large_graph_that_is_cut_is_called_broken(capped, tmp_path):
+    (tmp_path / "a.jsonld").write_text(f'{{"@graph": {NODES},\n"@context"')
+    assert "a.jsonld:2:10: broken JSON" in capped("info", "a.jsonld").stderr
+
+
 def test_a_context_may_define_many_terms(capped, tmp_path):
     context = {f"t{i}": f"urn:t{i}" for i in range(50_000)} | {"s": S231, "cdl": S231 + CDL}
     top = {"@id": "A", "@type": "s:Block", "s:containsBlock": {"@id": "A#t"}}
