@@ -10,10 +10,10 @@
 #include "cdl/parser.h"
 #include "cdl/shelves.h"
 
-enum { LARGEST_FILE = 128 << 20, DEEPEST_LOAD = 100, STEPS_OF_SYSTEM_CALL = 400 };
+enum { DEEPEST_LOAD = 100, STEPS_OF_SYSTEM_CALL = 400 };
 
 costep_status cdl_load_text(const char *path, buffer *text, costep_error *err) {
-  TRY(file_load_text(path, LARGEST_FILE, text, err));
+  TRY(file_load_text(path, CDL_LARGEST_FILE, text, err));
   buffer_string(text);
   return buffer_status(text, err);
 }

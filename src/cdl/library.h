@@ -33,6 +33,8 @@ costep_status cdl_library_new(const cdl_library_options *options, cdl_library **
                               costep_error *err);
 void cdl_library_free(cdl_library *library);
 
+enum { CDL_LARGEST_FILE = 128 << 20 };
+
 // Appends the text of a file of CDL or CXF, as UTF-8 with a zero byte after its end.
 costep_status cdl_load_text(const char *path, buffer *text, costep_error *err);
 

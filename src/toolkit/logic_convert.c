@@ -35,6 +35,7 @@ typedef struct delivery {
   cxf_translation *translation;
   target chosen;
   cxf_dialect dialect;
+  const costep_observer *observer;
 } delivery;
 
 static costep_status fill(const delivery *job, const cdl_class *only, output *out,
@@ -57,6 +58,12 @@ static costep_status save(const delivery *job, const cdl_class *only, const char
   costep_status status = output_open(&out, path, err);
   status = status == COSTEP_OK ? fill(job, only, &out, err) : status;
   status = status == COSTEP_OK ? output_commit(&out, err) : status;
+  if (status == COSTEP_OK && output_position(&out) > CDL_LARGEST_FILE) {
+    observer_warn(job->observer,
+                  "%s: costep cannot read this back, since it is larger than the limit of %d MiB "
+                  "for a file of logic",
+                  out.path, CDL_LARGEST_FILE >> 20);
+  }
   output_close(&out);
   return status;
 }
@@ -200,7 +207,8 @@ costep_status logic_convert(const char *const *inputs, size_t input_count, const
     status = translate(&source, inputs[0], chosen, options, &translation, err);
   }
   if (status == COSTEP_OK) {
-    status = write_out(&(delivery){&translation, chosen, dialect}, output_path, written, err);
+    delivery job = {&translation, chosen, dialect, options->observer};
+    status = write_out(&job, output_path, written, err);
   }
   logic_source_close(&source);
   return status;

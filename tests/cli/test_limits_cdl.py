@@ -68,6 +68,17 @@ def test_text_that_multiplies_is_refused(capped, tmp_path):
     assert "limit of 64 MiB" in capped("info", write_cdl(tmp_path, "A", body), "--json").stderr
 
 
+@pytest.mark.parametrize(("count", "is_too_large"), [(10, False), (135, True)])
+def test_convert_warns_of_cxf_too_large_to_read(capped, tmp_path, count, is_too_large):
+    body = f'parameter Real k[{count}] = fill(1, {count}) "{"x" * 999_000}";'
+    result = capped(
+        "convert", write_cdl(tmp_path, "A", body), "a.cxf", "--flatten-arrays", status=0
+    )
+    assert ((tmp_path / "a.cxf").stat().st_size > 128 << 20) == is_too_large
+    assert ("limit of 128 MiB" in result.stderr) == is_too_large
+    (tmp_path / "a.cxf").unlink()
+
+
 def test_too_many_files_are_not_begun(capped, tmp_path):
     body = chain("block B{0} end B{0}; B{0} b{0};", 20_000)
     assert "the limit is 20000" in capped("convert", write_cdl(tmp_path, "A", body), "out/").stderr
