@@ -143,6 +143,17 @@ def test_a_cut_table_keeps_its_whole_rows(costep, tmp_path, size, kept):
     assert (tmp_path / "out.csv.partial").read_bytes() == TABLE[:size]
 
 
+@pytest.mark.parametrize("slip", ["out.html", "out.typo", "absent/b.csv", "absent/b.html", "d.csv"])
+def test_a_mistyped_run_leaves_partial_files_alone(costep, tmp_path, slip):
+    kept = [tmp_path / "out.html.partial", tmp_path / "out.csv.partial"]
+    for path in kept:
+        path.write_bytes(TABLE)
+    (tmp_path / "d.csv").mkdir()
+    result = costep("run", fmu("traffic"), "-o", "out.html", "-o", "out.csv", "-o", slip, status=2)
+    assert slip in result.stderr
+    assert [path.read_bytes() for path in kept] == [TABLE, TABLE]
+
+
 def test_only_a_table_is_recovered_as_one(costep, tmp_path, views):
     assert ".mcap" in costep("recover", "drive.osi", "out.csv", status=2).stderr
     assert [path.name for path in tmp_path.iterdir()] == ["drive.osi"]
