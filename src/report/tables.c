@@ -68,13 +68,13 @@ costep_status page_add_table(report_page *page, const char *path, costep_error *
 typedef struct funnels {
   plots *all;
   const costep_selection *selection;
+  const char *result;
   samples reference;  // Only its first row, for the units.
   series **items;     // As the comparison counts them.
   size_t count;
 } funnels;
 
-// Text has no funnel to draw.
-static costep_status start_funnels(funnels *self, const char *result, const char *reference,
+static costep_status start_funnels(funnels *self, const char *reference,
                                    const costep_compare_options *options, costep_error *err) {
   samples *source = &self->reference;
   TRY(open_all_signals(source, reference, err));
@@ -82,16 +82,18 @@ static costep_status start_funnels(funnels *self, const char *result, const char
   TRY(options->origin ? table_parse_origin(options->origin, &source->table.origin, err)
                       : COSTEP_OK);
   self->items = ARENA_NEW(&source->table.memory, series *, source->signal_count);
-  TRY(self->items ? COSTEP_OK : costep_fail_memory(err));
-  for (size_t i = 0; i < source->signal_count; i++) {
-    const sampled_signal *signal = &source->signals[i];
-    series heading = heading_of(source, signal, result);
+  return self->items ? COSTEP_OK : costep_fail_memory(err);
+}
+
+// Text has no funnel to draw.
+static void add_funnel(void *context, size_t index) {
+  funnels *self = context;
+  if (index < self->reference.signal_count) {  // Or else the file has changed.
+    const sampled_signal *signal = &self->reference.signals[index];
+    series heading = heading_of(&self->reference, signal, self->result);
     heading.is_funnel = true;
-    if (!name_matches_any(options->ignored, options->ignored_count, signal->name)) {
-      self->items[self->count++] = signal->is_text ? NULL : plots_start(self->all, &heading);
-    }
+    self->items[self->count++] = signal->is_text ? NULL : plots_start(self->all, &heading);
   }
-  return COSTEP_OK;
 }
 
 static void see_point(void *context, size_t item, curve_point result,
@@ -108,13 +110,14 @@ static void see_point(void *context, size_t item, curve_point result,
 
 costep_status page_add_funnels(report_page *page, const char *path, costep_error *err) {
   const costep_report_options *given = page->options;
-  funnels self = {.all = &page->plots, .selection = &given->selection};
+  funnels self = {.all = &page->plots, .selection = &given->selection, .result = path};
   arena memory = {0};
   costep_comparison outcome = {0};
-  costep_status status = start_funnels(&self, path, given->reference, given->comparison, err);
+  costep_status status = start_funnels(&self, given->reference, given->comparison, err);
   if (status == COSTEP_OK) {
-    status = signals_compare(path, given->reference, given->comparison,
-                             &(funnel_watcher){see_point, &self}, &memory, &outcome, err);
+    status =
+        signals_compare(path, given->reference, given->comparison,
+                        &(funnel_watcher){add_funnel, see_point, &self}, &memory, &outcome, err);
   }
   if (status == COSTEP_OK) {
     page_add_comparison(page, path, &outcome, outcome.item_count == self.count ? self.items : NULL);

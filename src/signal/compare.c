@@ -119,18 +119,41 @@ static void match_units(table_column *result, const table_column *reference, boo
   }
 }
 
+// The name of an MCAP's model counts only for a pattern that spells it out, or 'A*' would leave out
+// every signal of the model AHU.
+static bool is_ignored(const job *self, const table *owner, const char *name) {
+  for (size_t i = 0; i < self->options->ignored_count; i++) {
+    const char *pattern = self->options->ignored[i];
+    if (name_matches(pattern, name) ||
+        (owner->prefix && string_starts_with(pattern, owner->prefix) &&
+         name_matches(pattern + strlen(owner->prefix), name))) {
+      return true;
+    }
+  }
+  return false;
+}
+
 static costep_status add_item(job *self, const name_index *index, sampled_signal *wanted,
                               costep_error *err) {
-  costep_compared *item = &self->items[self->item_count++];
   table *own = &self->reference.table;
+  const char *name = arena_string(self->memory, wanted->name);
   const char *spellings[] = {
-      item->name = arena_string(self->memory, wanted->name),
-      without_spaces(&own->memory, wanted->name),
+      name, without_spaces(&own->memory, wanted->name),
       own->prefix ? arena_printf(&own->memory, "%s%s", own->prefix, wanted->name) : wanted->name};
   size_t found = NAME_NOT_FOUND;
-  for (size_t i = 0; found == NAME_NOT_FOUND && i < COUNT_OF(spellings); i++) {
+  for (size_t i = 0; i < COUNT_OF(spellings); i++) {
     TRY(spellings[i] ? COSTEP_OK : costep_fail_memory(err));
-    found = name_index_get(index, spellings[i]);
+    found = found == NAME_NOT_FOUND ? name_index_get(index, spellings[i]) : found;
+  }
+  if (is_ignored(self, own, name) || is_ignored(self, own, spellings[1]) ||
+      (found != NAME_NOT_FOUND &&
+       is_ignored(self, &self->result.table, self->result.signals[found].name))) {
+    return COSTEP_OK;
+  }
+  costep_compared *item = &self->items[self->item_count++];
+  item->name = name;
+  if (self->watcher) {
+    self->watcher->add_item(self->watcher->context, (size_t)(wanted - self->reference.signals));
   }
   if (found == NAME_NOT_FOUND) {
     return note_missing(self, item, err);
@@ -155,10 +178,7 @@ static costep_status pair_signals(job *self, costep_error *err) {
     return costep_fail_memory(err);
   }
   for (size_t i = 0; i < reference->signal_count; i++) {
-    sampled_signal *wanted = &reference->signals[i];
-    if (!name_matches_any(self->options->ignored, self->options->ignored_count, wanted->name)) {
-      TRY(add_item(self, &index, wanted, err));
-    }
+    TRY(add_item(self, &index, &reference->signals[i], err));
   }
   return self->item_count > 0 ? COSTEP_OK
                               : costep_fail(err, COSTEP_USAGE, "%s: has no signal to compare",

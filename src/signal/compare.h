@@ -5,8 +5,10 @@
 #include "base/arena.h"
 #include "signal/funnel.h"
 
-// Sees every point that is compared, in order of time. `item` is an index of the outcome's items.
+// Is told which signal of the reference each of the outcome's items is for, in their order. Then it
+// sees every point that is compared, in order of time. `item` is an index of those items.
 typedef struct funnel_watcher {
+  void (*add_item)(void *context, size_t signal);
   void (*see)(void *context, size_t item, curve_point result, const funnel_section *section);
   void *context;
 } funnel_watcher;

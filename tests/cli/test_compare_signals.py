@@ -213,6 +213,26 @@ def test_an_mcap_that_departs_from_a_table_differs(costep, tmp_path):
     assert "has no signals" in costep("compare", "t.mcap", "euler.csv", status=2).stderr
 
 
+def test_a_signal_is_ignored_by_any_name_that_pairs_it(costep, compare, tmp_path):
+    costep("run", fmu("ode"), "--step=0.5", "--stop=1", "-o", "r.mcap")
+
+    def compared(*arguments):
+        done = costep("compare", *arguments, "--json", status=None)
+        return {signal["name"] for signal in json.loads(done.stdout)["signals"]}
+
+    for name in "x", "ode.x":
+        (tmp_path / "t.csv").write_text(f"time,{name},kept\n0,7,7\n1,7,7\n")
+        for pattern in "x", "ode.x", "ode.?":
+            assert compared("r.mcap", "t.csv", "--ignore", pattern) == {"kept"}
+        done = costep("compare", "t.csv", "r.mcap", "--ignore=ode.x", status=2)
+        assert "has no signal to compare" in done.stderr
+    (tmp_path / "t.csv").write_text("time,x\n0,7\n1,7\n")
+    assert "x" in compared("t.csv", "r.mcap", "--ignore=od*")
+    assert set(
+        compare('time,"y[1,2]",z\n0,1,1\n', 'time,"y[1, 2]",z\n0,2,1\n', "--ignore=y[1,2]")
+    ) == {"z"}
+
+
 def test_a_late_result_is_compared_with_its_part_of_the_reference(compare):
     times = range(100)
     reference = csv_of(times, y=[t % 7 for t in times])
