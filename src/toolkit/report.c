@@ -20,6 +20,7 @@ typedef struct reporter {
   costep_report_options options;
   costep_compare_options comparison;
   file_kind reference_kind;
+  bool is_reference_table;  // An MCAP with signals is both that and a trace.
   bool has_compared;
   bool *has_topic;
   arena memory;
@@ -58,6 +59,19 @@ static costep_status look_at(reporter *self, const char *path, subject *file, co
   return COSTEP_OK;
 }
 
+// What is wrong with an MCAP is said where it is read as a trace.
+static costep_status can_be_table(const subject *file, bool *is_table, costep_error *err) {
+  *is_table = file->kind == KIND_TABLE;
+  if (file->kind != KIND_TRACE || !table_is_mcap(file->path)) {
+    return COSTEP_OK;
+  }
+  table signals;
+  costep_status status = table_open(&signals, file->path, NULL);
+  table_close(&signals);
+  *is_table = status == COSTEP_OK;
+  return status == COSTEP_NO_MEMORY ? costep_fail_memory(err) : COSTEP_OK;
+}
+
 static costep_status start(reporter *self, const costep_report_options *given, costep_error *err) {
   self->options = given ? *given : self->options;
   self->caller = self->options.observer;
@@ -76,6 +90,7 @@ static costep_status start(reporter *self, const costep_report_options *given, c
   TRY(self->options.reference ? look_at(self, self->options.reference, &reference, err)
                               : COSTEP_OK);
   self->reference_kind = reference.kind;
+  TRY(can_be_table(&reference, &self->is_reference_table, err));
   return reference.is_stream ? costep_fail(err, COSTEP_USAGE, "the reference must be a file")
                              : COSTEP_OK;
 }
@@ -83,11 +98,16 @@ static costep_status start(reporter *self, const costep_report_options *given, c
 // ---- One file
 
 static costep_status compare(reporter *self, const subject *file, costep_error *err) {
+  bool is_of_tables = self->is_reference_table && file->kind == KIND_TABLE;
+  TRY(self->reference_kind == KIND_TABLE ? can_be_table(file, &is_of_tables, err) : COSTEP_OK);
+  if (!is_of_tables && file->kind != self->reference_kind) {
+    return COSTEP_OK;
+  }
   if (file->is_stream) {
     return costep_fail(err, COSTEP_USAGE, "%s: must be a file to be compared", file->path);
   }
   self->has_compared = true;
-  if (file->kind == KIND_TABLE) {
+  if (is_of_tables) {
     return page_add_funnels(&self->page, file->path, err);
   }
   costep_comparison *outcome = NULL;
@@ -165,7 +185,7 @@ static costep_status add_file(reporter *self, const char *path, costep_error *er
     }
     TRY(add_logic(self, path, err));
   }
-  TRY(file.kind == self->reference_kind ? compare(self, &file, err) : COSTEP_OK);
+  TRY(compare(self, &file, err));
   return describe(self, &file, err);
 }
 

@@ -10,6 +10,7 @@ import shutil
 
 import pytest
 from browser import Browser
+from models import fmu
 from trace_files import STEP_NS, TOP_LEVEL, drive, framed, read_osi, stamped, write_mcap
 
 HOSTILE = "</script><img src=x onerror=document.title=1><!--&amp;"
@@ -377,6 +378,17 @@ def test_the_funnel_is_marked_where_it_is_left(report, tmp_path):
         colour_at(page, canvas, (point_at(page, canvas, t)[0], floor)) for t in (0.55, 0.65, 0.75)
     ]
     assert [mark == "#d1303d" for mark in marks] == [False, True, False]
+
+
+def test_the_mcap_of_a_run_is_compared_with_a_table(costep, report, tmp_path):
+    costep("run", fmu("ode"), "--set=rate=1", "--step=0.5", "--stop=1", "-o", "r.mcap")
+    (tmp_path / "euler.csv").write_text("time,x,ode.y\n0,1,0\n0.5,0.5,0\n1,0.3,0\n")
+    write_mcap(tmp_path / "no_signals.mcap", [])
+    page = report("r.mcap", "no_signals.mcap", "--reference", "euler.csv", "--ignore=ode.y")
+    assert "First at 1 s: 0.25, where the reference has 0.3" in page.texts("#comparison")[0]
+    assert len(page.texts("#comparison canvas")) > 0
+    page = report("euler.csv", "--reference", "r.mcap")
+    assert "First at 1 s: 0.3, where the reference has 0.25" in page.texts("#comparison")[0]
 
 
 # ---- Logic
