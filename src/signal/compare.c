@@ -35,7 +35,8 @@ typedef struct job {
   samples result;
   samples reference;
   bool has_reference_ended;
-  double now_s;  // Nothing earlier will be compared.
+  const sampled_signal *waiting;  // The one that the reference is being read for.
+  double now_s;                   // Nothing earlier will be compared.
   double guessing;
   pair *pairs;
   size_t pair_count;
@@ -188,7 +189,7 @@ static costep_status pair_signals(job *self, costep_error *err) {
 // ---- Reading
 
 static costep_status extend_funnel(const job *self, pair *each, costep_error *err) {
-  curve_point point = {self->reference.table.time_s, each->reference->value};
+  curve_point point = {each->reference->time_s, each->reference->value};
   bool is_text = each->reference->is_text;
   if (is_text) {
     each->funnel.tolerances.atol = each->funnel.tolerances.rtol = 0;
@@ -205,8 +206,22 @@ static costep_status extend_funnel(const job *self, pair *each, costep_error *er
   return COSTEP_OK;
 }
 
+static costep_status refuse_memory(const job *self, costep_error *err) {
+  const table *rows = &self->reference.table;
+  if (self->waiting && !self->waiting->is_present &&
+      rows->time_s > self->now_s + self->tolerances.time_s) {
+    return costep_fail(err, COSTEP_LIMIT,
+                       "%s: the rows within a gap of '%s' pass the limit of %d MiB; --ignore it%s",
+                       rows->path, self->waiting->name, MOST_FUNNEL_MEMORY >> 20,
+                       table_can_be_reread(rows) ? "" : ", or give a file in place of the pipe");
+  }
+  return costep_fail(err, COSTEP_LIMIT, "%s: the rows within --time-tol pass the limit of %d MiB",
+                     rows->path, MOST_FUNNEL_MEMORY >> 20);
+}
+
 // Rows that come after the last comparison count only for the span, and are not kept.
 static costep_status read_reference(job *self, bool is_kept, costep_error *err) {
+  self->reference.skips_long_gaps = is_kept;
   costep_status status = samples_next(&self->reference, err);
   self->has_reference_ended = status == COSTEP_END;
   size_t memory = 0;
@@ -217,15 +232,12 @@ static costep_status read_reference(job *self, bool is_kept, costep_error *err) 
     if (signal->is_present && is_kept) {
       status = extend_funnel(self, each, err);
     } else if (signal->is_present) {
-      tally_note(&each->seen.reference, (curve_point){self->reference.table.time_s, signal->value},
+      tally_note(&each->seen.reference, (curve_point){signal->time_s, signal->value},
                  signal->is_text);
     }
   }
   if (memory > MOST_FUNNEL_MEMORY) {
-    return costep_fail(err, COSTEP_LIMIT,
-                       "%s: the rows within --time-tol or a gap pass the limit of %d MiB; --ignore "
-                       "a signal that has a long gap",
-                       self->reference.table.path, MOST_FUNNEL_MEMORY >> 20);
+    return refuse_memory(self, err);
   }
   return self->has_reference_ended ? COSTEP_OK : status;
 }
@@ -250,7 +262,9 @@ static costep_status read_result(job *self, costep_error *err) {
 // ---- Comparing
 
 static costep_status compare_point(job *self, pair *each, curve_point point, costep_error *err) {
-  while (!self->has_reference_ended && funnel_wants_more(&each->funnel, point.time_s)) {
+  self->waiting = each->reference;
+  while (!self->has_reference_ended && !each->reference->has_ended &&
+         funnel_wants_more(&each->funnel, point.time_s)) {
     TRY(read_reference(self, true, err));
   }
   const tally_side *span = &each->seen.reference;
@@ -274,7 +288,11 @@ static costep_status compare_rows(job *self, costep_error *err) {
     self->now_s = self->result.table.time_s;
     for (size_t i = 0; i < self->pair_count; i++) {
       pair *each = &self->pairs[i];
-      TRY(each->result->is_present ? compare_point(self, each, each->last_result, err) : COSTEP_OK);
+      if (each->result->is_present) {
+        TRY(compare_point(self, each, each->last_result, err));
+      } else {
+        funnel_skip_to(&each->funnel, self->now_s);
+      }
     }
   }
 }

@@ -85,9 +85,49 @@ static costep_status read_cell(samples *source, sampled_signal *signals, size_t 
                                               isfinite(source->elements[0].real));
   for (size_t i = 0; i < count; i++) {
     signals[i].is_present = is_present;
+    signals[i].row = is_present ? rows->rows_read : signals[i].row;
+    signals[i].time_s = is_present ? rows->time_s : signals[i].time_s;
     signals[i].value = is_present ? source->elements[i].real : signals[i].value;
   }
   return COSTEP_OK;
+}
+
+// The cell that ends the gap is read in place of the current one.
+static costep_status skip_gap(samples *source, sampled_signal *signals, size_t count,
+                              costep_error *err) {
+  csv_reader *row = &source->table.reader;
+  gap_end end = {.row = SIZE_MAX};
+  source->table.nan_ends_gap = !source->nan_is_gap;
+  costep_status status = table_find_long_gap_end(&source->table, signals->column, &end, err);
+  if (status == COSTEP_OK) {
+    gap_end own = {.line = row->line, .cell = row->cells[signals->column]};
+    row->line = end.line;
+    row->cells[signals->column] = end.cell;
+    status = read_cell(source, signals, count, err);
+    row->line = own.line;
+    row->cells[signals->column] = own.cell;
+  }
+  for (size_t i = 0; i < count; i++) {
+    signals[i].has_ended = status == COSTEP_END;
+    signals[i].row = end.row;
+    signals[i].time_s = end.time_s;
+  }
+  return status == COSTEP_END ? COSTEP_OK : status;
+}
+
+static costep_status read_column(samples *source, sampled_signal *signals, size_t count,
+                                 costep_error *err) {
+  const table *rows = &source->table;
+  if (signals->row >= rows->rows_read) {
+    for (size_t i = 0; i < count; i++) {
+      signals[i].is_present = false;
+    }
+    return COSTEP_OK;
+  }
+  TRY(read_cell(source, signals, count, err));
+  bool is_long = source->skips_long_gaps && !signals->is_present &&
+                 rows->rows_read - signals->row == table_long_gap(rows);
+  return is_long && table_can_be_reread(rows) ? skip_gap(source, signals, count, err) : COSTEP_OK;
 }
 
 costep_status samples_next(samples *source, costep_error *err) {
@@ -99,7 +139,7 @@ costep_status samples_next(samples *source, costep_error *err) {
     for (; next < end && next->column == first->column; next++) {
       is_wanted |= next->is_wanted;
     }
-    TRY(is_wanted ? read_cell(source, first, (size_t)(next - first), err) : COSTEP_OK);
+    TRY(is_wanted ? read_column(source, first, (size_t)(next - first), err) : COSTEP_OK);
   }
   return COSTEP_OK;
 }

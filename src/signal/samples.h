@@ -15,6 +15,9 @@ typedef struct sampled_signal {
   bool is_in_words;  // Text, or true and false: it has nothing between its values.
   bool has_had_number;
   bool is_present;  // In the current row. Otherwise `value` stays as it was.
+  bool has_ended;   // It is known to have no further value.
+  size_t row;       // Of `value`, and its time.
+  double time_s;
   double value;
   const char *text;  // If `is_text`. It lasts until the next row.
 } sampled_signal;
@@ -25,6 +28,9 @@ typedef struct samples {
   sampled_signal *signals;
   size_t signal_count;
   bool nan_is_gap;  // The caller may set it.
+  // If the caller sets this, the value after a long gap comes early, in a row within the gap, and
+  // not again. A pipe gives it in its own row all the same.
+  bool skips_long_gaps;
 
   bool is_row_waiting;
   value *elements;

@@ -37,16 +37,17 @@ typedef struct table {
   const char *prefix;  // If not NULL, a name means the same with this before it.
   table_date origin;   // If the times are dates: the one that is time 0. At first, the first row's.
   double time_s;       // Of the current row.
+  bool nan_ends_gap;   // The caller may set it, before it asks for the end of any.
 
   size_t rows_read;
   size_t header_width;  // Of CSV, with the empty cells at its end.
   numeral_style numerals;
   double time_before_s;
-  const char *request;  // The path as it was given.
-  const char *hints;    // What follows a '#' after the file's name, or NULL.
-  void *state;          // The format's own.
-  struct gap_scout *scout;
-  csv_reader reader;  // Its cells and line are those of the current row, in every format.
+  const char *request;          // The path as it was given.
+  const char *hints;            // What follows a '#' after the file's name, or NULL.
+  void *state;                  // The format's own.
+  struct gap_scout *scouts[2];  // For short gaps, and for long ones.
+  csv_reader reader;            // Its cells and line are those of the current row, in every format.
   arena memory;
 } table;
 
@@ -105,6 +106,25 @@ costep_status table_parse_cell(table *source, size_t column, const value_shape *
 costep_status table_fill_cell(table *source, size_t column, const value_shape *shape,
                               bool is_linear, const value *above, value *values, uint8_t *storage,
                               costep_error *err);
+
+// From how many rows on a gap is long.
+size_t table_long_gap(const table *source);
+
+// The first value after a gap. Its cell lasts until the next search.
+typedef struct gap_end {
+  size_t row;  // As `rows_read` counts.
+  size_t line;
+  double time_s;
+  csv_cell cell;
+} gap_end;
+
+// For a column whose current cell is in a long gap, in a table that can be read again. Returns
+// COSTEP_END if the column has no further value.
+costep_status table_find_long_gap_end(table *source, size_t column, gap_end *end,
+                                      costep_error *err);
+
+// A pipe cannot.
+bool table_can_be_reread(const table *source);
 
 void table_close(table *source);
 

@@ -25,9 +25,6 @@ void table_mcap_close(table *source);
 // Sets `columns` from `names`, and takes the units out of those.
 costep_status table_split_headings(table *source, costep_error *err);
 
-// A pipe cannot.
-bool table_can_be_reread(const table *source);
-
 // Opens a second reader that gives the same rows and times. It must be closed even if this fails.
 costep_status table_open_again(const table *source, table *again, costep_error *err);
 

@@ -1,46 +1,60 @@
-// Filling the gaps of a column. What ends a gap may be far ahead, so a second reader of the file
-// goes in front, and notes only the cells that end one.
+// Filling the gaps of a column. What ends a gap is further down, so a scout reads the file in
+// front, and notes only the cells that end one. It goes no further than a short gap can reach. A
+// second scout goes as far as it must, but notes only the ends of long gaps, which are few. So
+// neither a dead sensor nor any number of them makes the others' values pile up, or the file be
+// read anew.
 #include <stdlib.h>
 
 #include "signal/funnel.h"
 #include "signal/table_format.h"
 
-enum { MOST_QUEUED = 256 << 20 };
+enum { MOST_QUEUED = 256 << 20, LONG_GAP_ROWS = 1000, LONG_GAP_CELLS = 1000000 };
+enum { SHORT_GAPS, LONG_GAPS };
 
 // In a queue, each is followed by the cell's text and a zero byte.
-typedef struct gap_end {
-  size_t row;  // As `rows_read` counts.
+typedef struct queued_end {
+  size_t row;
   size_t line;
   double time_s;
   size_t length;
-} gap_end;
+} queued_end;
 
 typedef struct column_gaps {
-  bool is_in_gap;
+  size_t rows_in_gap;
   buffer ends;
   size_t taken;
 } column_gaps;
 
 typedef struct gap_scout {
   table ahead;
+  size_t shortest_gap;
   bool has_ended;
   size_t queued;  // The memory of all queues.
   column_gaps columns[];
 } gap_scout;
 
-static costep_status start_scout(table *source, size_t column, costep_error *err) {
+size_t table_long_gap(const table *source) {
+  size_t rows = 1 + LONG_GAP_CELLS / source->column_count;
+  return rows < LONG_GAP_ROWS ? rows : LONG_GAP_ROWS;
+}
+
+static costep_status start_scout(table *source, size_t kind, size_t column, costep_error *err) {
   if (!table_can_be_reread(source)) {
     return table_fail(source, err, COSTEP_UNSUPPORTED,
                       "column '%s' has a gap, which cannot be filled when reading a pipe",
                       source->names[column]);
   }
-  source->scout = calloc(1, sizeof(gap_scout) + source->column_count * sizeof(column_gaps));
-  return source->scout ? table_open_again(source, &source->scout->ahead, err)
-                       : costep_fail_memory(err);
+  gap_scout *scout = source->scouts[kind] =
+      calloc(1, sizeof(gap_scout) + source->column_count * sizeof(column_gaps));
+  if (!scout) {
+    return costep_fail_memory(err);
+  }
+  scout->shortest_gap = kind == LONG_GAPS ? table_long_gap(source) : 1;
+  return table_open_again(source, &scout->ahead, err);
 }
 
 // Drops the ends that the table has passed, and gives the next one if it is known.
-static bool next_end(column_gaps *gaps, size_t row, gap_end *end) {
+static bool next_end(column_gaps *gaps, size_t row, queued_end *end) {
   for (; gaps->taken < gaps->ends.size; gaps->taken += sizeof *end + end->length + 1) {
     memcpy(end, gaps->ends.data + gaps->taken, sizeof *end);
     if (end->row > row) {
@@ -51,56 +65,78 @@ static bool next_end(column_gaps *gaps, size_t row, gap_end *end) {
   return false;
 }
 
-static costep_status note_end(const table *source, size_t column, costep_error *err) {
-  const table *ahead = &source->scout->ahead;
-  column_gaps *gaps = &source->scout->columns[column];
-  gap_end end;
+static costep_status note_end(const table *source, gap_scout *scout, size_t column,
+                              costep_error *err) {
+  const table *ahead = &scout->ahead;
+  column_gaps *gaps = &scout->columns[column];
+  queued_end end;
   if (next_end(gaps, source->rows_read, &end) && gaps->taken > gaps->ends.size / 2) {
     gaps->ends.size -= gaps->taken;
     memmove(gaps->ends.data, gaps->ends.data + gaps->taken, gaps->ends.size);
     gaps->taken = 0;
   }
-  end = (gap_end){ahead->rows_read, ahead->reader.line, ahead->time_s,
-                  table_cell_length(ahead, column)};
-  source->scout->queued -= gaps->ends.capacity;
+  end = (queued_end){ahead->rows_read, ahead->reader.line, ahead->time_s,
+                     table_cell_length(ahead, column)};
+  scout->queued -= gaps->ends.capacity;
   buffer_add(&gaps->ends, &end, sizeof end);
   buffer_add(&gaps->ends, table_cell_text(ahead, column), end.length + 1);
-  source->scout->queued += gaps->ends.capacity;
+  scout->queued += gaps->ends.capacity;
   return buffer_status(&gaps->ends, err);
 }
 
-static costep_status scout_row(const table *source, costep_error *err) {
-  gap_scout *scout = source->scout;
+static costep_status scout_row(const table *source, gap_scout *scout, costep_error *err) {
   costep_status status = table_next(&scout->ahead, err);
   scout->has_ended = status == COSTEP_END;
   TRY(status);
   for (size_t i = 0; i < source->column_count; i++) {
-    bool was_in_gap = scout->columns[i].is_in_gap;
-    scout->columns[i].is_in_gap = table_cell_is_gap(&scout->ahead, i);
-    TRY(was_in_gap && !scout->columns[i].is_in_gap ? note_end(source, i, err) : COSTEP_OK);
+    size_t *rows = &scout->columns[i].rows_in_gap;
+    bool is_gap = table_cell_is_gap(&scout->ahead, i) &&
+                  !(source->nan_ends_gap && table_cell_is_nan(&scout->ahead, i));
+    TRY(!is_gap && *rows >= scout->shortest_gap ? note_end(source, scout, i, err) : COSTEP_OK);
+    *rows = is_gap ? *rows + 1 : 0;
   }
   return COSTEP_OK;
 }
 
 // Returns COSTEP_END if the column has no further value.
-static costep_status read_next_value(table *source, size_t column, const value_shape *shape,
-                                     value *values, double *time_s, costep_error *err) {
-  TRY(source->scout ? COSTEP_OK : start_scout(source, column, err));
-  column_gaps *gaps = &source->scout->columns[column];
-  gap_end end;
+static costep_status find_end(table *source, size_t kind, size_t column, gap_end *found,
+                              costep_error *err) {
+  TRY(source->scouts[kind] ? COSTEP_OK : start_scout(source, kind, column, err));
+  gap_scout *scout = source->scouts[kind];
+  column_gaps *gaps = &scout->columns[column];
+  queued_end end;
   while (!next_end(gaps, source->rows_read, &end)) {
-    if (source->scout->queued > MOST_QUEUED) {
+    if (kind == SHORT_GAPS &&
+        scout->ahead.rows_read >= source->rows_read + table_long_gap(source)) {
+      return find_end(source, LONG_GAPS, column, found, err);
+    }
+    if (scout->queued > MOST_QUEUED) {
       return table_fail(source, err, COSTEP_LIMIT,
                         "looking for the next value of column '%s' passes the limit of %d MiB; "
                         "give it a file of its own",
                         source->names[column], MOST_QUEUED >> 20);
     }
-    TRY(source->scout->has_ended ? COSTEP_END : scout_row(source, err));
+    TRY(scout->has_ended ? COSTEP_END : scout_row(source, scout, err));
   }
+  *found = (gap_end){end.row,
+                     end.line,
+                     end.time_s,
+                     {(char *)gaps->ends.data + gaps->taken + sizeof end, end.length}};
+  return COSTEP_OK;
+}
+
+costep_status table_find_long_gap_end(table *source, size_t column, gap_end *end,
+                                      costep_error *err) {
+  return find_end(source, LONG_GAPS, column, end, err);
+}
+
+static costep_status read_next_value(table *source, size_t column, const value_shape *shape,
+                                     value *values, double *time_s, costep_error *err) {
+  gap_end end;
+  TRY(find_end(source, SHORT_GAPS, column, &end, err));
   *time_s = end.time_s;
-  csv_cell cell = {(char *)gaps->ends.data + gaps->taken + sizeof end, end.length};
   uint8_t no_storage = 0;
-  return table_parse_text(source, column, end.line, cell, shape, values, &no_storage, err);
+  return table_parse_text(source, column, end.line, end.cell, shape, values, &no_storage, err);
 }
 
 costep_status table_fill_cell(table *source, size_t column, const value_shape *shape,
@@ -133,11 +169,14 @@ costep_status table_fill_cell(table *source, size_t column, const value_shape *s
 }
 
 void table_gaps_free(table *source) {
-  if (source->scout) {
-    for (size_t i = 0; i < source->column_count; i++) {
-      buffer_free(&source->scout->columns[i].ends);
+  for (size_t kind = 0; kind < COUNT_OF(source->scouts); kind++) {
+    gap_scout *scout = source->scouts[kind];
+    if (scout) {
+      for (size_t i = 0; i < source->column_count; i++) {
+        buffer_free(&scout->columns[i].ends);
+      }
+      table_close(&scout->ahead);
+      free(scout);
     }
-    table_close(&source->scout->ahead);
-    free(source->scout);
   }
 }

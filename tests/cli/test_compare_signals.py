@@ -233,6 +233,32 @@ def test_a_signal_is_ignored_by_any_name_that_pairs_it(costep, compare, tmp_path
     ) == {"z"}
 
 
+@pytest.mark.parametrize("options", [[], ["--hold", "--nan-is-gap"], ["--time-tol=700"]])
+def test_long_gaps_in_a_file_count_as_they_do_in_a_pipe(costep, tmp_path, options):
+    times = range(5000)
+    values = {
+        "ramp": {t: t for t in (0, 1000, 2001, 3003, 4999)},
+        "dead": {0: 1, 5: 2},
+        "late": {3000: 1, 4999: 2},
+        "never": {},
+        "nan": {0: 1, 1500: "nan", 3000: 4},
+        "word": {0: "off", 2000: "on", 4999: "on"},
+        "text": {1500: "a", 1501: "b"},
+        "array": {0: "1 2", 2500: "3 4"},
+    }
+    columns = {name: [known.get(t, "") for t in times] for name, known in values.items()}
+    reference = csv_of(times, **columns, full=times)
+    (tmp_path / "b.csv").write_text(reference)
+    some = [*range(0, 5000, 50), 4999]
+    result = dict.fromkeys([*values, "full"], some) | {"array": ["1 2"] * len(some)}
+    (tmp_path / "a.csv").write_text(csv_of(some, **result))
+    done = costep("compare", "a.csv", "b.csv", "--json", *options, status=1)
+    piped = costep("compare", "a.csv", "-", "--json", *options, input=reference, status=1)
+    assert done.stdout == piped.stdout
+    ramp = json.loads(done.stdout)["signals"][0]
+    assert (ramp["compared"], ramp["differing"] > 0) == (len(some), "--hold" in options)
+
+
 def test_a_late_result_is_compared_with_its_part_of_the_reference(compare):
     times = range(100)
     reference = csv_of(times, y=[t % 7 for t in times])

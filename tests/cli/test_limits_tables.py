@@ -59,11 +59,32 @@ def test_a_reference_that_is_all_within_the_time_tolerance_is_refused(capped, tm
     assert "limit of 512 MiB" in capped("compare", "r.csv", "t.csv", "--time-tol=1e6").stderr
 
 
-def test_a_long_gap_beside_many_short_ones_is_refused(capped, tmp_path):
+def test_a_long_gap_beside_many_short_ones_is_bridged(capped, tmp_path):
     rows = "".join(f"{i},{(',1' if i % 2 else ',') * 2000}\n" for i in range(8000))
-    (tmp_path / "t.csv").write_text(f"time,u,{names(2000)}\n{rows}")
+    (tmp_path / "t.csv").write_text(f"time,u,{names(2000)}\n{rows}8000,3{',' * 2000}\n")
+    capped("run", fmu("ode"), "-i", "t.csv", "--stop=1", "-o", "r.csv", status=0)
+
+
+def test_a_long_gap_beside_too_many_other_long_ones_is_refused(capped, tmp_path):
+    cells = ",1" * 249000, "," * 249000
+    rows = "".join(f"{i},{cells[i % 6 > 0]}\n" for i in range(192))
+    (tmp_path / "t.csv").write_text(f"time,u,{names(249000)}\n{rows}")
     done = capped("run", fmu("ode"), "-i", "t.csv", "--stop=1", "-o", "r.csv")
     assert "'u' passes the limit of 256 MiB" in done.stderr
+
+
+def test_a_dead_sensor_in_the_reference_is_too_much_only_for_a_pipe(capped, tmp_path):
+    # Holding takes two points for each row.
+    rows = "".join(f"{i},{',1' * 2000}\n" for i in range(1, 9000))
+    first = f"time,dead,{names(2000)}\n0{',1' * 2001}\n"
+    (tmp_path / "t.csv").write_text(first + rows)
+    (tmp_path / "r.csv").write_text(first)
+    done = capped("compare", "r.csv", "-", "--hold", input=first + rows)
+    assert "a gap of 'dead' pass the limit of 512 MiB" in done.stderr
+    assert (
+        "2000 of 2001 signals differ"
+        in capped("compare", "r.csv", "t.csv", "--hold", status=1).stdout
+    )
 
 
 def columns(count, cell):

@@ -81,6 +81,16 @@ def test_a_table_as_people_save_it_reads_like_a_clean_one(played, saved):
     assert played(saved) == played(CLEAN)
 
 
+def test_gaps_of_any_length_are_bridged(played):
+    known = {0, 3, 1003, 2004, 3006, 3008, 6000}
+    rows = "".join(f"{t / 2048},{t if t in known else ''},1\n" for t in range(6001))
+    got = played(
+        "time,real_in,integer_in\n" + rows, "--record=real_in", "--step=0.125", "--stop=2.875"
+    )
+    assert len(got) > 20
+    assert numbers(got, "real_in") == pytest.approx([2048 * t for t in numbers(got, "time")])
+
+
 def test_a_gap_in_a_real_is_bridged_unless_it_is_held(played):
     content = "time,real_in,integer_in\n0,,1\n0.5,1,\n1,,\n1.5,,2\n2,4,\n2.5,,3\n"
     assert numbers(played(content, "--record=real_in", "--stop=2.5"), "real_in") == [
