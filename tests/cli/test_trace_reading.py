@@ -119,8 +119,8 @@ def test_text_in_a_code_page_is_read_right_or_refused(costep, tmp_path, text, co
     line = f'timestamp {{}} proj_string: "{text}"\n'
     (tmp_path / "in.txth").write_bytes((ONE_LINE * 50 + line).encode(code_page))
     is_western = code_page == "cp1252"
-    for verb in [] if is_western else ["convert", "recover"]:
-        complaint = costep(verb, "in.txth", "out.osi", status=2).stderr
+    for verb, status in [] if is_western else [("convert", 2), ("recover", 3)]:
+        complaint = costep(verb, "in.txth", "out.osi", status=status).stderr
         assert "line 501: " in complaint
         assert "COSTEP_ENCODING" in complaint
     costep(
