@@ -13,6 +13,28 @@
 
 enum { MOST_PARTIALS = 100 };
 
+bool output_is_in_place(const char *path) {
+  struct stat facts;
+  return strcmp(path, "-") == 0 || (stat(path, &facts) == 0 && !S_ISREG(facts.st_mode));
+}
+
+costep_status output_check_path(const char *path, costep_error *err) {
+  if (path_is_folder(path)) {
+    errno = EISDIR;
+    return costep_fail_errno(err, "%s: cannot write", path);
+  }
+  if (output_is_in_place(path)) {
+    return COSTEP_OK;
+  }
+  char resolved[PATH_MAX];
+  char folder[PATH_MAX + 1];
+  const char *file = realpath(path, resolved) ? resolved : path;
+  snprintf(folder, sizeof folder, "%.*s.", (int)(path_name(file) - file), file);
+  return faccessat(AT_FDCWD, folder, W_OK | X_OK, AT_EACCESS) == 0
+             ? COSTEP_OK
+             : costep_fail_errno(err, "%s: cannot create", path);
+}
+
 // What a killed run left behind is reused. Whoever still works on a partial file holds its lock.
 static costep_status open_partial(output *out, costep_error *err) {
   for (int number = 1; number <= MOST_PARTIALS; number++) {

@@ -24,6 +24,11 @@ typedef struct output {
   arena memory;
 } output;
 
+bool output_is_in_place(const char *path);
+
+// Fails if `path` cannot be written. Unlike opening, it spares the partial file of a killed run.
+costep_status output_check_path(const char *path, costep_error *err);
+
 costep_status output_open(output *out, const char *path, costep_error *err);
 
 // Large pieces go straight to the file, without a copy.

@@ -64,9 +64,6 @@ static inline bool is_page(const char *path) {
   return path_has_extension(path, ".html") || path_has_extension(path, ".htm");
 }
 
-// For any output. It opens nothing, since that empties the partial file that a killed run has left.
-costep_status run_check_writable(costep_run *run, const char *path, costep_error *err);
-
 costep_status run_choose_page(costep_run *run, size_t index, costep_error *err);
 
 // Once the recorders are open.

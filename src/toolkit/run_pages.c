@@ -3,14 +3,9 @@
 #include "toolkit/run.h"
 
 #include <costep/report.h>
-#include <errno.h>
-#include <fcntl.h>
-#include <limits.h>
-#include <stdlib.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "base/file.h"
+#include "base/output.h"
 #include "osi/writer.h"
 #include "system/inputs.h"
 
@@ -30,34 +25,11 @@ static costep_status add_configurations(recorder *self, system_parts *parts, cos
   return COSTEP_OK;
 }
 
-static bool is_written_in_place(const char *path) {
-  struct stat facts;
-  return strcmp(path, "-") == 0 || (stat(path, &facts) == 0 && !S_ISREG(facts.st_mode));
-}
-
-costep_status run_check_writable(costep_run *run, const char *path, costep_error *err) {
-  if (path_is_folder(path)) {
-    errno = EISDIR;
-    return costep_fail_errno(err, "%s: cannot write", path);
-  }
-  if (is_written_in_place(path)) {
-    return COSTEP_OK;
-  }
-  char resolved[PATH_MAX];
-  const char *file = realpath(path, resolved) ? resolved : path;
-  const char *folder =
-      arena_printf(&run->parts.memory, "%.*s.", (int)(path_name(file) - file), file);
-  TRY(folder ? COSTEP_OK : costep_fail_memory(err));
-  return faccessat(AT_FDCWD, folder, W_OK | X_OK, AT_EACCESS) == 0
-             ? COSTEP_OK
-             : costep_fail_errno(err, "%s: cannot create", path);
-}
-
 // A pipe or a device has no partial file, so its recording is a temporary one.
 static costep_status place_recording(costep_run *run, size_t index, const char **path,
                                      costep_error *err) {
   arena *memory = &run->parts.memory;
-  if (is_written_in_place(*path)) {
+  if (output_is_in_place(*path)) {
     TRY(run->page_folder ? COSTEP_OK
                          : folder_make_temporary(memory, run->parts.options.temporary_folder,
                                                  &run->page_folder, err));

@@ -3,6 +3,7 @@
 
 #include "base/file.h"
 #include "base/number.h"
+#include "base/output.h"
 #include "system/chain.h"
 #include "system/ssp_load.h"
 
@@ -93,7 +94,7 @@ static costep_status choose_outputs(costep_run *run, costep_error *err) {
   for (size_t i = 0; i < run->outputs.count; i++) {
     const wish *given = &run->outputs.items[i];
     TRY(check_output_is_new(run, i, err));
-    TRY(run_check_writable(run, given->text, err));
+    TRY(output_check_path(given->text, err));
     TRY(is_page(given->text)
             ? run_choose_page(run, i, err)
             : recorder_choose(&recorders[i], parts, given->name, given->text, &run->recorded, err));
