@@ -17,7 +17,9 @@ costep_status thread_start(pthread_t *thread, void *(*run)(void *), void *contex
   pthread_sigmask(SIG_BLOCK, &blocked, &before);
   int result = pthread_create(thread, NULL, run, context);
   pthread_sigmask(SIG_SETMASK, &before, NULL);
-  return result == 0 ? COSTEP_OK : costep_fail(err, COSTEP_NO_MEMORY, "cannot start a thread: out of memory or processes");
+  return result == 0 ? COSTEP_OK
+                     : costep_fail(err, COSTEP_NO_MEMORY,
+                                   "cannot start a thread: out of memory or processes");
 }
 
 size_t processor_count(void) {
