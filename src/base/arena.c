@@ -1,6 +1,5 @@
 #include "base/arena.h"
 
-#include <sanitizer/asan_interface.h>
 #include <stdalign.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -11,8 +10,11 @@ enum { ALIGNMENT = alignof(max_align_t), SMALLEST_BLOCK = 4096, LARGEST_BLOCK = 
 
 // Under AddressSanitizer a poisoned gap follows each piece, so that overruns are still caught.
 #ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
 enum { GAP = ALIGNMENT };
 #else
+#define ASAN_POISON_MEMORY_REGION(start, size) ((void)0)
+#define ASAN_UNPOISON_MEMORY_REGION(start, size) ((void)0)
 enum { GAP = 0 };
 #endif
 
