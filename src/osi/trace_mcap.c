@@ -13,25 +13,26 @@ static const char *text_of(costep_bytes string) {
 
 // A zero byte would end the string, and hide what follows. It becomes U+FFFD.
 static const char *copy_text(arena *memory, costep_bytes string) {
-  if (!memchr(string.data, 0, string.size)) {
-    return arena_copy(memory, string.data, string.size);
-  }
-  buffer text = {0};
+  static const char replacement[] = "\xEF\xBF\xBD";
+  size_t size = 0;
   for (size_t i = 0; i < string.size; i++) {
-    buffer_add(&text, string.data[i] ? string.data + i : (const uint8_t *)"\xEF\xBF\xBD",
-               string.data[i] ? 1 : 3);
+    size += string.data[i] ? 1 : strlen(replacement);
   }
-  const char *copy = text.failed ? NULL : arena_copy(memory, text.data, text.size);
-  buffer_free(&text);
+  char *copy = ARENA_NEW(memory, char, size + 1);
+  char *end = copy;
+  for (size_t i = 0; copy && i < string.size; i++) {
+    if (string.data[i]) {
+      *end++ = (char)string.data[i];
+    } else {
+      end = stpcpy(end, replacement);
+    }
+  }
   return copy;
 }
 
 static costep_status split_map(costep_trace *trace, costep_bytes map, const costep_entry **entries,
                                size_t *count, costep_error *err) {
   arena *memory = &trace->memory;
-  if (memory->total > input_limit(&trace->in)) {
-    return fail_expanding(err, "its metadata", input_limit(&trace->in));
-  }
   *count = mcap_count_entries(MCAP_STRING_MAP, map);
   costep_entry *entry = ARENA_NEW(memory, costep_entry, *count);
   *entries = entry;
@@ -40,7 +41,9 @@ static costep_status split_map(costep_trace *trace, costep_bytes map, const cost
     *entry = (costep_entry){copy_text(memory, key), copy_text(memory, value)};
     has_memory = entry->key && entry->value;
   }
-  return has_memory ? COSTEP_OK : costep_fail_memory(err);
+  TRY(has_memory ? COSTEP_OK : costep_fail_memory(err));
+  size_t limit = input_limit(&trace->in);
+  return memory->total > limit ? fail_expanding(err, "its metadata", limit) : COSTEP_OK;
 }
 
 static const char *known_version(const char *text) {

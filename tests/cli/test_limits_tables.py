@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from mcap_records import channel, mcap, message, schema
 from models import fmu
 from sweeps import write_plan
 from trace_files import stamped, write_mcap
@@ -38,6 +39,22 @@ def test_a_table_past_a_limit_is_refused(capped, tmp_path, name):
     make, words = TABLES[name]
     (tmp_path / "t.csv").write_text(make())
     assert words in capped("compare", "t.csv", "t.csv").stderr
+
+
+def test_a_row_without_end_is_not_recovered(capped, tmp_path):
+    with (tmp_path / "r.csv.partial").open("wb") as file:
+        file.write(b"time,y\n0,")
+        file.truncate(300 * MIB)
+    assert "limit of 256 MiB" in capped("recover", "r.csv.partial", "r.csv").stderr
+
+
+def test_signals_of_an_mcap_that_make_too_long_a_row_are_refused(capped, tmp_path):
+    values = json.dumps({"y": "x" * (33 * MIB)}).encode()
+    properties = schema(1, "s", b'{"properties": {"y": {}}}', "jsonschema")
+    models = (channel(n, f"m{n}.signals", 1, "json") + message(n, values) for n in (1, 2))
+    (tmp_path / "r.mcap").write_bytes(mcap(properties, *models))
+    (tmp_path / "t.csv").write_text("time,m1.y\n0,1\n")
+    assert "row is longer than the limit of 64 MiB" in capped("compare", "r.mcap", "t.csv").stderr
 
 
 def test_a_wide_table_is_compared_with_one_that_lacks_its_signals(capped, tmp_path):

@@ -147,6 +147,18 @@ def test_definitions_that_expand_too_far(capped, save):
     assert "definitions and its index would take more than 128" in capped("info", "in.mcap").stderr
 
 
+@pytest.mark.parametrize(("count", "mebibytes"), [(60, 1), (1, 120)])
+def test_metadata_whose_zeros_expand_too_far(capped, save, count, mebibytes):
+    def packed(number):
+        size = mebibytes * MIB
+        start = struct.pack("<HH", number, 0) + string("t") + string("raw")
+        start += struct.pack("<I", size + 8) + string("") + struct.pack("<I", size)
+        return swollen(struct.pack("<BQ", 4, len(start) + size) + start, mebibytes)
+
+    save(mcap(*map(packed, range(1, count + 1))))
+    assert "metadata would take more than 128" in capped("info", "in.mcap").stderr
+
+
 def test_many_channels_take_no_more_than_their_share_of_time(capped, save):
     count = 20000
     numbers = range(1, count + 1)
@@ -252,11 +264,21 @@ def test_a_frame_with_too_many_ids(capped, save):
     assert "than the limit of 2097152" in capped("check", "in.osi", status=1).stdout
 
 
-def test_a_schema_that_expands_too_far(capped, save):
+def costly_schema(number, type_count):
     last_in_table = field(2, field(1, b"f") + b"\x18\x7f\x28\x05")  # int32 f = 127
-    types = b"".join(field(4, field(1, b"M%x" % n) + last_in_table) for n in range(100_000))
-    save(mcap(schema(1, "M0", field(1, types)), channel(1, "t", 1)))
+    types = b"".join(field(4, field(1, b"M%x" % n) + last_in_table) for n in range(type_count))
+    return schema(number, "M0", field(1, types)) + channel(number, "t", number)
+
+
+def test_a_schema_that_expands_too_far(capped, save):
+    save(mcap(costly_schema(1, 100_000)))
     assert "limit of 100 times its size, or 64 MiB" in capped("cat", "in.mcap", status=0).stderr
+
+
+def test_schemas_that_together_expand_too_far(capped, save):
+    records = b"".join(costly_schema(number, 20) for number in range(1, 6000))
+    save(mcap(chunk(ZSTD(records), "zstd", len(records))))
+    assert "all its schemas would take more than 128 MiB" in capped("cat", "in.mcap").stderr
 
 
 def test_types_that_nest_too_deep(capped, save):
