@@ -19,7 +19,8 @@ static bool share_lists(const proto_column *a, const proto_column *b) {
 
 costep_status proto_columns_add(proto_columns *columns, arena *memory, const costep_path *path,
                                 costep_error *err) {
-  proto_column added = {.path = path, .list_steps = path->step_count};
+  proto_column added = {
+      .path = path, .leaf = proto_path_leaf(path), .list_steps = path->step_count};
   added.outlines = ARENA_NEW(memory, proto_outlines, 1);
   TRY(added.outlines ? COSTEP_OK : costep_fail_memory(err));
   while (added.list_steps > 0 && !is_list(&path->steps[added.list_steps - 1])) {
@@ -61,8 +62,8 @@ static inline void read_cell(const reading *in, proto_column *column, const wire
                    proto_outlines_find(column->outlines, element->bytes, path->steps + done,
                                        path->step_count - done, &column->stored);
   if (!column->is_set) {
-    column->stored.value = proto_path_leaf(path)->default_value;
-    column->stored.bytes = proto_path_leaf(path)->default_bytes;
+    column->stored.value = column->leaf->default_value;
+    column->stored.bytes = column->leaf->default_bytes;
     column->is_set = follow(in, path, done, path->step_count, element, &column->stored);
   }
 }

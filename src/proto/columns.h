@@ -6,6 +6,7 @@
 
 typedef struct proto_column {
   const costep_path *path;
+  const proto_field *leaf;
   size_t list_steps;  // Those up to and with its last list. The rest lead to one value at most.
   proto_outlines *outlines;  // For that rest.
   bool is_set;

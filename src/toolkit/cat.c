@@ -176,7 +176,7 @@ static void add_row(void *context, const proto_columns *row) {
   for (const proto_column *column = row->items; column < row->items + row->count; column++) {
     buffer_add_char(&self->lines, ',');
     if (column->is_set) {
-      add_cell(self, proto_path_leaf(column->path), &column->stored);
+      add_cell(self, column->leaf, &column->stored);
     }
   }
   buffer_add_char(&self->lines, '\n');

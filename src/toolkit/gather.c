@@ -60,7 +60,7 @@ static void take_row(void *context, const proto_columns *row) {
   buffer *arrays = context;
   for (size_t i = 0; i < row->count; i++, arrays += ARRAYS_PER_COLUMN) {
     const proto_column *cell = &row->items[i];
-    const proto_field *field = proto_path_leaf(cell->path);
+    const proto_field *field = cell->leaf;
     uint64_t bits = field->family == COSTEP_FIELD_REAL
                         ? wire_of_double(proto_to_real(field, cell->stored.value))
                         : (uint64_t)proto_to_integer(field->kind, cell->stored.value);
@@ -99,7 +99,7 @@ static costep_status hand_out(harvest *self, costep_gathered *gathered, costep_e
   gathered->frame_rows = take_array(&arrays[FRAME_ROWS]);
   gathered->times_ns = take_array(&arrays[TIMES]);
   for (size_t i = 0; i < self->columns.count; i++, arrays += ARRAYS_PER_COLUMN) {
-    columns[i].kind = proto_path_leaf(self->columns.items[i].path)->family;
+    columns[i].kind = self->columns.items[i].leaf->family;
     columns[i].values = take_array(&arrays[VALUES]);
     columns[i].is_set = take_array(&arrays[IS_SET]);
   }
@@ -156,7 +156,7 @@ typedef struct gathering {
 static costep_status check_numbers(const proto_columns *columns, costep_strings fields,
                                    costep_error *err) {
   for (size_t i = 0; i < fields.count; i++) {
-    const proto_field *field = proto_path_leaf(columns->items[i].path);
+    const proto_field *field = columns->items[i].leaf;
     if (field->family >= COSTEP_FIELD_STRING) {
       return costep_fail(err, COSTEP_USAGE, "%s is of type %s, and not a number", fields.items[i],
                          proto_kinds[field->kind].name);
