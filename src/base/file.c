@@ -29,6 +29,15 @@ const char *path_absolute(arena *memory, const char *path) {
   return is_relative ? arena_printf(memory, "%s/%s", folder, path) : arena_string(memory, path);
 }
 
+const char *path_beside(arena *memory, const char *file, const char *relative) {
+  return arena_printf(memory, "%.*s%s", (int)(path_name(file) - file), file, relative);
+}
+
+bool path_is_special(const char *path) {
+  struct stat facts;
+  return strcmp(path, "-") == 0 || (stat(path, &facts) == 0 && !S_ISREG(facts.st_mode));
+}
+
 bool path_is_folder(const char *path) {
   struct stat facts;
   return stat(path, &facts) == 0 && S_ISDIR(facts.st_mode);

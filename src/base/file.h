@@ -14,6 +14,12 @@ bool path_has_extension(const char *path, const char *extension);
 // A path that means the same after the working folder has changed. NULL if memory runs out.
 const char *path_absolute(arena *memory, const char *path);
 
+// `relative` in the folder of `file`, so "." gives that folder. NULL if memory runs out.
+const char *path_beside(arena *memory, const char *file, const char *relative);
+
+// Whether it is "-", or exists and is no plain file: a pipe, a device or a folder.
+bool path_is_special(const char *path);
+
 bool path_is_folder(const char *path);
 bool paths_are_one_file(const char *a, const char *b);
 

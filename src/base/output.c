@@ -13,26 +13,23 @@
 
 enum { MOST_PARTIALS = 100 };
 
-bool output_is_in_place(const char *path) {
-  struct stat facts;
-  return strcmp(path, "-") == 0 || (stat(path, &facts) == 0 && !S_ISREG(facts.st_mode));
-}
-
 costep_status output_check_path(const char *path, costep_error *err) {
   if (path_is_folder(path)) {
     errno = EISDIR;
     return costep_fail_errno(err, "%s: cannot write", path);
   }
-  if (output_is_in_place(path)) {
+  if (path_is_special(path)) {
     return COSTEP_OK;
   }
   char resolved[PATH_MAX];
-  char folder[PATH_MAX + 1];
-  const char *file = realpath(path, resolved) ? resolved : path;
-  snprintf(folder, sizeof folder, "%.*s.", (int)(path_name(file) - file), file);
-  return faccessat(AT_FDCWD, folder, W_OK | X_OK, AT_EACCESS) == 0
-             ? COSTEP_OK
-             : costep_fail_errno(err, "%s: cannot create", path);
+  arena memory = {0};
+  const char *folder = path_beside(&memory, realpath(path, resolved) ? resolved : path, ".");
+  TRY(folder ? COSTEP_OK : costep_fail_memory(err));
+  costep_status status = faccessat(AT_FDCWD, folder, W_OK | X_OK, AT_EACCESS) == 0
+                             ? COSTEP_OK
+                             : costep_fail_errno(err, "%s: cannot create", path);
+  arena_free(&memory);
+  return status;
 }
 
 // What a killed run left behind is reused. Whoever still works on a partial file holds its lock.

@@ -24,8 +24,6 @@ typedef struct output {
   arena memory;
 } output;
 
-bool output_is_in_place(const char *path);
-
 // Fails if `path` cannot be written. Unlike opening, it spares the partial file of a killed run.
 costep_status output_check_path(const char *path, costep_error *err);
 

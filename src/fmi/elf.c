@@ -31,8 +31,7 @@ static bool brings_protobuf(const char *name) {
 
 static costep_status follow(search *state, const char *from, const char *name, costep_error *err) {
   state->needs->protobuf |= brings_protobuf(name);
-  const char *path =
-      arena_printf(state->memory, "%.*s%s", (int)(path_name(from) - from), from, name);
+  const char *path = path_beside(state->memory, from, name);
   if (!path) {
     return costep_fail_memory(err);
   }

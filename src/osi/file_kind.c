@@ -1,7 +1,5 @@
 #include "osi/file_kind.h"
 
-#include <sys/stat.h>
-
 #include "base/file.h"
 #include "base/text.h"
 #include "mcap/summary.h"
@@ -153,8 +151,7 @@ costep_status osi_input_format(input *in, costep_trace_format *format, costep_er
 }
 
 costep_status osi_file_format(const char *path, costep_trace_format *format, costep_error *err) {
-  struct stat facts;
-  if (strcmp(path, "-") == 0 || (stat(path, &facts) == 0 && !S_ISREG(facts.st_mode))) {
+  if (path_is_special(path)) {
     bool is_other = path_is_folder(path) || path_has_extension(path, ".csv");
     *format = is_other ? OSI_NOT_A_TRACE : COSTEP_TRACE_OSI;
     return COSTEP_OK;

@@ -33,10 +33,6 @@ static void simplify(char *path) {
   *end = '\0';
 }
 
-static const char *beside(arena *memory, const char *file, const char *relative) {
-  return arena_printf(memory, "%.*s%s", (int)(path_name(file) - file), file, relative);
-}
-
 static costep_status locate_member(ssp_reader *in, ssp_package *package, const char *member,
                                    ssp_location *found) {
   *found = (ssp_location){arena_printf(in->memory, "%s/%s", package->folder, member),
@@ -50,11 +46,12 @@ static costep_status locate_member(ssp_reader *in, ssp_package *package, const c
 static costep_status resolve(ssp_reader *in, ssp_location base, const char *path,
                              ssp_location *found) {
   if (*path == '/' || !base.package) {
-    const char *joined = *path == '/' ? path : beside(in->memory, base.path, path);
+    const char *joined = *path == '/' ? path : path_beside(in->memory, base.path, path);
     *found = (ssp_location){joined, joined, NULL};
     return joined ? COSTEP_OK : costep_fail_memory(in->err);
   }
-  char *member = (char *)beside(in->memory, base.path + strlen(base.package->folder) + 1, path);
+  char *member =
+      (char *)path_beside(in->memory, base.path + strlen(base.package->folder) + 1, path);
   if (!member) {
     return costep_fail_memory(in->err);
   }
@@ -87,7 +84,7 @@ static costep_status advise(ssp_reader *in, ssp_location base, const char *compo
   const char *likely = exists(name) && !path_is_folder(name) ? name : "FILE";
   for (size_t i = 0; i < COUNT_OF(places) && *name && !base.package; i++) {
     const char *relative = arena_printf(in->memory, "%s%s", places[i], name);
-    const char *near = relative ? beside(in->memory, base.path, relative) : NULL;
+    const char *near = relative ? path_beside(in->memory, base.path, relative) : NULL;
     if (!near) {
       return costep_fail_memory(in->err);
     }

@@ -68,10 +68,7 @@ costep_status ssp_add_logic(system_parts *parts, ssp_element *element, ssp_setti
   if (element->class_name) {
     const char *source = request.path;
     request.path = element->class_name;
-    request.library =
-        path_is_folder(source)
-            ? source
-            : arena_printf(&parts->memory, "%.*s.", (int)(path_name(source) - source), source);
+    request.library = path_is_folder(source) ? source : path_beside(&parts->memory, source, ".");
   }
   wish *wishes = ARENA_NEW(&parts->memory, wish, settings.count);
   if (!wishes || (element->class_name && !request.library)) {

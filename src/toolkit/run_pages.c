@@ -5,7 +5,6 @@
 #include <costep/report.h>
 
 #include "base/file.h"
-#include "base/output.h"
 #include "osi/writer.h"
 #include "system/inputs.h"
 
@@ -29,7 +28,7 @@ static costep_status add_configurations(recorder *self, system_parts *parts, cos
 static costep_status place_recording(costep_run *run, size_t index, const char **path,
                                      costep_error *err) {
   arena *memory = &run->parts.memory;
-  if (output_is_in_place(*path)) {
+  if (path_is_special(*path)) {
     TRY(run->page_folder ? COSTEP_OK
                          : folder_make_temporary(memory, run->parts.options.temporary_folder,
                                                  &run->page_folder, err));

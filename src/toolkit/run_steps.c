@@ -61,8 +61,8 @@ static costep_status wire(costep_run *run, loose_traces *loose, costep_error *er
 
 // Neither need exist yet.
 static bool name_one_file(arena *memory, const char *a, const char *b) {
-  const char *folder_a = arena_printf(memory, "%.*s.", (int)(path_name(a) - a), a);
-  const char *folder_b = arena_printf(memory, "%.*s.", (int)(path_name(b) - b), b);
+  const char *folder_a = path_beside(memory, a, ".");
+  const char *folder_b = path_beside(memory, b, ".");
   return strcmp(a, b) == 0 || paths_are_one_file(a, b) ||
          (strcmp(path_name(a), path_name(b)) == 0 && folder_a && folder_b &&
           paths_are_one_file(folder_a, folder_b));
